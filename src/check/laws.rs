@@ -1,0 +1,136 @@
+//! The laws.
+
+use super::finding::{Finding, Worst};
+use crate::error::Result;
+use crate::operator::{Linear, Operator};
+use crate::set::Set;
+use crate::space::Vector;
+
+/// `count` pseudo-random points of the space of `like`, at scales from 0.1 to 100.
+pub fn samples<V: Vector>(like: &V, count: usize, seed: u64) -> Vec<V> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    (0..count).map(|i| like.sample(rng.u64(..)).scaled([1.0, 10.0, 0.1, 100.0][i % 4])).collect()
+}
+
+/// All pairs of different places among `count`.
+fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..count).flat_map(move |i| (0..count).filter(move |&j| j != i).map(move |j| (i, j)))
+}
+
+/// The axioms of an inner product, and that `combine`, `accumulate`, `norm` and `distance` agree with it.
+pub fn inner_product<V: Vector>(points: &[V]) -> Result<Finding> {
+    let mut worst = Worst::default();
+    for at @ (i, j) in pairs(points.len()) {
+        let (x, y) = (&points[i], &points[j]);
+        x.same_space(y)?;
+        let (xx, xy, yy) = (x.inner(x), x.inner(y), y.inner(y));
+        let (both, larger) = (x.norm() * y.norm(), x.norm().max(y.norm()));
+        let (mut sum, mut added) = (x.clone(), x.clone());
+        sum.combine([(2.0, x), (-3.0, y)]);
+        added.accumulate(2.0, [(-3.0, y)]);
+        worst.equal("⟨x, y⟩ = ⟨y, x⟩", at, [xy, y.inner(x)], both);
+        worst.equal(
+            "⟨2x − 3y, y⟩ = 2⟨x, y⟩ − 3⟨y, y⟩",
+            at,
+            [sum.inner(y), 2.0 * xy - 3.0 * yy],
+            5.0 * larger * y.norm(),
+        );
+        worst.equal("accumulate − combine = 0", at, [added.distance(&sum), 0.0], 5.0 * larger);
+        worst.at_most("0 ≤ ⟨x, x⟩", at, [0.0, xx], xx.abs());
+        worst.at_most("|⟨x, y⟩| ≤ ‖x‖‖y‖", at, [xy.abs(), both], both);
+        worst.equal("‖x‖² = ⟨x, x⟩", at, [x.norm().powi(2), xx], xx.abs());
+        worst.equal(
+            "‖x − y‖² = ‖x‖² − 2⟨x, y⟩ + ‖y‖²",
+            at,
+            [x.distance(y).powi(2), xx - 2.0 * xy + yy],
+            4.0 * larger * larger,
+        );
+        worst.equal("⟨0, y⟩ = 0", at, [x.zero_like().inner(y), 0.0], both);
+    }
+    worst.finding()
+}
+
+/// ⟨Ax, y⟩ = ⟨x, A*y⟩, for each x of `xs` and y of `ys`.
+pub fn adjoint<V: Vector, W: Vector>(
+    a: &(impl Linear<V, W> + ?Sized),
+    xs: &[V],
+    ys: &[W],
+) -> Result<Finding> {
+    let images = xs.iter().map(|x| a.image(x)).collect::<Result<Vec<W>>>()?;
+    let backs = ys.iter().map(|y| a.adjoint_image(y)).collect::<Result<Vec<V>>>()?;
+    let gains = xs.iter().zip(&images).map(|(x, ax)| ax.norm() / x.norm());
+    let gain = gains.chain(ys.iter().zip(&backs).map(|(y, back)| back.norm() / y.norm())).fold(0.0, f64::max);
+    let mut worst = Worst::default();
+    for (i, (x, ax)) in xs.iter().zip(&images).enumerate() {
+        for (j, (y, back)) in ys.iter().zip(&backs).enumerate() {
+            ax.same_space(y).and(x.same_space(back))?;
+            worst.equal(
+                "⟨Ax, y⟩ = ⟨x, A*y⟩",
+                (i, j),
+                [ax.inner(y), x.inner(back)],
+                gain * x.norm() * y.norm(),
+            );
+        }
+    }
+    worst.finding()
+}
+
+/// The laws of a metric projection P: it fixes its own values, it makes an obtuse angle with every
+/// point of the set, and it is firmly nonexpansive.
+pub fn projection<V: Vector>(set: &(impl Set<V> + ?Sized), points: &[V]) -> Result<Finding> {
+    let nearest = points.iter().map(|x| set.projection(x)).collect::<Result<Vec<V>>>()?;
+    let size = |i: usize| points[i].norm().max(nearest[i].norm());
+    let mut worst = Worst::default();
+    for (i, px) in nearest.iter().enumerate() {
+        worst.equal("‖PPx − Px‖ = 0", (i, i), [set.projection(px)?.distance(px), 0.0], size(i));
+    }
+    for at @ (i, j) in pairs(points.len()) {
+        let (x, y, px, py) = (&points[i], &points[j], &nearest[i], &nearest[j]);
+        let (apart, scale) = (py.plus(-1.0, px), size(i).max(size(j)).powi(2));
+        worst.at_most("⟨x − Px, Py − Px⟩ ≤ 0", at, [x.plus(-1.0, px).inner(&apart), 0.0], scale);
+        worst.at_most(
+            "‖Py − Px‖² ≤ ⟨Py − Px, y − x⟩",
+            at,
+            [apart.inner(&apart), apart.inner(&y.plus(-1.0, x))],
+            scale,
+        );
+    }
+    worst.finding()
+}
+
+/// Calls `judge` for each pair, with ⟨Fx, y − x⟩ and ⟨Fy, y − x⟩ and the size of their terms.
+fn along_chords<V: Vector>(
+    f: &(impl Operator<V> + ?Sized),
+    points: &[V],
+    judge: impl Fn(&mut Worst, (usize, usize), [f64; 2], f64),
+) -> Result<Finding> {
+    let value = |x: &V| {
+        let mut out = x.zero_like();
+        f.check(x)?;
+        f.apply(x, &mut out);
+        x.same_space(&out).map(|()| out)
+    };
+    let values = points.iter().map(value).collect::<Result<Vec<V>>>()?;
+    let mut worst = Worst::default();
+    for at @ (i, j) in pairs(points.len()) {
+        let chord = points[j].plus(-1.0, &points[i]);
+        let scale = (values[i].norm() + values[j].norm()) * (points[i].norm() + points[j].norm());
+        judge(&mut worst, at, [values[i].inner(&chord), values[j].inner(&chord)], scale);
+    }
+    worst.finding()
+}
+
+/// ⟨Fy − Fx, y − x⟩ ≥ 0, for each pair of the points.
+pub fn monotone<V: Vector>(f: &(impl Operator<V> + ?Sized), points: &[V]) -> Result<Finding> {
+    along_chords(f, points, |worst, at, [from, to], scale| {
+        worst.at_most("0 ≤ ⟨Fy − Fx, y − x⟩", at, [0.0, to - from], scale)
+    })
+}
+
+/// ⟨Fx, y − x⟩ ≥ 0 implies ⟨Fy, y − x⟩ ≥ 0, for each pair of the points.
+pub fn pseudomonotone<V: Vector>(f: &(impl Operator<V> + ?Sized), points: &[V]) -> Result<Finding> {
+    along_chords(f, points, |worst, at, [from, to], scale| {
+        let failure = if (from + to).is_nan() { f64::NAN } else { from.min(-to) };
+        worst.at_most("min(⟨Fx, y − x⟩, ⟨Fy, x − y⟩) ≤ 0", at, [failure, 0.0], scale);
+    })
+}

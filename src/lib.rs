@@ -1,0 +1,20 @@
+//! Variational inequalities in Hilbert spaces.
+
+#![forbid(unsafe_code)]
+
+pub mod check;
+mod error;
+pub mod method;
+mod numeric;
+pub mod operator;
+mod problem;
+pub mod run;
+pub mod set;
+pub mod space;
+
+pub use error::{Error, Result};
+pub use problem::{Condition, Problem, Selection};
+pub use run::{Outcome, Run, Start, Status, Stop};
+pub use space::{Pointwise, Sequence, Vector};
+
+pub use ndarray;

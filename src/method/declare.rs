@@ -1,0 +1,118 @@
+//! The declaration of a method. From one list of parameters come its struct, defaults, setters,
+//! range checks, catalogue entry and doctest.
+
+/// Declares a method. Each parameter is one of:
+/// - `number(default)`;
+/// - `schedule(default in words, default)`, a number or a function of n;
+/// - `chosen(default in words)`, a schedule that the method picks when it is left out.
+///
+/// The type must have a function `iteration(self, setup) -> Step`.
+macro_rules! method {
+    (
+        $(#[doc = $doc:literal])*
+        $type:ident = $id:literal, treats $scope:ident, from n = $first:literal;
+        $( #[doc = $about:literal] $name:ident: $kind:ident $default:tt in $range:expr; )*
+    ) => {
+        $(#[doc = $doc])*
+        ///
+        /// # Example
+        /// ```
+        #[doc = concat!("use hilbert_vi::method::", stringify!($type), ";")]
+        /// use hilbert_vi::{Problem, Run, Selection, Status, Stop, set::Ball};
+        ///
+        #[doc = method!(@problem $scope)]
+        /// let problem = problem.select(Selection::least_norm()).solution([1.0, 0.0]);
+        #[doc = concat!("let run = Run::new(&problem, &", stringify!($type), "::default(), [0.0, 0.0], Stop::new().distance(1e-2))?;")]
+        /// assert_eq!(run.finish().status, Status::Converged);
+        /// # Ok::<(), hilbert_vi::Error>(())
+        /// ```
+        #[derive(Clone, Debug)]
+        pub struct $type {
+            $( $name: method!(@type $kind), )*
+        }
+
+        impl Default for $type {
+            fn default() -> Self {
+                Self { $( $name: method!(@value $kind $default), )* }
+            }
+        }
+
+        impl $type {
+            pub(in crate::method) const ENTRY: $crate::method::Entry = $crate::method::Entry {
+                id: $id,
+                manual: concat!($($doc, "\n"),*),
+                parameters: &[$(
+                    $crate::method::Parameter { name: stringify!($name), about: $about, default: method!(@words $kind $default) },
+                )*],
+                scope: $crate::method::scope::Scope::$scope,
+            };
+
+            $( method!(@setter $kind $name, $about, method!(@words $kind $default)); )*
+
+            pub(in crate::method) fn assign(mut self, name: &str, value: $crate::method::Schedule) -> $crate::Result<Self> {
+                match name {
+                    $( stringify!($name) => self.$name = method!(@assign $kind name value), )*
+                    _ => return Err(Self::ENTRY.unknown_parameter(name)),
+                }
+                Ok(self)
+            }
+        }
+
+        impl<V: $crate::Vector, W: $crate::Vector> $crate::run::Method<V, W> for $type {
+            fn name(&self) -> &str {
+                $id
+            }
+
+            fn start(&self, setup: &$crate::run::Setup<V, W>) -> $crate::Result<$crate::run::Step<V, W>> {
+                use $crate::method::range::Range;
+                Self::ENTRY.admit(setup)?;
+                $(
+                    if let Some(value) = method!(@given $kind self.$name) {
+                        Range::check($range, stringify!($name), &value, $first, setup)?;
+                    }
+                )*
+                Ok(self.clone().iteration(setup).counting_from($first))
+            }
+        }
+    };
+    (@problem Feasibility) => {
+        "let problem = Problem::new().set(Ball::new([2.0, 0.0], 1.0)?);"
+    };
+    (@problem $scope:ident) => {
+        "let problem = Problem::new().operator(|x: &[f64; 2]| [x[0] - 2.0, x[1]]).set(Ball::about_zero(1.0)?);"
+    };
+    (@type number) => { f64 };
+    (@type schedule) => { $crate::method::Schedule };
+    (@type chosen) => { Option<$crate::method::Schedule> };
+    (@value number($value:literal)) => { $value };
+    (@value schedule($words:literal, $value:expr)) => { $crate::method::Schedule::from($value) };
+    (@value chosen($words:literal)) => { None };
+    (@words number($value:literal)) => { stringify!($value) };
+    (@words $kind:ident($words:literal $(, $value:expr)?)) => { $words };
+    (@given chosen $field:expr) => { $field.clone() };
+    (@given number $field:expr) => { Some($crate::method::Schedule::from($field)) };
+    (@given schedule $field:expr) => { Some($field.clone()) };
+    (@assign number $name:ident $value:ident) => {
+        $value.constant().ok_or_else(|| $crate::Error::invalid(format!("parameter `{}`", $name), "it cannot depend on n"))?
+    };
+    (@assign schedule $name:ident $value:ident) => { $value };
+    (@assign chosen $name:ident $value:ident) => { Some($value) };
+    (@setter number $name:ident, $about:literal, $words:expr) => {
+        #[doc = concat!($about, " Default: ", $words, ".")]
+        #[must_use]
+        pub fn $name(mut self, value: f64) -> Self {
+            self.$name = value;
+            self
+        }
+    };
+    (@setter $kind:ident $name:ident, $about:literal, $words:expr) => {
+        #[doc = concat!($about, " Default: ", $words, ".")]
+        #[must_use]
+        pub fn $name(mut self, value: impl Into<$crate::method::Schedule>) -> Self {
+            let value = value.into();
+            self.$name = method!(@assign $kind $name value);
+            self
+        }
+    };
+}
+pub(super) use method;

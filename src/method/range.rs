@@ -1,0 +1,126 @@
+//! The values that a parameter may take. One that makes no sense is an error; one that only leaves
+//! its theorem's range is a warning, since the papers themselves do that.
+
+use super::Schedule;
+use super::step::StepSize;
+use crate::error::{Error, Result};
+use crate::run::Setup;
+use crate::space::Vector;
+
+/// An index far enough out to show where a schedule is going.
+const FAR: usize = 1 << 30;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Range {
+    /// Above 0.
+    Positive,
+    /// Above 0 and below 1, as a factor that must shrink.
+    Fraction,
+    /// From 0 up.
+    NotNegative,
+    /// Above 0, and by the theorem below this.
+    Below(f64),
+    /// From 0 up, and by the theorem below this.
+    ZeroOrBelow(f64),
+    /// A selection's weight: by the theorem in (0, 1], tending to 0, with an infinite sum.
+    Vanishing,
+    /// By the theorem between these two.
+    Between(f64, f64),
+}
+
+/// The indices at which a schedule is looked at.
+fn indices(schedule: &Schedule, first: usize) -> impl Iterator<Item = usize> {
+    let count = if schedule.constant().is_some() { 1 } else { usize::MAX };
+    (first..first + 64).chain((7..=9).map(|m| 1 << m)).take(count)
+}
+
+impl Range {
+    /// Checks the parameter `name` of a method whose index starts at `first`.
+    pub(super) fn check<V: Vector, W: Vector>(
+        self,
+        name: &str,
+        value: &Schedule,
+        first: usize,
+        setup: &Setup<V, W>,
+    ) -> Result<()> {
+        let (sensible, least) = match self {
+            Self::Positive | Self::Below(_) => (f64::MIN_POSITIVE..f64::INFINITY, "positive and finite"),
+            Self::Fraction => (f64::MIN_POSITIVE..1.0, "above 0 and below 1"),
+            Self::Between(..) => (f64::MIN..f64::INFINITY, "finite"),
+            _ => (0.0..f64::INFINITY, "finite and not negative"),
+        };
+        let place =
+            |n: usize| if value.constant().is_some() { String::new() } else { format!(" at n = {n}") };
+        if let Some(n) = indices(value, first).find(|&n| !sensible.contains(&value.at(n))) {
+            let reason = format!("it must be {least}, but is {:?}{}", value.at(n), place(n));
+            return Err(Error::invalid(format!("parameter `{name}`"), reason));
+        }
+        let (low, high) = match self {
+            Self::Positive | Self::Fraction | Self::NotNegative => return Ok(()),
+            Self::Below(high) | Self::ZeroOrBelow(high) => (0.0, high),
+            Self::Vanishing => (0.0, 1.0 + f64::EPSILON),
+            Self::Between(low, high) => (low, high),
+        };
+        if let Some(n) = indices(value, first).find(|&n| !(low..high).contains(&value.at(n))) {
+            let (value, place, high) = (value.at(n), place(n), high as f32);
+            setup.problem().warn(format!(
+                "`{name}` = {value}{place} is outside the theorem's range, from {low} to {high}"
+            ));
+        }
+        let (near, far) = (value.at(1 << 10), value.at(FAR));
+        if self == Self::Vanishing && (far > 0.9 * near || far * (FAR as f64) <= 0.05 * near * 1024.0) {
+            setup.problem().warn(format!(
+                "`{name}` is outside the theorem's range: it must tend to 0 and have an infinite sum"
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// Warns unless the bound `name` on the inertia falls faster than the selection's weight.
+pub(super) fn check_inertia<V: Vector, W: Vector>(
+    name: &str,
+    bound: &Schedule,
+    weight: &Schedule,
+    setup: &Setup<V, W>,
+) {
+    let ratio = |n: usize| bound.at(n) / weight.at(n);
+    if ratio(FAR) > 0.99 * ratio(1 << 10) {
+        setup.problem().warn(format!(
+            "`{name}` is outside the theorem's range: it must fall faster than the selection's weight"
+        ));
+    }
+}
+
+/// A step size that a constant of the problem limits: the given one, checked against `limit()`, or
+/// else `share` of that limit.
+pub(super) fn limited<V: Vector, W: Vector>(
+    name: &str,
+    given: Option<&Schedule>,
+    share: f64,
+    setup: &Setup<V, W>,
+    limit: impl FnOnce() -> f64,
+) -> Schedule {
+    let Some(given) = given else {
+        let limit = limit();
+        return Schedule::from(if limit.is_finite() && limit > 0.0 { share * limit } else { 1.0 });
+    };
+    let limit = setup.aside(limit);
+    if let Some(step) = indices(given, 1).map(|n| given.at(n)).find(|&step| step >= limit) {
+        setup.problem().warn(format!(
+            "`{name}` = {step} is outside the theorem's range, which ends at about {limit:.3e}"
+        ));
+    }
+    given.clone()
+}
+
+/// A step size below 1/L: the given one, or else 0.7/L. An estimate of L holds only near the start,
+/// so a chosen step is lowered when the run meets a steeper slope.
+pub(super) fn lipschitz_step<V: Vector, W: Vector>(
+    name: &str,
+    given: Option<Schedule>,
+    setup: &Setup<V, W>,
+) -> StepSize {
+    let step = limited(name, given.as_ref(), 0.7, setup, || setup.lipschitz().recip());
+    if given.is_some() { StepSize::fixed(step) } else { StepSize::adaptive(step.at(1), 0.7) }
+}

@@ -1,0 +1,52 @@
+//! Which problems a method treats.
+
+use crate::problem::{Problem, Target};
+use crate::space::Vector;
+
+/// The split conditions that a method has a step for. Every method takes a problem without one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Scope {
+    /// None.
+    Plain,
+    /// A fixed point or a set.
+    FixedPoint,
+    /// A variational inequality or a set.
+    SplitVi,
+    /// A set, with no operator in either space.
+    Feasibility,
+    /// A fixed point or a set, with A = I.
+    OneSpace,
+}
+
+impl Scope {
+    /// The reason why the problem is out of scope, if it is.
+    pub(super) fn objection<V: Vector, W: Vector>(
+        self,
+        problem: &Problem<V, W>,
+        x: &V,
+    ) -> Option<&'static str> {
+        if self == Self::Feasibility && problem.vi.operator.is_some() {
+            return Some("it has no step for an operator F");
+        }
+        let split = problem.split.as_ref()?;
+        let is_identity = || {
+            [x.clone(), x.sample(1)].iter().all(|x| {
+                let image = split.linear.image(x).ok();
+                let same = image.as_ref().and_then(|image| (image as &dyn std::any::Any).downcast_ref::<V>());
+                same.is_some_and(|image| image.distance(x) <= 1e-14 * x.norm())
+            })
+        };
+        match (self, &split.target) {
+            (Self::Plain, _) => Some("it has no step for a split condition"),
+            (Self::SplitVi | Self::Feasibility, Target::FixedPoint { .. }) => {
+                Some("it has no step for a fixed point in H₂")
+            }
+            (Self::SplitVi, _) => None,
+            (_, Target::Vi(vi)) if vi.operator.is_some() => {
+                Some("it has no step for a variational inequality in H₂")
+            }
+            (Self::OneSpace, _) if !is_identity() => Some("it works in one space, so A must be the identity"),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The extragradient family: a trial point y = P(x − λFx), and a correction from Fy.
+
+use super::StepSize;
+use super::size::Rule;
+use crate::numeric::ratio_or;
+use crate::run::ViOracle;
+use crate::space::{Vector, component};
+
+/// A line search ends after this many trials, even on an operator that is not continuous.
+const MOST_TRIALS: usize = 10_000;
+
+/// The trial point of one iteration, the operator's values, and the step size that was used.
+struct Trial<V> {
+    fx: V,
+    y: V,
+    fy: V,
+    lambda: f64,
+}
+
+/// A step on one variational inequality: the trial point y = P(x − λₙFx), and then a correction.
+/// Each costs two evaluations of F, and one more for each further trial of a line search. Where
+/// F = 0, each is the projection.
+pub struct Corrector<V> {
+    rule: Rule,
+    trial: Option<Trial<V>>,
+}
+
+impl<V: Vector> Trial<V> {
+    #[inline]
+    fn attempt(&mut self, vi: ViOracle<V>, x: &V, lambda: f64) {
+        self.lambda = lambda;
+        vi.descend(x, lambda, &self.fx, &mut self.y);
+        vi.operator(&self.y, &mut self.fy);
+    }
+
+    /// ‖x − y‖/‖Fx − Fy‖, and ∞ where that is 0/0 or only compares rounding errors.
+    #[inline]
+    fn run_over_rise(&self, x: &V) -> f64 {
+        let run = x.distance(&self.y);
+        if run < f64::MIN_POSITIVE {
+            f64::INFINITY
+        } else {
+            ratio_or(run, self.fx.distance(&self.fy), f64::INFINITY)
+        }
+    }
+
+    /// out ← the projection of x − c·Fy on the half-space {z: ⟨x − λFx − y, z − y⟩ ≤ 0}.
+    fn project_on_support(&mut self, x: &V, c: f64, out: &mut V) {
+        let Self { fx: normal, y, fy, lambda } = self;
+        out.combine([(1.0, x), (-*lambda, normal)]);
+        normal.combine([(1.0, out), (-1.0, y)]);
+        out.combine([(1.0, x), (-c, fy), (-1.0, y)]);
+        // A normal that is only rounding error has no direction.
+        let excess = if normal.norm() > 1e-15 * y.norm() { component(out, normal).max(0.0) } else { 0.0 };
+        out.accumulate(1.0, [(1.0, y), (-excess, normal)]);
+    }
+}
+
+impl<V: Vector> Corrector<V> {
+    /// A corrector with this rule for its step size.
+    pub fn new(size: StepSize) -> Self {
+        Self { rule: size.0, trial: None }
+    }
+
+    /// Makes the trial point; or, where F = 0, writes the projection to `out` and returns nothing.
+    #[inline]
+    fn predict(&mut self, n: usize, vi: ViOracle<V>, x: &V, out: &mut V) -> Option<&mut Trial<V>> {
+        if vi.has_operator() {
+            return Some(self.try_step(n, vi, x));
+        }
+        out.combine([(1.0, x)]);
+        vi.project(out);
+        None
+    }
+
+    fn try_step(&mut self, n: usize, vi: ViOracle<V>, x: &V) -> &mut Trial<V> {
+        let zero = || x.zero_like();
+        let trial =
+            self.trial.get_or_insert_with(|| Trial { fx: zero(), y: zero(), fy: zero(), lambda: 0.0 });
+        vi.operator(x, &mut trial.fx);
+        match &mut self.rule {
+            Rule::Fixed(lambda) => trial.attempt(vi, x, lambda.at(n)),
+            Rule::Adaptive { next, mu, growth } => {
+                trial.attempt(vi, x, *next);
+                *next = (*mu * trial.run_over_rise(x)).min(*next + growth.at(n));
+            }
+            Rule::Backtracking { first, shrink, mu } => {
+                for lambda in
+                    std::iter::successors(Some(*first), |lambda| Some(lambda * *shrink)).take(MOST_TRIALS)
+                {
+                    trial.attempt(vi, x, lambda);
+                    if lambda <= *mu * trial.run_over_rise(x) {
+                        break;
+                    }
+                }
+            }
+        }
+        trial
+    }
+
+    /// Tseng's correction: out ← y − λₙ(Fy − Fx).
+    #[inline]
+    pub fn tseng(&mut self, n: usize, vi: ViOracle<V>, x: &V, out: &mut V) {
+        if let Some(Trial { fx, y, fy, lambda }) = self.predict(n, vi, x, out) {
+            out.combine([(-*lambda, fy), (*lambda, fx), (1.0, y)]);
+        }
+    }
+
+    /// Korpelevich's correction: out ← P(x − λₙFy).
+    pub fn extragradient(&mut self, n: usize, vi: ViOracle<V>, x: &V, out: &mut V) {
+        if let Some(trial) = self.predict(n, vi, x, out) {
+            vi.descend(x, trial.lambda, &trial.fy, out);
+        }
+    }
+
+    /// out ← the projection of x − λₙFy on the half-space Hₙ = {z: ⟨x − λₙFx − y, z − y⟩ ≤ 0}.
+    pub fn subgradient(&mut self, n: usize, vi: ViOracle<V>, x: &V, out: &mut V) {
+        if let Some(trial) = self.predict(n, vi, x, out) {
+            trial.project_on_support(x, trial.lambda, out);
+        }
+    }
+
+    /// Projection and contraction: out ← the projection of x − τζλₙFy on Hₙ, where
+    /// κ = x − y − λₙ(Fx − Fy) and ζ = ⟨x − y, κ⟩/‖κ‖².
+    pub fn contraction(&mut self, n: usize, vi: ViOracle<V>, tau: f64, x: &V, spare: &mut V, out: &mut V) {
+        if let Some(trial) = self.predict(n, vi, x, out) {
+            let (gap, kappa) = (spare, &mut *out);
+            gap.combine([(1.0, x), (-1.0, &trial.y)]);
+            kappa.combine([(-trial.lambda, &trial.fx), (trial.lambda, &trial.fy), (1.0, gap)]);
+            let zeta = component(gap, kappa);
+            trial.project_on_support(x, tau * zeta * trial.lambda, out);
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! Rules for the step size λₙ.
+
+use crate::method::Schedule;
+
+/// A rule for the step size of a [`Corrector`](super::Corrector).
+#[derive(Clone, Debug)]
+pub struct StepSize(pub(super) Rule);
+
+#[derive(Clone, Debug)]
+pub(super) enum Rule {
+    Fixed(Schedule),
+    Adaptive { next: f64, mu: f64, growth: Schedule },
+    Backtracking { first: f64, shrink: f64, mu: f64 },
+}
+
+impl StepSize {
+    /// λₙ as given.
+    pub fn fixed(lambda: impl Into<Schedule>) -> Self {
+        Self(Rule::Fixed(lambda.into()))
+    }
+
+    /// λₙ₊₁ = min{μ‖x − y‖/‖Fx − Fy‖, λₙ}, from `first`.
+    pub fn adaptive(first: f64, mu: f64) -> Self {
+        Self::growing(first, mu, 0.0)
+    }
+
+    /// λₙ₊₁ = min{μ‖x − y‖/‖Fx − Fy‖, λₙ + growthₙ}, from `first`.
+    pub fn growing(first: f64, mu: f64, growth: impl Into<Schedule>) -> Self {
+        Self(Rule::Adaptive { next: first, mu, growth: growth.into() })
+    }
+
+    /// The largest λ of first, first · shrink, first · shrink², … with λ‖Fx − Fy‖ ≤ μ‖x − y‖.
+    pub fn backtracking(first: f64, shrink: f64, mu: f64) -> Self {
+        Self(Rule::Backtracking { first, shrink, mu })
+    }
+}

@@ -1,0 +1,46 @@
+//! Numerical routines on plain slices. They know nothing of vectors or problems.
+
+pub(crate) mod kernel;
+pub(crate) mod least_squares;
+pub(crate) mod matrix;
+pub(crate) mod parallel;
+pub(crate) mod zeta;
+
+/// `numerator / denominator`, or `otherwise` where the quotient is 0/0 or overflows.
+#[inline]
+pub(crate) fn ratio_or(numerator: f64, denominator: f64, otherwise: f64) -> f64 {
+    let ratio = numerator / denominator;
+    if ratio.is_finite() { ratio } else { otherwise }
+}
+
+/// Whether a sum of squares is so far from overflow and underflow that its root is accurate.
+#[inline]
+pub(crate) fn is_safe_square(square: f64) -> bool {
+    (1e-280..1e280).contains(&square)
+}
+
+/// A power of two that brings `size` near 1, so that scaling by it is exact.
+pub(crate) fn unit_scale(size: f64) -> f64 {
+    (-size.log2().round().clamp(-1000.0, 1000.0)).exp2()
+}
+
+/// The largest magnitude, or NaN if there is one.
+pub(crate) fn max_abs(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, |m, v| if v.abs() > m || v.is_nan() { v.abs() } else { m })
+}
+
+/// The Euclidean norm of `values`, free of overflow and underflow.
+pub(crate) fn scaled_norm(values: impl Iterator<Item = f64> + Clone) -> f64 {
+    let largest = max_abs(values.clone());
+    if largest == 0.0 || !largest.is_finite() {
+        return largest;
+    }
+    let scale = unit_scale(largest);
+    values.map(|v| (v * scale).powi(2)).sum::<f64>().sqrt() / scale
+}
+
+/// The root of `square`, the sum of the squares of `values()`, which is asked for only if needed.
+#[inline]
+pub(crate) fn root_of<I: Iterator<Item = f64> + Clone>(square: f64, values: impl FnOnce() -> I) -> f64 {
+    if is_safe_square(square) { square.sqrt() } else { scaled_norm(values()) }
+}

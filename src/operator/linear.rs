@@ -1,0 +1,109 @@
+//! The trait of bounded linear operators.
+
+use crate::error::Result;
+use crate::space::Vector;
+use std::sync::Arc;
+
+/// A bounded linear operator A: V → W, with its adjoint. [`check::adjoint`](crate::check::adjoint)
+/// tests that the two belong together.
+pub trait Linear<V: Vector, W: Vector = V>: Send + Sync {
+    /// out ← Ax. On entry `out` is some vector of the range.
+    fn apply(&self, x: &V, out: &mut W);
+
+    /// out ← A*y. On entry `out` is some vector of the domain.
+    fn apply_adjoint(&self, y: &W, out: &mut V);
+
+    /// The zero of the space that holds Ax, or an error if `x` is not in the domain.
+    fn range_zero(&self, x: &V) -> Result<W>;
+
+    /// The zero of the space that holds A*y, or an error if `y` is not in the range's space.
+    fn domain_zero(&self, y: &W) -> Result<V>;
+
+    /// out ← Ax + offset. An operator overrides this where it can save a pass over memory.
+    #[inline]
+    fn apply_plus(&self, x: &V, offset: &W, out: &mut W) {
+        self.apply(x, out);
+        out.accumulate(1.0, [(1.0, offset)]);
+    }
+
+    /// Ax as a new vector.
+    fn image(&self, x: &V) -> Result<W> {
+        let mut out = self.range_zero(x)?;
+        self.apply(x, &mut out);
+        Ok(out)
+    }
+
+    /// A*y as a new vector.
+    fn adjoint_image(&self, y: &W) -> Result<V> {
+        let mut out = self.domain_zero(y)?;
+        self.apply_adjoint(y, &mut out);
+        Ok(out)
+    }
+}
+
+impl<V: Vector, W: Vector, A: Linear<V, W> + ?Sized> Linear<V, W> for Arc<A> {
+    fn apply(&self, x: &V, out: &mut W) {
+        (**self).apply(x, out);
+    }
+
+    fn apply_adjoint(&self, y: &W, out: &mut V) {
+        (**self).apply_adjoint(y, out);
+    }
+
+    fn range_zero(&self, x: &V) -> Result<W> {
+        (**self).range_zero(x)
+    }
+
+    fn domain_zero(&self, y: &W) -> Result<V> {
+        (**self).domain_zero(y)
+    }
+
+    fn apply_plus(&self, x: &V, offset: &W, out: &mut W) {
+        (**self).apply_plus(x, offset, out);
+    }
+}
+
+struct Closures<F, G>(F, G);
+
+/// The linear operator of two closures: x ↦ Ax and y ↦ A*y.
+///
+/// ```
+/// use hilbert_vi::{check, operator};
+///
+/// let a = operator::from_closures(|x: &[f64; 2]| [x[0] + 2.0 * x[1]], |y: &[f64; 1]| [y[0], 2.0 * y[0]]);
+/// assert!(check::adjoint(&a, &check::samples(&[0.0; 2], 5, 0), &check::samples(&[0.0], 5, 1))?.holds(1e-14));
+/// # Ok::<(), hilbert_vi::Error>(())
+/// ```
+pub fn from_closures<V: Vector, W: Vector>(
+    apply: impl Fn(&V) -> W + Send + Sync,
+    adjoint: impl Fn(&W) -> V + Send + Sync,
+) -> impl Linear<V, W> {
+    Closures(apply, adjoint)
+}
+
+impl<V: Vector, W: Vector, F, G> Linear<V, W> for Closures<F, G>
+where
+    F: Fn(&V) -> W + Send + Sync,
+    G: Fn(&W) -> V + Send + Sync,
+{
+    fn apply(&self, x: &V, out: &mut W) {
+        *out = (self.0)(x);
+    }
+
+    fn apply_adjoint(&self, y: &W, out: &mut V) {
+        *out = (self.1)(y);
+    }
+
+    fn range_zero(&self, x: &V) -> Result<W> {
+        Ok((self.0)(x).zero_like())
+    }
+
+    fn domain_zero(&self, y: &W) -> Result<V> {
+        Ok((self.1)(y).zero_like())
+    }
+}
+
+/// Marks an output as invalid, for operators that are called on a vector of the wrong space.
+pub(super) fn poison<V: Vector>(out: &mut V) {
+    *out = out.sample(0).scaled(f64::NAN);
+}

@@ -1,0 +1,86 @@
+//! Maps of a space into itself.
+
+use super::Linear;
+use crate::error::Result;
+use crate::space::{Vector, validate};
+use std::sync::Arc;
+
+/// A map of a space into itself, such as the F of a variational inequality.
+///
+/// Any closure `|x: &V| -> V` is one. To keep a buffer instead of making a new vector at each
+/// call, use [`in_place`].
+pub trait Operator<V>: Send + Sync {
+    /// out ← F(x). On entry `out` is some vector of x's space.
+    fn apply(&self, x: &V, out: &mut V);
+
+    /// Checks, before a run, that the map acts on the space of `x`.
+    fn check(&self, _x: &V) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl<V, F: Fn(&V) -> V + Send + Sync> Operator<V> for F {
+    #[inline]
+    fn apply(&self, x: &V, out: &mut V) {
+        *out = self(x);
+    }
+}
+
+impl<V> Operator<V> for Arc<dyn Operator<V>> {
+    fn apply(&self, x: &V, out: &mut V) {
+        (**self).apply(x, out);
+    }
+
+    fn check(&self, x: &V) -> Result<()> {
+        (**self).check(x)
+    }
+}
+
+/// The operator of a closure `|x, out|` that writes its value to `out`.
+///
+/// ```
+/// use hilbert_vi::operator::{Operator, in_place};
+/// use hilbert_vi::Vector;
+///
+/// let cubic = in_place(|x: &[f64; 2], out| out.combine([(x.inner(x), x)]));
+/// let mut out = [0.0; 2];
+/// cubic.apply(&[1.0, 2.0], &mut out);
+/// assert_eq!(out, [5.0, 10.0]);
+/// ```
+pub fn in_place<V, F: Fn(&V, &mut V) + Send + Sync>(write: F) -> impl Operator<V> + use<V, F> {
+    struct InPlace<F>(F);
+    impl<V, F: Fn(&V, &mut V) + Send + Sync> Operator<V> for InPlace<F> {
+        #[inline]
+        fn apply(&self, x: &V, out: &mut V) {
+            (self.0)(x, out);
+        }
+    }
+    InPlace(write)
+}
+
+/// The map x ↦ Mx + q.
+#[derive(Clone, Debug)]
+pub struct Affine<M, V> {
+    linear: M,
+    offset: V,
+}
+
+impl<M: Linear<V>, V: Vector> Affine<M, V> {
+    /// x ↦ `linear` x + `offset`.
+    pub fn new(linear: M, offset: V) -> Self {
+        Self { linear, offset }
+    }
+}
+
+impl<M: Linear<V>, V: Vector> Operator<V> for Affine<M, V> {
+    #[inline]
+    fn apply(&self, x: &V, out: &mut V) {
+        self.linear.apply_plus(x, &self.offset, out);
+    }
+
+    fn check(&self, x: &V) -> Result<()> {
+        validate("the offset of an affine map", &self.offset)?;
+        x.same_space(&self.offset)?;
+        x.same_space(&self.linear.range_zero(x)?)
+    }
+}

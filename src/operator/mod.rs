@@ -1,0 +1,24 @@
+//! Nonlinear maps, and linear operators with their adjoints.
+//!
+//! | kind | what |
+//! |---|---|
+//! | [`Operator`] | a closure, [`in_place`], [`Affine`] |
+//! | [`Linear`], any space | [`Identity`], [`Diagonal`], [`from_closures`]; [`sum`], [`scale`], [`compose`], [`transpose`] |
+//! | [`Linear`], ℝⁿ | `[[f64; N]; M]`, ndarray's `Array2`, [`Shift`] |
+//! | [`Linear`], ℓ² | [`Shift`], [`Diagonal`] of [`Weights`](crate::space::Weights) |
+
+mod algebra;
+mod dense;
+mod elementary;
+mod linear;
+mod map;
+mod norm;
+mod scratch;
+
+pub use algebra::{compose, scale, sum, transpose};
+pub use elementary::{Diagonal, Identity, Shift};
+pub use linear::{Linear, from_closures};
+pub use map::{Affine, Operator, in_place};
+pub use norm::estimate_norm;
+pub(crate) use norm::lanczos_norm;
+pub(crate) use scratch::Scratch;

@@ -1,0 +1,138 @@
+//! The parts of a problem: a variational inequality, a split condition, a selection.
+
+use crate::error::{Result, require};
+use crate::operator::{Linear, Operator};
+use crate::set::Set;
+use crate::space::{Vector, validate};
+use std::sync::Arc;
+
+/// A variational inequality. Without an operator F is 0; without a set C is the whole space.
+#[derive(Clone)]
+pub(crate) struct Vi<V> {
+    pub(crate) operator: Option<Arc<dyn Operator<V>>>,
+    pub(crate) set: Option<Arc<dyn Set<V>>>,
+    pub(crate) lipschitz: Option<f64>,
+}
+
+/// Checks that a map, called `name` in errors, keeps the space of `x`.
+fn check_map<V: Vector>(name: &str, map: &dyn Operator<V>, x: &V) -> Result<()> {
+    map.check(x).map_err(|e| e.about(name))?;
+    let mut value = x.zero_like();
+    map.apply(x, &mut value);
+    x.same_space(&value).map_err(|e| e.about(&format!("the value of {name}")))
+}
+
+impl<V: Vector> Vi<V> {
+    pub(super) fn trivial() -> Self {
+        Self { operator: None, set: None, lipschitz: None }
+    }
+
+    pub(super) fn check(&self, [operator, set]: [&str; 2], x: &V) -> Result<()> {
+        self.lipschitz.map(|l| require("Lipschitz constant", l, l > 0.0, "positive")).transpose()?;
+        self.set.as_ref().map(|c| c.check(x).map_err(|e| e.about(set))).transpose()?;
+        let Some(f) = &self.operator else { return Ok(()) };
+        // The operator may be undefined outside its set.
+        let inside = self.set.as_ref().and_then(|c| c.projection(x).ok());
+        check_map(operator, f.as_ref(), inside.as_ref().unwrap_or(x))
+    }
+}
+
+#[derive(Clone)]
+pub(crate) enum Target<W> {
+    FixedPoint { map: Arc<dyn Operator<W>>, demicontractive: f64 },
+    Vi(Vi<W>),
+}
+
+/// What Ax must satisfy in the second space of a split problem.
+#[derive(Clone)]
+pub struct Condition<W>(pub(crate) Target<W>);
+
+impl<W: Vector> Condition<W> {
+    /// Ax lies in the set Q.
+    pub fn in_set(set: impl Set<W> + 'static) -> Self {
+        Self(Target::Vi(Vi { set: Some(Arc::new(set)), ..Vi::trivial() }))
+    }
+
+    /// Ax solves the variational inequality of `operator` on the set Q.
+    pub fn solves(operator: impl Operator<W> + 'static, set: impl Set<W> + 'static) -> Self {
+        Self(Target::Vi(Vi { operator: Some(Arc::new(operator)), set: Some(Arc::new(set)), lipschitz: None }))
+    }
+
+    /// Ax is a fixed point of a map T that moves no point away from any fixed point.
+    pub fn fixed_point(map: impl Operator<W> + 'static) -> Self {
+        Self::demicontractive(map, 0.0)
+    }
+
+    /// Ax is a fixed point of a map T with ‖Ty − p‖² ≤ ‖y − p‖² + κ‖y − Ty‖² for each of its fixed
+    /// points p, where κ, the `constant`, is below 1.
+    pub fn demicontractive(map: impl Operator<W> + 'static, constant: f64) -> Self {
+        Self(Target::FixedPoint { map: Arc::new(map), demicontractive: constant })
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Split<V, W> {
+    pub(crate) linear: Arc<dyn Linear<V, W>>,
+    pub(crate) target: Target<W>,
+}
+
+impl<V: Vector, W: Vector> Split<V, W> {
+    pub(super) fn check(&self, x: &V) -> Result<W> {
+        let image = self.linear.image(x).map_err(|e| e.about("the linear operator A"))?;
+        x.same_space(&self.linear.domain_zero(&image)?).map_err(|e| e.about("the adjoint of A"))?;
+        match &self.target {
+            Target::Vi(vi) => vi.check(["the operator in H₂", "the set Q"], &image)?,
+            Target::FixedPoint { map, demicontractive } => {
+                require("demicontractive constant", *demicontractive, *demicontractive < 1.0, "below 1")?;
+                check_map("the fixed-point map", map.as_ref(), &image)?;
+            }
+        }
+        Ok(image.zero_like())
+    }
+}
+
+#[derive(Clone)]
+pub(crate) enum Rule<V> {
+    Nearest(V),
+    LeastNorm,
+    Contraction(Arc<dyn Operator<V>>),
+    Upper(Arc<dyn Operator<V>>),
+}
+
+/// The choice of one point among the solutions: the x with ⟨S(x), y − x⟩ ≥ 0 for every solution y.
+#[derive(Clone)]
+pub struct Selection<V>(pub(crate) Rule<V>);
+
+impl<V: Vector> Selection<V> {
+    /// The solution nearest to `anchor`: S = I − anchor.
+    pub fn nearest(anchor: V) -> Self {
+        Self(Rule::Nearest(anchor))
+    }
+
+    /// The solution of least norm: S = I.
+    pub fn least_norm() -> Self {
+        Self(Rule::LeastNorm)
+    }
+
+    /// The solution that is nearest to its own image under the contraction g: S = I − g.
+    pub fn contraction(g: impl Operator<V> + 'static) -> Self {
+        Self(Rule::Contraction(Arc::new(g)))
+    }
+
+    /// The solution chosen by a strongly monotone, Lipschitz upper-level operator S.
+    pub fn operator(s: impl Operator<V> + 'static) -> Self {
+        Self(Rule::Upper(Arc::new(s)))
+    }
+}
+
+impl<V: Vector> Rule<V> {
+    pub(super) fn check(&self, x: &V) -> Result<()> {
+        match self {
+            Self::LeastNorm => Ok(()),
+            Self::Nearest(anchor) => {
+                validate("the anchor", anchor).and(x.same_space(anchor).map_err(|e| e.about("the anchor")))
+            }
+            Self::Contraction(map) | Self::Upper(map) => check_map("the selection's map", map.as_ref(), x),
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! The residual of a point, on kept buffers.
+
+use super::{Problem, Target, Vi};
+use crate::error::{Error, Result};
+use crate::space::{Vector, validate};
+
+pub(crate) struct Residual<V, W> {
+    first: [V; 2],
+    second: Option<(W, [W; 2])>,
+}
+
+/// ‖x − P(x − F(x))‖.
+fn natural<V: Vector>(name: &str, vi: &Vi<V>, x: &V, [value, nearest]: &mut [V; 2]) -> Result<f64> {
+    let mut size = 0.0;
+    if let Some(f) = &vi.operator {
+        f.apply(x, value);
+        size = validate(name, value)?;
+    }
+    let Some(set) = &vi.set else { return Ok(size) };
+    set.project_step(x, -1.0, value, nearest)?;
+    nearest.fault().map_or(Ok(nearest.distance(x)), |fault| Err(fault.about("the projection")))
+}
+
+impl<V: Vector, W: Vector> Residual<V, W> {
+    pub(crate) fn new(x: &V, image: Option<W>) -> Self {
+        Self { first: [x.zero_like(), x.zero_like()], second: image.map(|y| (y.clone(), [y.clone(), y])) }
+    }
+
+    pub(crate) fn at(&mut self, problem: &Problem<V, W>, x: &V) -> Result<f64> {
+        let mut residual = natural("the value of the operator F", &problem.vi, x, &mut self.first)?;
+        if let (Some(split), Some((image, buffers))) = (&problem.split, &mut self.second) {
+            split.linear.apply(x, image);
+            validate("the value of the linear operator A", image)?;
+            residual = residual.hypot(match &split.target {
+                Target::Vi(vi) => natural("the value of the operator in H₂", vi, image, buffers)?,
+                Target::FixedPoint { map, .. } => {
+                    map.apply(image, &mut buffers[0]);
+                    validate("the value of the fixed-point map", &buffers[0])?;
+                    buffers[0].distance(image)
+                }
+            });
+        }
+        if residual.is_finite() { Ok(residual) } else { Err(Error::not_finite("the residual")) }
+    }
+}

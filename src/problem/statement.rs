@@ -1,0 +1,127 @@
+//! The problem type.
+
+use super::{Condition, Residual, Rule, Selection, Split, Vi};
+use crate::error::{Result, require};
+use crate::operator::{Linear, Operator};
+use crate::set::Set;
+use crate::space::{Vector, validate};
+use std::sync::Arc;
+
+/// A variational inequality in the space `V`: find x ∈ C with ⟨F(x), y − x⟩ ≥ 0 for all y ∈ C.
+///
+/// Every part is optional. F is 0 and C is the whole space until they are set; a
+/// [`split`](Self::split) adds a condition on Ax in the space `W`; a [`select`](Self::select)
+/// chooses one point among the solutions. A clone shares the parts.
+///
+/// ```
+/// use hilbert_vi::set::{Ball, Hyperplane};
+/// use hilbert_vi::{Condition, Problem, Selection};
+///
+/// // The point of least norm in the unit disc with x₁ + x₂ = 1.
+/// let problem = Problem::new()
+///     .set(Ball::about_zero(1.0)?)
+///     .split([[1.0, 1.0]], Condition::in_set(Hyperplane::new([1.0], 1.0)?))
+///     .select(Selection::least_norm());
+/// assert_eq!(problem.residual(&[0.5, 0.5])?, 0.0);
+/// # Ok::<(), hilbert_vi::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Problem<V, W = V> {
+    pub(crate) vi: Vi<V>,
+    pub(crate) split: Option<Split<V, W>>,
+    pub(crate) selection: Option<Rule<V>>,
+    pub(crate) solution: Option<V>,
+    pub(crate) linear_norm: Option<f64>,
+}
+
+impl<V: Vector> Problem<V> {
+    /// The problem that every point solves.
+    pub fn new() -> Self {
+        Self { vi: Vi::trivial(), split: None, selection: None, solution: None, linear_norm: None }
+    }
+}
+
+impl<V: Vector> Default for Problem<V> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<V: Vector, W: Vector> Problem<V, W> {
+    /// Sets F.
+    #[must_use]
+    pub fn operator(mut self, operator: impl Operator<V> + 'static) -> Self {
+        self.vi.operator = Some(Arc::new(operator));
+        self
+    }
+
+    /// Sets C.
+    #[must_use]
+    pub fn set(mut self, set: impl Set<V> + 'static) -> Self {
+        self.vi.set = Some(Arc::new(set));
+        self
+    }
+
+    /// Demands that `linear` x meets `condition`, in place of any earlier split.
+    #[must_use]
+    pub fn split<U: Vector>(
+        self,
+        linear: impl Linear<V, U> + 'static,
+        condition: Condition<U>,
+    ) -> Problem<V, U> {
+        let split = Some(Split { linear: Arc::new(linear), target: condition.0 });
+        Problem {
+            vi: self.vi,
+            split,
+            selection: self.selection,
+            solution: self.solution,
+            linear_norm: self.linear_norm,
+        }
+    }
+
+    /// Asks for one point among the solutions.
+    #[must_use]
+    pub fn select(mut self, selection: Selection<V>) -> Self {
+        self.selection = Some(selection.0);
+        self
+    }
+
+    /// Gives a known solution, to which runs report their distance. No method looks at it.
+    #[must_use]
+    pub fn solution(mut self, solution: V) -> Self {
+        self.solution = Some(solution);
+        self
+    }
+
+    /// Gives the Lipschitz constant of F, so that methods need not estimate it.
+    #[must_use]
+    pub fn lipschitz(mut self, constant: f64) -> Self {
+        self.vi.lipschitz = Some(constant);
+        self
+    }
+
+    /// Gives the norm of the split's linear operator, so that methods need not estimate it.
+    #[must_use]
+    pub fn linear_norm(mut self, norm: f64) -> Self {
+        self.linear_norm = Some(norm);
+        self
+    }
+
+    /// The root of the squares of ‖x − P_C(x − F(x))‖ and of the same measure at Ax, or of
+    /// ‖Ax − T(Ax)‖. It is 0 at every solution, whether selected or not.
+    pub fn residual(&self, x: &V) -> Result<f64> {
+        Residual::new(x, self.check(x)?).at(self, x)
+    }
+
+    /// Checks that all parts fit the space of `x`, and returns the zero of H₂ if there is a split.
+    pub(crate) fn check(&self, x: &V) -> Result<Option<W>> {
+        self.vi.check(["the operator F", "the set C"], x)?;
+        self.linear_norm.map(|norm| require("norm of A", norm, norm > 0.0, "positive")).transpose()?;
+        self.selection.as_ref().map(|rule| rule.check(x)).transpose()?;
+        if let Some(solution) = &self.solution {
+            validate("the known solution", solution)?;
+            x.same_space(solution).map_err(|e| e.about("the known solution"))?;
+        }
+        self.split.as_ref().map(|split| split.check(x)).transpose()
+    }
+}

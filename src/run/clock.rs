@@ -1,0 +1,39 @@
+//! The time of a run, without the time spent on recording it.
+
+use std::time::{Duration, Instant};
+
+pub(super) struct Clock {
+    began: Instant,
+    excluded: Duration,
+    /// The iteration and time of the last look at the limit, and the iteration of the next.
+    looked: (usize, f64),
+    next_look: usize,
+}
+
+impl Clock {
+    pub(super) fn start() -> Self {
+        Self { began: Instant::now(), excluded: Duration::ZERO, looked: (0, 0.0), next_look: 0 }
+    }
+
+    pub(super) fn seconds(&self) -> f64 {
+        self.began.elapsed().saturating_sub(self.excluded).as_secs_f64()
+    }
+
+    pub(super) fn exclude(&mut self, time: Duration) {
+        self.excluded += time;
+    }
+
+    /// Whether `limit` has passed. Reading the clock costs as much as a small iteration, so quick
+    /// runs look only every few iterations.
+    #[inline]
+    pub(super) fn is_past(&mut self, limit: f64, iteration: usize) -> bool {
+        if iteration < self.next_look {
+            return false;
+        }
+        let now = self.seconds();
+        let (stride, waited) = (iteration - self.looked.0, now - self.looked.1);
+        self.next_look = iteration + if waited < 1e-4 { (2 * stride).clamp(1, 256) } else { 1 };
+        self.looked = (iteration, now);
+        now >= limit
+    }
+}

@@ -1,0 +1,150 @@
+//! Estimates of the constants that fixed step sizes need.
+
+use super::{Setup, ViOracle};
+use crate::numeric::ratio_or;
+use crate::operator::lanczos_norm;
+use crate::space::{Vector, component, normalize};
+use std::time::Instant;
+
+/// What pairs of points near the start showed of an operator.
+#[derive(Clone, Copy)]
+pub(crate) struct Slopes {
+    /// The largest ‖ΔF‖/‖Δx‖: a Lipschitz constant is no smaller.
+    pub(crate) lipschitz: f64,
+    /// The smallest ⟨ΔF, Δx⟩/‖ΔF‖²: a constant of inverse strong monotonicity is no larger.
+    pub(crate) cocoercivity: f64,
+}
+
+/// Follows the directions that F stretches most, and then those that a forward step shrinks least.
+fn slopes<V: Vector>(f: impl Fn(&V, &mut V), project: impl Fn(&mut V), start: &V, rounds: usize) -> Slopes {
+    let mut found = Slopes { lipschitz: 0.0, cocoercivity: f64::INFINITY };
+    let [mut x, mut fx, mut y, mut change] = [(); 4].map(|()| start.clone());
+    project(&mut x);
+    f(&x, &mut fx);
+    let reach = 0.1 * if x.norm() > 0.0 { x.norm() } else { 1.0 };
+    let mut d = fx.clone();
+    for round in 0..rounds {
+        if normalize(&mut d) == 0.0 || round == 0 {
+            let mut fresh = start.sample(round as u64);
+            normalize(&mut fresh);
+            d.accumulate(-0.5, [(1.0, &fresh)]);
+        }
+        y.combine([(1.0, &x), (reach, &d)]);
+        project(&mut y);
+        if y.distance(&x) < 1e-3 * reach {
+            y.combine([(1.0, &x), (-reach, &d)]);
+            project(&mut y);
+        }
+        f(&y, &mut change);
+        change.accumulate(1.0, [(-1.0, &fx)]);
+        d.combine([(1.0, &y), (-1.0, &x)]);
+        let slope = ratio_or(change.norm(), d.norm(), 0.0);
+        if d.norm() < 1e-6 * reach || slope <= 1e-6 * found.lipschitz {
+            d = start.zero_like();
+            continue;
+        }
+        found.lipschitz = found.lipschitz.max(slope);
+        found.cocoercivity = found.cocoercivity.min(component(&d, &change));
+        if 2 * round < rounds {
+            d.combine([(1.0, &change)]);
+        } else {
+            d.accumulate(1.0, [(-1.0 / found.lipschitz, &change)]);
+        }
+    }
+    found
+}
+
+impl<V: Vector> ViOracle<'_, V> {
+    fn slopes(&self, start: &V, rounds: usize) -> Slopes {
+        if !self.has_operator() {
+            return Slopes { lipschitz: 0.0, cocoercivity: f64::INFINITY };
+        }
+        let found = slopes(|x, out| self.operator(x, out), |x| self.project(x), start, rounds);
+        Slopes { lipschitz: self.vi.lipschitz.unwrap_or(found.lipschitz), ..found }
+    }
+}
+
+/// Evaluations in an estimate that chooses a step.
+const THOROUGH: usize = 40;
+
+impl<V: Vector, W: Vector> Setup<'_, V, W> {
+    /// The Lipschitz constant of F: the problem's if it gives one, or else an estimate from near
+    /// the start, with a warning that says so.
+    pub fn lipschitz(&self) -> f64 {
+        self.oracle.problem.vi.lipschitz.unwrap_or_else(|| self.slopes().lipschitz)
+    }
+
+    /// ‖A‖: the problem's if it gives one, or else an estimate, with a warning that says so; 0
+    /// without a split.
+    pub fn linear_norm(&self) -> f64 {
+        let (oracle, x) = (self.oracle, &self.start.point);
+        let Some([mut u, mut v]) = self.split_buffers() else { return 0.0 };
+        oracle.problem.linear_norm.unwrap_or_else(|| {
+            // The pull of the split condition serves where the vector type draws no samples.
+            let (mut direction, mut pull) = (x.sample(0), x.zero_like());
+            oracle.linear(x, &mut u);
+            oracle.fixed_point_map(&u, &mut v);
+            v.accumulate(1.0, [(-1.0, &u)]);
+            oracle.adjoint(&v, &mut pull);
+            normalize(&mut direction);
+            if normalize(&mut pull).is_finite() {
+                direction.accumulate(1.0, [(0.5, &pull)]);
+            }
+            let (a, adjoint) =
+                (|x: &V, out: &mut W| oracle.linear(x, out), |y: &W, out: &mut V| oracle.adjoint(y, out));
+            let norm = lanczos_norm(a, adjoint, direction, u.zero_like(), 1e-4, self.rounds());
+            oracle.warn(format!("‖A‖ was not given, and was estimated as {norm:.4e}"));
+            norm
+        })
+    }
+
+    fn rounds(&self) -> usize {
+        if self.checking.get() { THOROUGH / 4 } else { THOROUGH }
+    }
+
+    fn announce(&self, name: &str, found: Slopes) -> Slopes {
+        if found.lipschitz > 0.0 {
+            let constant = found.lipschitz;
+            self.oracle.warn(format!(
+                "the constants of {name} were estimated near the start (Lipschitz {constant:.4e})"
+            ));
+        }
+        found
+    }
+
+    /// The slopes of F.
+    pub(crate) fn slopes(&self) -> Slopes {
+        let vi = self.oracle.vi();
+        self.announce(vi.name, vi.slopes(&self.start.point, self.rounds()))
+    }
+
+    /// The slopes of the operator in H₂.
+    pub(crate) fn split_slopes(&self) -> Option<Slopes> {
+        let (vi, [mut image]) =
+            (self.oracle.split_vi().filter(ViOracle::has_operator)?, self.split_buffers()?);
+        self.oracle.linear(&self.start.point, &mut image);
+        Some(self.announce(vi.name, vi.slopes(&image, self.rounds())))
+    }
+
+    /// The slopes of the selection's upper-level operator.
+    pub(crate) fn upper_slopes(&self) -> Slopes {
+        let found =
+            slopes(|x, out| self.oracle.upper_level(x, out), |_| {}, &self.start.point, self.rounds());
+        self.announce("the upper-level operator", found)
+    }
+
+    /// Makes a brief estimate that serves only to check a parameter's range. It leaves no trace in
+    /// the counts, the time or the warnings.
+    pub(crate) fn aside<R>(&self, estimate: impl FnOnce() -> R) -> R {
+        let (tally, began) = (&self.oracle.tally, Instant::now());
+        let before = (tally.evaluations.get(), tally.projections.get(), tally.warnings.take());
+        self.checking.set(true);
+        let result = estimate();
+        self.checking.set(false);
+        tally.evaluations.set(before.0);
+        tally.projections.set(before.1);
+        tally.warnings.replace(before.2);
+        self.off_the_clock.set(self.off_the_clock.get() + began.elapsed());
+        result
+    }
+}

@@ -1,0 +1,44 @@
+//! What a run remembers of its iterations.
+
+/// The state of a run after one iteration.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Record {
+    /// The number of updates made.
+    pub iteration: usize,
+    /// The operator evaluations made.
+    pub evaluations: usize,
+    /// The time taken.
+    pub seconds: f64,
+    /// ‖xₙ₊₁ − xₙ‖.
+    pub step: f64,
+    /// The residual, unless an operator is undefined at the point.
+    pub residual: Option<f64>,
+    /// The distance to the known solution, if the problem has one.
+    pub distance: Option<f64>,
+}
+
+/// Which iterations a run records. Recording is left out of the run's time and counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum History {
+    /// None.
+    #[default]
+    Off,
+    /// The first 512, then one in every 0.4% of the count, and the last: under 3,000 records for two
+    /// million iterations.
+    Thinned,
+    /// Every one.
+    Full,
+}
+
+impl History {
+    /// The next iteration to be recorded.
+    pub(super) fn after(self, iteration: usize) -> usize {
+        match self {
+            Self::Off => usize::MAX,
+            Self::Thinned => iteration + (iteration / 256).max(1),
+            Self::Full => iteration + 1,
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! The [`Method`] trait, and the one loop that runs every method: it stops, counts, records and
+//! judges.
+
+mod clock;
+mod driver;
+mod estimate;
+mod history;
+mod method;
+mod oracle;
+mod outcome;
+mod start;
+mod stop;
+
+pub use driver::Run;
+pub use history::{History, Record};
+pub use method::{Method, Setup, Step};
+pub use oracle::{Oracle, ViOracle};
+pub use outcome::{Counts, Outcome, Status};
+pub use start::Start;
+pub use stop::Stop;

@@ -1,0 +1,225 @@
+//! A method's view of the problem. Every call through it is counted.
+
+use super::Status;
+use crate::error::Error;
+use crate::operator::Operator;
+use crate::problem::{Problem, Rule, Target, Vi};
+use crate::space::{Vector, validate};
+use std::cell::{Cell, RefCell};
+
+/// What the calls of a run have cost, and what they have to tell the loop.
+#[derive(Default)]
+pub(super) struct Tally {
+    pub(super) evaluations: Cell<usize>,
+    pub(super) projections: Cell<usize>,
+    /// Set while a failed step is repeated, to find the call that is to blame.
+    pub(super) watching: Cell<bool>,
+    /// Set with the verdict.
+    pub(super) halted: Cell<bool>,
+    /// Set with a verdict after which the step's point is not to be kept.
+    pub(super) spoilt: Cell<bool>,
+    pub(super) verdict: RefCell<Option<(Status, String)>>,
+    pub(super) warnings: RefCell<Vec<String>>,
+}
+
+impl Tally {
+    #[cold]
+    fn halt(&self, status: Status, cause: String) {
+        if !self.halted.replace(true) {
+            self.verdict.replace(Some((status, cause)));
+        }
+    }
+
+    #[cold]
+    pub(super) fn fail(&self, error: &Error) {
+        let status = match error {
+            Error::EmptySet { .. } => Status::Infeasible,
+            Error::Unresolved { .. } => Status::Unresolved,
+            _ => Status::Diverged,
+        };
+        if !self.spoilt.replace(true) {
+            self.halted.set(false);
+            self.halt(status, error.to_string());
+        }
+    }
+
+    #[cold]
+    fn inspect<V: Vector, W: Vector>(&self, name: &str, input: &V, output: &W) {
+        if let (Ok(size), Err(error)) =
+            (validate("", input), validate(&format!("the value of {name}"), output))
+        {
+            // Past this size it is the iterates that are to blame.
+            if size < 1e100 {
+                self.fail(&error);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn evaluated<V: Vector, W: Vector>(&self, name: &str, input: &V, output: &W) {
+        self.evaluations.set(self.evaluations.get() + 1);
+        if self.watching.get() {
+            self.inspect(name, input, output);
+        }
+    }
+
+    #[inline(always)]
+    fn apply<V: Vector>(&self, name: &str, map: &dyn Operator<V>, x: &V, out: &mut V) {
+        map.apply(x, out);
+        self.evaluated(name, x, out);
+    }
+
+    #[inline(always)]
+    fn projected(&self, result: crate::Result<()>) {
+        self.projections.set(self.projections.get() + 1);
+        if let Err(error) = result {
+            self.fail(&error);
+        }
+    }
+}
+
+/// A variational inequality as a method sees it: its operator and its projection.
+pub struct ViOracle<'a, V> {
+    pub(super) vi: &'a Vi<V>,
+    pub(super) name: &'static str,
+    tally: &'a Tally,
+}
+
+impl<V> Clone for ViOracle<'_, V> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<V> Copy for ViOracle<'_, V> {}
+
+impl<V: Vector> ViOracle<'_, V> {
+    /// Whether the operator is other than 0.
+    #[inline]
+    pub fn has_operator(&self) -> bool {
+        self.vi.operator.is_some()
+    }
+
+    /// out ← F(x).
+    #[inline]
+    pub fn operator(&self, x: &V, out: &mut V) {
+        match &self.vi.operator {
+            Some(f) => self.tally.apply(self.name, f.as_ref(), x, out),
+            None => out.combine([(0.0, x)]),
+        }
+    }
+
+    /// x ← P(x). A projection that fails ends the run after this step.
+    #[inline]
+    pub fn project(&self, x: &mut V) {
+        if let Some(set) = &self.vi.set {
+            self.tally.projected(set.project(x));
+        }
+    }
+
+    /// out ← P(x − λd).
+    #[inline]
+    pub fn descend(&self, x: &V, lambda: f64, d: &V, out: &mut V) {
+        match &self.vi.set {
+            Some(set) => self.tally.projected(set.project_step(x, -lambda, d, out)),
+            None => out.combine([(1.0, x), (-lambda, d)]),
+        }
+    }
+}
+
+/// The problem as a method sees it. The calls for a part that the problem lacks do nothing.
+pub struct Oracle<'a, V, W = V> {
+    pub(crate) problem: &'a Problem<V, W>,
+    pub(super) tally: Tally,
+}
+
+impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
+    pub(super) fn new(problem: &'a Problem<V, W>) -> Self {
+        Self { problem, tally: Tally::default() }
+    }
+
+    /// The variational inequality in H₁.
+    #[inline]
+    pub fn vi(&self) -> ViOracle<'_, V> {
+        ViOracle { vi: &self.problem.vi, name: "the operator F", tally: &self.tally }
+    }
+
+    /// The variational inequality in H₂, if the split condition is one, or is a set.
+    #[inline]
+    pub fn split_vi(&self) -> Option<ViOracle<'_, W>> {
+        match &self.problem.split.as_ref()?.target {
+            Target::Vi(vi) => Some(ViOracle { vi, name: "the operator in H₂", tally: &self.tally }),
+            Target::FixedPoint { .. } => None,
+        }
+    }
+
+    /// out ← Ax.
+    #[inline]
+    pub fn linear(&self, x: &V, out: &mut W) {
+        if let Some(split) = &self.problem.split {
+            split.linear.apply(x, out);
+            self.tally.evaluated("the linear operator A", x, out);
+        }
+    }
+
+    /// out ← A*y.
+    #[inline]
+    pub fn adjoint(&self, y: &W, out: &mut V) {
+        if let Some(split) = &self.problem.split {
+            split.linear.apply_adjoint(y, out);
+            self.tally.evaluated("the adjoint of A", y, out);
+        }
+    }
+
+    /// out ← T(y), where T is the split's fixed-point map or else the projection on Q.
+    #[inline]
+    pub fn fixed_point_map(&self, y: &W, out: &mut W) {
+        if let Some(Target::FixedPoint { map, .. }) = self.problem.split.as_ref().map(|split| &split.target) {
+            self.tally.apply("the fixed-point map", map.as_ref(), y, out);
+        } else if let Some(vi) = self.split_vi() {
+            out.combine([(1.0, y)]);
+            vi.project(out);
+        }
+    }
+
+    /// The demicontractive constant of T: as given for a map, and 0 for a projection.
+    pub fn demicontractive(&self) -> f64 {
+        match self.problem.split.as_ref().map(|split| &split.target) {
+            Some(Target::FixedPoint { demicontractive, .. }) => *demicontractive,
+            _ => 0.0,
+        }
+    }
+
+    /// out ← S(x), the selection's upper-level operator; 0 without a selection.
+    #[inline]
+    pub fn upper_level(&self, x: &V, out: &mut V) {
+        match &self.problem.selection {
+            Some(Rule::Upper(s)) => self.tally.apply("the upper-level operator", s.as_ref(), x, out),
+            Some(Rule::Contraction(g)) => {
+                self.contraction(g.as_ref(), x, out);
+                out.accumulate(-1.0, [(1.0, x)]);
+            }
+            Some(Rule::Nearest(anchor)) => out.combine([(1.0, x), (-1.0, anchor)]),
+            Some(Rule::LeastNorm) => out.combine([(1.0, x)]),
+            None => out.combine([(0.0, x)]),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn contraction(&self, g: &dyn Operator<V>, x: &V, out: &mut V) {
+        self.tally.apply("the contraction", g, x, out);
+    }
+
+    /// Adds a warning to the outcome, unless it is there already.
+    pub fn warn(&self, warning: impl Into<String>) {
+        let (warning, mut warnings) = (warning.into(), self.tally.warnings.borrow_mut());
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
+
+    /// Ends the run as `stalled` after this step, whose point is kept.
+    pub fn stall(&self, cause: impl Into<String>) {
+        self.tally.halt(Status::Stalled, cause.into());
+    }
+}

@@ -1,0 +1,96 @@
+//! How a run ended.
+
+use super::Record;
+use std::fmt;
+
+/// Why a run ended. It prints as `converged`, `small-step` and so on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// The residual, or the distance to the known solution, met its tolerance.
+    Converged,
+    /// ‖xₙ₊₁ − xₙ‖ met its tolerance. That is the papers' rule, and proves nothing.
+    SmallStep,
+    /// The limit on iterations was reached.
+    IterationLimit,
+    /// The limit on time was reached.
+    TimeLimit,
+    /// The method stopped making progress, short of the tolerance.
+    Stalled,
+    /// The interrupt flag or an observer ended the run.
+    Interrupted,
+    /// A value became NaN or infinite.
+    Diverged,
+    /// A sequence, a function or a projection could not be computed to its tolerance.
+    Unresolved,
+    /// The problem has no solution.
+    Infeasible,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Converged => "converged",
+            Self::SmallStep => "small-step",
+            Self::IterationLimit => "iteration-limit",
+            Self::TimeLimit => "time-limit",
+            Self::Stalled => "stalled",
+            Self::Interrupted => "interrupted",
+            Self::Diverged => "diverged",
+            Self::Unresolved => "unresolved",
+            Self::Infeasible => "infeasible",
+        })
+    }
+}
+
+/// The work that a method did, with its line searches and the estimates that chose its steps. The
+/// loop's own tests of the stopping rules and of parameter ranges are not counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Updates made.
+    pub iterations: usize,
+    /// Calls of any operator: F, A, A*, the map or operator in H₂, and the selection's map.
+    pub evaluations: usize,
+    /// Projections on C and Q.
+    pub projections: usize,
+}
+
+/// The end of a run. Read [`status`](Self::status) before the point.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+#[must_use]
+pub struct Outcome<V> {
+    /// Why the run ended.
+    pub status: Status,
+    /// What went wrong and at which iteration, if the run failed or stalled.
+    pub cause: Option<String>,
+    /// The last good point.
+    pub point: V,
+    /// The work done.
+    pub counts: Counts,
+    /// The time of the run alone.
+    pub seconds: f64,
+    /// The length of the last step, if one was made.
+    pub step: Option<f64>,
+    /// The residual, computed afresh at the point, unless an operator is undefined there.
+    pub residual: Option<f64>,
+    /// The distance to the known solution, if the problem has one.
+    pub distance: Option<f64>,
+    /// Parameters outside their theorem's range, estimates that were made, and the like.
+    pub warnings: Vec<String>,
+    /// The recorded iterations; see [`History`](super::History).
+    pub history: Vec<Record>,
+}
+
+/// The status, the counts and the residual on one line; then the cause and the warnings.
+impl<V> fmt::Display for Outcome<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Counts { iterations, evaluations, .. } = self.counts;
+        write!(f, "{} after {iterations} iterations and {evaluations} evaluations", self.status)?;
+        self.residual.map(|residual| write!(f, ", residual {residual:.2e}")).transpose()?;
+        self.distance.map(|distance| write!(f, ", distance {distance:.2e}")).transpose()?;
+        self.cause.iter().try_for_each(|cause| write!(f, "\ncause: {cause}"))?;
+        self.warnings.iter().try_for_each(|warning| write!(f, "\nwarning: {warning}"))
+    }
+}

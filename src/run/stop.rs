@@ -1,0 +1,101 @@
+//! When a run ends.
+
+use crate::error::{Result, require};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// The rules that end a run. The first to be met does.
+///
+/// Without a rule on the residual, the step or the distance, the residual must reach 1e-10. The
+/// default limit is a million iterations.
+#[derive(Clone, Debug)]
+pub struct Stop {
+    pub(crate) residual: Option<f64>,
+    pub(crate) step: Option<f64>,
+    pub(crate) distance: Option<f64>,
+    pub(crate) max_iterations: usize,
+    pub(crate) max_seconds: Option<f64>,
+    interrupt: Option<Arc<AtomicBool>>,
+}
+
+impl Default for Stop {
+    fn default() -> Self {
+        Self {
+            residual: None,
+            step: None,
+            distance: None,
+            max_iterations: 1_000_000,
+            max_seconds: None,
+            interrupt: None,
+        }
+    }
+}
+
+impl Stop {
+    /// The default rules.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Ends as `converged` when the residual is at most `tolerance`.
+    #[must_use]
+    pub fn residual(self, tolerance: f64) -> Self {
+        Self { residual: Some(tolerance), ..self }
+    }
+
+    /// Ends as `small-step` when ‖xₙ₊₁ − xₙ‖ is below `tolerance`: the papers' rule, which proves
+    /// nothing. With a tolerance of 0 it is never met, so the run goes on to its limits.
+    #[must_use]
+    pub fn step(self, tolerance: f64) -> Self {
+        Self { step: Some(tolerance), ..self }
+    }
+
+    /// Ends as `converged` when the distance to the problem's known solution is at most `tolerance`.
+    #[must_use]
+    pub fn distance(self, tolerance: f64) -> Self {
+        Self { distance: Some(tolerance), ..self }
+    }
+
+    /// Ends as `iteration-limit` after this many updates.
+    #[must_use]
+    pub fn max_iterations(self, max_iterations: usize) -> Self {
+        Self { max_iterations, ..self }
+    }
+
+    /// Ends as `time-limit` after this many seconds.
+    #[must_use]
+    pub fn max_seconds(self, seconds: f64) -> Self {
+        Self { max_seconds: Some(seconds), ..self }
+    }
+
+    /// Ends as `interrupted` when `flag` is set, by another thread or a signal handler.
+    #[must_use]
+    pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
+        Self { interrupt: Some(flag), ..self }
+    }
+
+    #[inline]
+    pub(crate) fn interrupted(&self) -> bool {
+        self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    /// The rules in force for a method that has, or has not, a use for the step rule.
+    pub(super) fn settled(mut self, step_counts: bool) -> Result<Self> {
+        let limits = [
+            ("residual", self.residual),
+            ("step", self.step),
+            ("distance", self.distance),
+            ("time", self.max_seconds),
+        ];
+        for (name, limit) in limits {
+            limit
+                .map(|l| require(&format!("limit on the {name}"), l, l >= 0.0, "finite and not negative"))
+                .transpose()?;
+        }
+        self.step = self.step.filter(|_| step_counts);
+        if self.residual.or(self.step).or(self.distance).is_none() {
+            self.residual = Some(1e-10);
+        }
+        Ok(self)
+    }
+}

@@ -1,0 +1,84 @@
+//! Boxes and the orthant.
+
+use super::Set;
+use crate::error::{Error, Result};
+use crate::space::{Bound, Pointwise, validate};
+
+/// The box lower ≤ x ≤ upper: entry by entry, term by term, or point by point.
+///
+/// ```
+/// use hilbert_vi::set::{BoxSet, Set};
+/// use hilbert_vi::Sequence;
+///
+/// let bound = Sequence::power(1.0)?;
+/// let hilbert_cube = BoxSet::new(-&bound, bound)?;
+/// let x = hilbert_cube.projection(&(10.0 * Sequence::power(2.0)?))?;
+/// assert_eq!(x.get(2), 0.5);
+/// # Ok::<(), hilbert_vi::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct BoxSet<V> {
+    lower: Bound<V>,
+    upper: Bound<V>,
+}
+
+impl<V: Pointwise> BoxSet<V> {
+    /// Each bound is a vector or a number. Numbers, and entries in ℝⁿ, may be infinite.
+    pub fn new(lower: impl Into<Bound<V>>, upper: impl Into<Bound<V>>) -> Result<Self> {
+        let set = Self { lower: lower.into(), upper: upper.into() };
+        match (&set.lower, &set.upper) {
+            (Bound::Vector(v), _) | (_, Bound::Vector(v)) => set.check(&v.zero_like())?,
+            (&Bound::Constant(lower), &Bound::Constant(upper)) if lower > upper => return Err(crossed()),
+            _ => {}
+        }
+        Ok(set)
+    }
+
+    /// The orthant x ≥ 0.
+    pub fn orthant() -> Self {
+        Self { lower: Bound::Constant(0.0), upper: Bound::Constant(f64::INFINITY) }
+    }
+}
+
+fn crossed() -> Error {
+    Error::empty("the lower bound of the box is above the upper one")
+}
+
+impl<V: Pointwise> Set<V> for BoxSet<V> {
+    #[inline]
+    fn project(&self, x: &mut V) -> Result<()> {
+        x.clamp_between(&self.lower, &self.upper);
+        Ok(())
+    }
+
+    fn check(&self, x: &V) -> Result<()> {
+        for bound in [&self.lower, &self.upper] {
+            match bound {
+                Bound::Vector(v) => x.same_space(v)?,
+                Bound::Constant(c) if c.is_nan() => return Err(Error::not_finite("a bound of the box")),
+                Bound::Constant(_) => {}
+            }
+            if let Bound::Vector(v) = bound {
+                // Infinite entries are fine, and NaN is not.
+                validate(
+                    "a bound of the box",
+                    &if v.norm().is_finite() { v.clone() } else { v.clamped(-1.0, 1.0) },
+                )?;
+            }
+        }
+        let mut nearest = x.zero_like();
+        nearest.clamp_between(&self.lower, &self.upper);
+        if !nearest.norm().is_finite() {
+            return Err(Error::empty("no vector of finite norm meets the bounds of the box"));
+        }
+        let mut raised = nearest.clone();
+        raised.clamp_between(&self.lower, &Bound::Constant(f64::INFINITY));
+        if raised.distance(&nearest) > 1e-13 * raised.norm() { Err(crossed()) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn project_step(&self, x: &V, c: f64, d: &V, out: &mut V) -> Result<()> {
+        out.set_clamped_step(x, c, d, &self.lower, &self.upper);
+        Ok(())
+    }
+}

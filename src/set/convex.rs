@@ -1,0 +1,60 @@
+//! The trait of closed convex sets.
+
+use crate::error::Result;
+use crate::space::Vector;
+use std::sync::Arc;
+
+/// A closed convex set. [`check::projection`](crate::check::projection) tests the laws that its
+/// projection must obey.
+pub trait Set<V: Vector>: Send + Sync {
+    /// Moves `x` to the nearest point of the set.
+    fn project(&self, x: &mut V) -> Result<()>;
+
+    /// Checks, before a run, that the set lies in the space of `x`.
+    fn check(&self, _x: &V) -> Result<()> {
+        Ok(())
+    }
+
+    /// out ← the projection of x + c · d. A set overrides this where it can save a pass over memory.
+    #[inline]
+    fn project_step(&self, x: &V, c: f64, d: &V, out: &mut V) -> Result<()> {
+        out.combine([(1.0, x), (c, d)]);
+        self.project(out)
+    }
+
+    /// The projection of `x`, as a new vector.
+    fn projection(&self, x: &V) -> Result<V> {
+        self.check(x)?;
+        let mut nearest = x.clone();
+        self.project(&mut nearest).map(|()| nearest)
+    }
+
+    /// Whether `x` is within the distance `tolerance` of the set.
+    fn contains(&self, x: &V, tolerance: f64) -> bool {
+        self.projection(x).is_ok_and(|nearest| nearest.distance(x) <= tolerance)
+    }
+}
+
+impl<V: Vector, C: Set<V> + ?Sized> Set<V> for Arc<C> {
+    fn project(&self, x: &mut V) -> Result<()> {
+        (**self).project(x)
+    }
+
+    fn check(&self, x: &V) -> Result<()> {
+        (**self).check(x)
+    }
+
+    fn project_step(&self, x: &V, c: f64, d: &V, out: &mut V) -> Result<()> {
+        (**self).project_step(x, c, d, out)
+    }
+}
+
+/// The whole space.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Whole;
+
+impl<V: Vector> Set<V> for Whole {
+    fn project(&self, _x: &mut V) -> Result<()> {
+        Ok(())
+    }
+}

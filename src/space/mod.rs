@@ -1,0 +1,22 @@
+//! Hilbert spaces: the [`Vector`] trait and the types that have it.
+//!
+//! | space | type |
+//! |---|---|
+//! | ℝⁿ | `[f64; N]`, and ndarray's `Array` of `f32` or `f64` with any number of axes |
+//! | ℓ² | [`Sequence`] |
+//! | H₁ × H₂ | a pair `(V, W)` |
+
+mod arithmetic;
+mod euclidean;
+mod pointwise;
+mod precision;
+mod product;
+mod sequence;
+mod vector;
+
+pub use crate::numeric::kernel::Element;
+pub use pointwise::{Bound, Pointwise};
+pub use precision::{Accuracy, Precision};
+pub use sequence::{Sequence, Weights};
+pub use vector::Vector;
+pub(crate) use vector::{component, normalize, square_ratio, validate};

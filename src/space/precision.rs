@@ -1,0 +1,120 @@
+//! The accuracy that is asked of an adaptive vector, and the accuracy that it has.
+
+use crate::error::{Error, Result, require};
+
+/// How closely a sequence or function follows the exact result of each operation.
+///
+/// A result takes its precision from its operands. A setting that was made beats the default; of
+/// two that were made, the looser tolerance and the larger cap hold. So it is enough to set the
+/// precision of a run's start.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Precision {
+    /// 0 where it was not set.
+    tolerance: f64,
+    /// 0 where it was not set.
+    max_terms: usize,
+}
+
+impl Precision {
+    /// The default: a relative tolerance of 1e-15, and at most 2²² stored terms.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the relative tolerance, from 1e-15 to 0.1.
+    pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
+        require("tolerance", tolerance, (1e-15..=0.1).contains(&tolerance), "between 1e-15 and 0.1")?;
+        Ok(Self { tolerance, ..self })
+    }
+
+    /// Sets the cap on stored terms or coefficients, from 8 to 2²⁶.
+    pub fn with_max_terms(self, max_terms: usize) -> Result<Self> {
+        require(
+            "cap on stored terms",
+            max_terms as f64,
+            (8..=1 << 26).contains(&max_terms),
+            "between 8 and 2^26",
+        )?;
+        Ok(Self { max_terms, ..self })
+    }
+
+    /// The relative tolerance.
+    #[inline]
+    pub fn tolerance(self) -> f64 {
+        if self.tolerance > 0.0 { self.tolerance } else { 1e-15 }
+    }
+
+    /// The cap on stored terms or coefficients.
+    #[inline]
+    pub fn max_terms(self) -> usize {
+        if self.max_terms > 0 { self.max_terms } else { 1 << 22 }
+    }
+
+    #[inline]
+    fn merge(self, other: Self) -> Self {
+        let tolerance = if other.tolerance > self.tolerance { other.tolerance } else { self.tolerance };
+        Self { tolerance, max_terms: self.max_terms.max(other.max_terms) }
+    }
+}
+
+/// The relative accuracy that a sequence or function has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Accuracy {
+    /// The error over the norm: the tolerance where that was met, and more where it was not.
+    pub relative: f64,
+    /// Whether the figure rests on an estimate from samples of a part that was left out.
+    pub estimated: bool,
+    /// Whether the tolerance was met.
+    pub resolved: bool,
+}
+
+/// What an adaptive vector knows of its own error. It passes from operands to results.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Quality {
+    pub(crate) precision: Precision,
+    /// The norm of what was left out against the tolerance; 0 as long as every operation met it.
+    pub(crate) shortfall: f64,
+    pub(crate) estimated: bool,
+}
+
+impl Quality {
+    pub(crate) fn new(precision: Precision) -> Self {
+        Self { precision, ..Self::default() }
+    }
+
+    /// The quality of a sum of self and `factor` times `other`.
+    #[inline]
+    pub(crate) fn plus(self, factor: f64, other: Self) -> Self {
+        let added = if other.shortfall > 0.0 { factor.abs() * other.shortfall } else { 0.0 };
+        Self {
+            precision: self.precision.merge(other.precision),
+            shortfall: self.shortfall + added,
+            estimated: self.estimated || other.estimated,
+        }
+    }
+
+    /// What one of the few cuts in an operation may drop from a result of this norm.
+    #[inline]
+    pub(crate) fn allowance(self, norm: f64) -> f64 {
+        (0.4 * self.precision.tolerance() * norm).max(f64::MIN_POSITIVE)
+    }
+
+    #[inline]
+    pub(crate) fn accuracy(self, norm: impl FnOnce() -> f64) -> Accuracy {
+        let tolerance = self.precision.tolerance();
+        let relative =
+            if self.shortfall == 0.0 { tolerance } else { (self.shortfall / norm()).max(tolerance) };
+        Accuracy { relative, estimated: self.estimated, resolved: relative <= tolerance }
+    }
+
+    #[inline]
+    pub(crate) fn fault(self, what: &str, norm: impl FnOnce() -> f64) -> Option<Error> {
+        let accuracy = self.accuracy(norm);
+        (!accuracy.resolved).then(|| Error::Unresolved {
+            what: what.into(),
+            reached: accuracy.relative,
+            tolerance: self.precision.tolerance(),
+        })
+    }
+}

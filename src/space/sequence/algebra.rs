@@ -1,0 +1,197 @@
+//! Sums, inner products, shifts and products of heads and tails.
+
+use super::tables::{self, Binomials, SHIFT_ORDER};
+use super::tail::{Class, Family, ORDER, Tail, inverse_power};
+use super::terms::{Buffer, SHORTEST, Terms, resize};
+use crate::numeric::kernel::{self, vectorized, weighted};
+use crate::numeric::{is_safe_square, max_abs, unit_scale};
+use crate::space::precision::Quality;
+use smallvec::SmallVec;
+use std::array::from_fn;
+
+/// The powers that an operation produced and its tail has no room for.
+#[derive(Default)]
+struct Spill {
+    /// A base, and the sizes of the coefficients from k⁻⁽ᵇᵃˢᵉ⁺ᴼᴿᴰᴱᴿ⁾ on.
+    parts: SmallVec<[(f64, [f64; ORDER]); 1]>,
+}
+
+impl Spill {
+    /// Adds a series to `tail`, and keeps account of the powers that do not fit.
+    #[inline]
+    fn store(&mut self, tail: &mut Tail, alternating: bool, base: f64, series: &[f64; 2 * ORDER]) {
+        let c = tail.coefficients(alternating, base);
+        *c = from_fn(|j| c[j] + series[j]);
+        self.parts.push((base, from_fn(|j| series[ORDER + j].abs())));
+    }
+
+    /// A bound on the norm over k > n.
+    #[inline]
+    fn beyond(&self, n: usize) -> f64 {
+        let (k, u) = (n as f64, 1.0 / n as f64);
+        let bound = |(base, c): &(f64, [f64; ORDER])| {
+            let used = c.iter().rposition(|&c| c != 0.0).map_or(0, |last| last + 1);
+            c[..used].iter().rev().fold(0.0, |sum, c| sum * u + c) * inverse_power(k, *base)
+        };
+        self.parts.iter().map(bound).sum::<f64>() * u.powi(ORDER as i32) * (k / (2 * ORDER) as f64).sqrt()
+    }
+}
+
+#[inline(always)]
+fn reexpand(family: &Family, sign: f64, binomials: &Binomials) -> [f64; 2 * ORDER] {
+    let mut series = [0.0; SHIFT_ORDER];
+    for (c, row) in family.used().iter().zip(binomials) {
+        series = from_fn(|i| series[i] + sign * c * row[i]);
+    }
+    from_fn(|i| series.get(i).copied().unwrap_or(0.0))
+}
+
+/// The product of two series, moved up by `carry` powers.
+#[inline(always)]
+fn convolve(a: &Family, b: &Family, carry: usize) -> [f64; 2 * ORDER] {
+    let mut series = [0.0; 2 * ORDER];
+    for (i, a) in a.used().iter().enumerate() {
+        // Powers past the end are counted as the last, which makes them larger.
+        for (sum, b) in series[(i + carry).min(ORDER)..].iter_mut().zip(&b.c) {
+            *sum += a * b;
+        }
+    }
+    series
+}
+
+impl Terms {
+    /// self ← scale · self + Σ cᵢvᵢ, or Σ cᵢvᵢ without a scale.
+    #[inline]
+    pub(super) fn combine<const K: usize>(&mut self, scale: Option<f64>, terms: [(f64, &Self); K]) {
+        let c: [f64; K] = from_fn(|j| terms[j].0);
+        let n = terms
+            .iter()
+            .fold(if scale.is_some() { self.len() } else { SHORTEST }, |n, (_, v)| n.max(v.len()));
+        let mut quality = Quality::default();
+        if let Some(scale) = scale {
+            self.grow(n);
+            self.tail.scale(scale);
+            quality = quality.plus(scale, self.quality);
+        } else {
+            resize(&mut self.head, n);
+            self.tail.families.clear();
+        }
+        let update = |head: &mut [f64], heads: [&[f64]; K]| match scale {
+            Some(scale) => kernel::update(head, heads, move |old, v| scale * old + weighted(c, v)),
+            None => kernel::update(head, heads, move |_, v| weighted(c, v)),
+        };
+        if terms.iter().all(|(_, v)| v.len() == n) {
+            update(&mut self.head, from_fn(|j| terms[j].1.head.as_slice()));
+        } else {
+            let mut spares: [Buffer; K] = from_fn(|_| Buffer::new());
+            let mut operands = terms.iter().zip(&mut spares).map(|((_, v), spare)| v.first(n, spare));
+            update(&mut self.head, from_fn(|_| operands.next().unwrap_or_default()));
+        }
+        for (c, v) in terms {
+            self.tail.add(c, &v.tail);
+            quality = quality.plus(c, v.quality);
+        }
+        self.quality = quality;
+        self.tidy();
+    }
+
+    #[inline]
+    pub(super) fn inner(&self, other: &Self) -> f64 {
+        let (short, long) = if self.len() <= other.len() { (self, other) } else { (other, self) };
+        kernel::dot(short.first(long.len(), &mut Buffer::new()), &long.head)
+            + short.tail.inner(&long.tail, long.len())
+    }
+
+    #[inline]
+    pub(super) fn norm(&self) -> f64 {
+        let square = self.inner(self);
+        if is_safe_square(square) { square.sqrt() } else { self.rescaled_norm() }
+    }
+
+    pub(super) fn distance(&self, other: &Self) -> f64 {
+        let (short, long) = if self.len() <= other.len() { (self, other) } else { (other, self) };
+        let mut tail = Tail::default();
+        tail.add(1.0, &long.tail);
+        tail.add(-1.0, &short.tail);
+        let heads = kernel::square_distance(short.first(long.len(), &mut Buffer::new()), &long.head);
+        let square = heads + tail.inner(&tail, long.len());
+        if is_safe_square(square) {
+            return square.sqrt();
+        }
+        let mut gap = Self::zero(Quality::default());
+        gap.combine(None, [(1.0, long), (-1.0, short)]);
+        gap.rescaled_norm()
+    }
+
+    #[cold]
+    fn rescaled_norm(&self) -> f64 {
+        let largest = max_abs([max_abs(self.head.iter().copied()), self.tail.largest_power(self.len())]);
+        if largest == 0.0 || !largest.is_finite() {
+            return largest;
+        }
+        let (scale, mut scaled) = (unit_scale(largest), self.clone());
+        scaled.head.iter_mut().for_each(|v| *v *= scale);
+        scaled.tail.scale(scale);
+        // Families that cancel can leave a rounding error of either sign.
+        scaled.inner(&scaled).abs().sqrt() / scale
+    }
+
+    /// self ← x moved `by` places to the right, or to the left if `by` is negative.
+    pub(super) fn set_shifted(&mut self, x: &Self, by: i64) {
+        let mut spill = Spill::default();
+        self.quality = x.quality;
+        self.tail.families.clear();
+        for family in x.tail.families.iter().filter(|f| !f.used().is_empty()) {
+            let sign = if family.alternating && by % 2 != 0 { -1.0 } else { 1.0 };
+            let series =
+                tables::with_binomials(family.base, by, |table| vectorized!(reexpand(family, sign, table)));
+            spill.store(&mut self.tail, family.alternating, family.base, &series);
+        }
+        let (right, left) = (by.max(0).unsigned_abs() as usize, by.min(0).unsigned_abs() as usize);
+        // The binomial series converges quickly only well beyond the shift.
+        let reach = if spill.parts.is_empty() { right } else { (right + left).saturating_mul(4) };
+        if reach > self.longest() {
+            self.tail.families.clear();
+            spill.parts.clear();
+            self.quality.shortfall += x.norm();
+        }
+        let write = |head: &mut [f64]| {
+            let (zeros, rest) = head.split_at_mut(right.min(head.len()));
+            zeros.fill(0.0);
+            x.write(left, rest);
+        };
+        let dropped = |n: usize, tail: &Tail| {
+            // Stored terms of x that the shift moves past the end of the head.
+            let from = n.saturating_sub(right).saturating_add(left);
+            let moved = x.head.get(from..).unwrap_or_default().iter().zip(n as u64 + 1..);
+            moved.map(|(term, k)| (term - tail.at(k)).abs()).sum::<f64>() + 1.5 * spill.beyond(n)
+        };
+        self.settle(x.len().max(reach.min(self.longest()).next_power_of_two()), write, dropped);
+    }
+
+    /// self ← a · b, term by term, for b in ℓ² and a bounded.
+    pub(super) fn set_product(&mut self, a: &Self, b: &Self) {
+        let mut spill = Spill::default();
+        let carried = |x: &Self, y: &Self| if y.quality.shortfall > 0.0 { x.largest_term() } else { 0.0 };
+        self.quality = Quality::default().plus(carried(a, b), b.quality).plus(carried(b, a), a.quality);
+        self.tail.families.clear();
+        for f in &a.tail.families {
+            for g in &b.tail.families {
+                let (base, carry) = Class::SquareSummable.split(f.base + g.base);
+                let series = vectorized!(convolve(f, g, carry));
+                spill.store(&mut self.tail, f.alternating != g.alternating, base, &series);
+            }
+        }
+        let write = |head: &mut [f64]| {
+            let (mut spare_a, mut spare_b) = (Buffer::new(), Buffer::new());
+            let factors = [a.first(head.len(), &mut spare_a), b.first(head.len(), &mut spare_b)];
+            kernel::update(head, factors, |_, [a, b]| a * b);
+        };
+        self.settle(a.len().max(b.len()), write, |n, _| spill.beyond(n));
+    }
+
+    /// About the size of the largest term.
+    fn largest_term(&self) -> f64 {
+        max_abs(self.head.iter().copied()).max(self.tail.largest_power(self.len()))
+    }
+}

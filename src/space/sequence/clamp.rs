@@ -1,0 +1,93 @@
+//! Clamping. Far out, the leading coefficients settle which side wins; the head grows to the last
+//! crossing that matters at the tolerance.
+
+use super::tail::{Tail, power_norm};
+use super::terms::{Buffer, Terms};
+use crate::numeric::kernel;
+
+/// A bound on a sequence: a sequence of ℓ² plus a constant. One of the two is 0.
+pub(super) struct Limit<'a> {
+    pub(super) terms: &'a Terms,
+    pub(super) constant: f64,
+    /// 1 for a lower bound, −1 for an upper bound.
+    pub(super) side: f64,
+}
+
+/// By how much a sequence is on the allowed side of its bound at the even or the odd k, as
+/// exponents in rising order with their coefficients.
+struct Margin(Vec<(f64, f64)>);
+
+impl Margin {
+    fn new(x: &Tail, limit: &Limit, odd: bool) -> Self {
+        let mut gap = x.clone();
+        gap.add(-1.0, &limit.terms.tail);
+        let mut powers = vec![(0.0, -limit.side * limit.constant)];
+        for family in gap.on_parity(odd).families {
+            powers.extend(family.c.iter().enumerate().map(|(j, c)| (family.base + j as f64, limit.side * c)));
+        }
+        powers.retain(|&(_, c)| c != 0.0);
+        powers.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Self(powers)
+    }
+
+    /// Whether the sequence wins beyond n, and a bound on the norm of the error in saying so.
+    fn verdict(&self, n: f64) -> (bool, f64) {
+        let error_if = |sign: f64| {
+            // Powers of the winning sign cover later ones of the other sign, since they fall more slowly.
+            let (mut cover, mut error) = (0.0, 0.0);
+            for &(p, c) in &self.0 {
+                let size = n.powf(-p);
+                cover += sign * c * size;
+                if cover < 0.0 {
+                    error += if p > 0.5 { -cover / size * power_norm(p, n) } else { f64::INFINITY };
+                    cover = 0.0;
+                }
+            }
+            error
+        };
+        let (inside, outside) = (error_if(1.0), error_if(-1.0));
+        (inside <= outside, inside.min(outside))
+    }
+}
+
+impl Terms {
+    /// Moves each term that is on the wrong side of `limit` onto it.
+    pub(super) fn enforce(&mut self, limit: &Limit) {
+        if limit.side * limit.constant > 0.0 || limit.constant.is_nan() {
+            // No sequence of ℓ² meets this bound.
+            return self.head.fill(f64::NAN);
+        }
+        let x = self.clone();
+        let margins = [false, true].map(|odd| Margin::new(&x.tail, limit, odd));
+        let write = |head: &mut [f64]| {
+            let (mut spare_x, mut spare_bound) = (Buffer::new(), Buffer::new());
+            let inputs = [x.first(head.len(), &mut spare_x), limit.terms.first(head.len(), &mut spare_bound)];
+            let (side, constant) = (limit.side, limit.constant);
+            kernel::update(
+                head,
+                inputs,
+                move |_, [v, b]| if side * v < side * (b + constant) { b + constant } else { v },
+            );
+        };
+        let error = |n: usize| margins.iter().map(|m| m.verdict(n as f64).1).sum::<f64>();
+        self.quality = x.quality.plus(1.0, limit.terms.quality);
+        let mut n = x.len().max(limit.terms.len());
+        self.grow(n);
+        write(&mut self.head);
+        while n < self.longest() && error(n) > self.allowance() {
+            n *= 2;
+            self.grow(n);
+            write(&mut self.head);
+        }
+        if error(n) > self.allowance() {
+            self.quality.shortfall += error(n);
+        }
+        self.tail = match margins.each_ref().map(|m| m.verdict(n as f64).0) {
+            [true, true] => x.tail,
+            [false, false] => limit.terms.tail.clone(),
+            [true, false] => Tail::interleave(&x.tail, &limit.terms.tail),
+            [false, true] => Tail::interleave(&limit.terms.tail, &x.tail),
+        };
+        self.tidy();
+    }
+}

@@ -1,0 +1,86 @@
+//! Finds the exponents with which a closure decays.
+//!
+//! Along k = 2ᵐ a power of k is a geometric sequence, so its exponent is a slope, and a whole
+//! family of powers is removed by a few differences. What remains shows the next exponent.
+
+/// The most families that are looked for in one closure.
+const MOST: usize = 5;
+
+/// Octaves over which a slope is taken.
+const STRIDE: usize = 4;
+
+/// Samples along k = 2ᵐ, each with the size of its rounding error.
+#[derive(Clone)]
+struct Octaves(Vec<(f64, f64)>);
+
+/// An exponent and its uncertainty.
+#[derive(Clone, Copy)]
+struct Slope {
+    exponent: f64,
+    doubt: f64,
+}
+
+impl Octaves {
+    /// Removes the powers `exponent`, `exponent + 1`, …
+    fn without(mut self, exponent: f64) -> Self {
+        for j in 0..6 {
+            let ratio = (-exponent - f64::from(j)).exp2();
+            self.0 = self.0.windows(2).map(|w| (w[1].0 - ratio * w[0].0, w[1].1 + ratio * w[0].1)).collect();
+        }
+        self
+    }
+
+    /// The steadiest slope of the samples.
+    fn slope(&self) -> Option<Slope> {
+        let slopes = self.0.windows(2 * STRIDE + 1).filter_map(|w| {
+            let (near, middle, far) = (w[0], w[STRIDE], w[2 * STRIDE]);
+            let [before, after] = [near.0 / middle.0, middle.0 / far.0].map(|r| r.log2() / STRIDE as f64);
+            let doubt = (before - after).abs() + far.1 / far.0.abs();
+            (doubt < 1e-3).then_some(Slope { exponent: after, doubt })
+        });
+        slopes.min_by(|a, b| a.doubt.total_cmp(&b.doubt))
+    }
+}
+
+impl Slope {
+    /// The simplest fraction or decimal within the doubt, which is what people write.
+    fn simplest(self) -> f64 {
+        let reach = 8.0 * self.doubt + 1e-15;
+        let denominators = (1..=24).map(f64::from).chain([1e2, 1e3, 1e4, 1e5, 1e6]);
+        denominators
+            .take_while(|d| d * reach < 1e-2)
+            .map(|d| (self.exponent * d).round() / d)
+            .find(|near| (near - self.exponent).abs() <= reach)
+            .unwrap_or(self.exponent)
+    }
+}
+
+/// Ever longer lists of leading exponents, one per family, for the even or the odd terms of `f`.
+/// They are guesses, to be confirmed by a fit.
+pub(super) fn candidates(f: &dyn Fn(f64) -> f64, odd: bool) -> Vec<Vec<f64>> {
+    // Floats hold no odd numbers past 2⁵³. Even ones go further, which parts close exponents.
+    let (last, offset) = if odd { (52, 1.0) } else { (300, 0.0) };
+    let values = (4..=last).map(|m| f(2_f64.powi(m) + offset));
+    let usable = values.map(|v| if v.abs() > 1e-300 { v } else { f64::NAN });
+    let samples = Octaves(usable.map(|v| (v, f64::EPSILON * v.abs())).collect());
+    let slope_without = |known: &[f64], skip: usize| {
+        let others = known.iter().enumerate().filter(|&(i, _)| i != skip);
+        others.fold(samples.clone(), |rest, (_, &a)| rest.without(a)).slope()
+    };
+    let (mut lists, mut known) = (Vec::new(), Vec::new());
+    while known.len() < MOST {
+        let Some(next) = slope_without(&known, MOST) else { break };
+        if known.iter().any(|a: &f64| ((a - next.exponent) - (a - next.exponent).round()).abs() < 1e-6) {
+            break;
+        }
+        known.push(next.simplest());
+        // Each exponent is seen more sharply once the others are out of the way.
+        for i in (0..known.len()).cycle().take(4 * known.len() * (known.len() - 1)) {
+            if let Some(sharper) = slope_without(&known, i).filter(|s| (s.exponent - known[i]).abs() < 1e-2) {
+                known[i] = sharper.simplest();
+            }
+        }
+        lists.push(known.clone());
+    }
+    lists
+}

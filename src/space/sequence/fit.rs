@@ -1,0 +1,156 @@
+//! Turns a closure into a head and a tail: fit, then confirm where nothing was fitted.
+
+use super::decay;
+use super::probe::{Closure, LAST_OCTAVE, Rounding};
+use super::tail::{Class, ORDER, Tail};
+use super::terms::{SHORTEST, Terms};
+use crate::error::{Error, Result};
+use crate::numeric::least_squares::LeastSquares;
+use crate::numeric::{kernel, max_abs, unit_scale};
+use crate::space::precision::Quality;
+
+/// The most powers fitted in one family. The rest is room for shifts and products.
+const MOST_POWERS: usize = 11;
+
+/// What is known of a sequence besides its closure.
+pub(super) struct Request<'a> {
+    pub(super) class: Class,
+    pub(super) quality: Quality,
+    /// Every term up to this index is looked at.
+    pub(super) scan: usize,
+    /// A bound on the norm of the terms after the n-th.
+    pub(super) tail_bound: Option<&'a dyn Fn(usize) -> f64>,
+}
+
+/// Fits the even or odd terms beyond n with as few powers as will do, from these leading exponents.
+fn fit_parity(
+    f: &Closure,
+    exponents: &[f64],
+    odd: bool,
+    n: usize,
+    slack: f64,
+    rounding: Rounding,
+) -> Option<Tail> {
+    let chebyshev = (0..40).map(|i| n as f64 / (f64::from(i) * std::f64::consts::PI / 80.0).cos().powi(2));
+    let far = (n.ilog2() as i32 + 3..=LAST_OCTAVE).step_by(2).map(|m| 1.5 * 2_f64.powi(m));
+    let mut nodes: Vec<f64> =
+        chebyshev.chain(far).map(|k| 2.0 * (k / 2.0).floor() + if odd { 1.0 } else { 2.0 }).collect();
+    nodes.sort_by(f64::total_cmp);
+    nodes.dedup();
+    let values: Vec<f64> = nodes.iter().map(|&k| f.raw(k)).collect();
+    let power = |k: f64, p: f64| (k / n as f64).powf(-p);
+    let leading = exponents.iter().copied().fold(f64::INFINITY, f64::min);
+    // Each node counts by the inverse of its rounding error.
+    let size = max_abs(nodes.iter().zip(&values).take(20).map(|(&k, v)| v / power(k, leading)));
+    let scale = unit_scale(size);
+    let errors: Vec<f64> = nodes.iter().map(|&k| rounding.of(size * power(k, leading)) * scale).collect();
+    let target: Vec<f64> = values.iter().zip(&errors).map(|(v, e)| v * scale / e).collect();
+    let mut powers: Vec<(f64, usize)> = exponents
+        .iter()
+        .map(|&a| f.class.split(a))
+        .flat_map(|(base, whole)| (whole..ORDER.min(whole + MOST_POWERS)).map(move |j| (base, j)))
+        .collect();
+    powers.sort_by(|a, b| (a.0 + a.1 as f64).total_cmp(&(b.0 + b.1 as f64)));
+    let (mut system, mut taken) = (LeastSquares::default(), Vec::new());
+    for (base, j) in powers.into_iter().take(nodes.len() / 2) {
+        let column = nodes.iter().zip(&errors).map(|(&k, e)| power(k, base) * power(k, j as f64) / e);
+        if !system.push(column.collect()) {
+            continue;
+        }
+        taken.push((base, j));
+        let mut tail = Tail::default();
+        for (&(base, j), c) in taken.iter().zip(system.solve(&target)) {
+            tail.coefficients(false, base)[j] +=
+                c / scale * (n as f64).powf(base) * (n as f64).powi(j as i32);
+        }
+        let fits = |((&k, v), e): ((&f64, &f64), &f64)| {
+            (tail.at(k as u64) - v).abs() <= e / scale + slack * f.share(k)
+        };
+        if nodes.iter().zip(&values).zip(&errors).all(fits) {
+            return Some(tail);
+        }
+    }
+    None
+}
+
+/// The first tail, from the guesses at exponents, that fits both the even and the odd terms.
+fn fit_tail(f: &Closure, guesses: &[Vec<f64>], n: usize, slack: f64, rounding: Rounding) -> Option<Tail> {
+    let fit = |odd: bool| {
+        let confirms = |tail: &Tail| f.misfit(tail, n, rounding, odd) <= slack;
+        let fits =
+            guesses.iter().filter_map(|exponents| fit_parity(f, exponents, odd, n, slack / 8.0, rounding));
+        std::iter::once(Tail::default()).chain(fits).find(confirms)
+    };
+    let even = fit(false)?;
+    let mut alternating = even.clone();
+    alternating.families.iter_mut().for_each(|family| family.alternating = true);
+    let serves_odd_terms = |tail: &Tail| f.misfit(tail, n, rounding, true) <= slack;
+    [even.clone(), alternating]
+        .into_iter()
+        .find(serves_odd_terms)
+        .or_else(|| Some(Tail::interleave(&even, &fit(true)?)))
+}
+
+/// The guesses at the exponents of `f`, or the reason why it is outside its class.
+fn exponents(f: &Closure) -> Result<Vec<Vec<f64>>> {
+    f.check_growth()?;
+    let mut guesses = decay::candidates(&|k| f.raw(k), false);
+    for list in decay::candidates(&|k| f.raw(k), true) {
+        if !guesses.contains(&list) {
+            guesses.push(list);
+        }
+    }
+    let admitted = |a: &f64| if f.class == Class::Bounded { *a >= 0.0 } else { *a > 0.5 + 1e-9 };
+    let still_there = f.raw(2_f64.powi(200)).abs() > 0.0;
+    if let Some(slow) = guesses.first().and_then(|list| list.first()).filter(|a| still_there && !admitted(a))
+    {
+        return Err(f.outside(&format!("its terms behave like k^{}", 0.0 - slow)));
+    }
+    guesses.retain(|list| list.iter().all(admitted));
+    Ok(guesses)
+}
+
+/// The head and tail of `term`. If the cap forbids the tolerance, the result's quality says so.
+pub(super) fn from_closure(term: &dyn Fn(f64) -> f64, request: &Request) -> Result<Terms> {
+    let mut f = Closure::new(term, request.class);
+    let mut terms = Terms::zero(request.quality);
+    f.read_to(request.scan.max(SHORTEST))?;
+    f.read_probes()?;
+    let guesses = exponents(&f)?;
+    let tolerance = request.quality.precision.tolerance();
+    let mut n = SHORTEST;
+    loop {
+        f.read_to(n)?;
+        let size = f.size();
+        let slack = request.quality.allowance(size);
+        // A closure such as ln(1 + 1/k) has rounding errors that do not fall with its terms.
+        let roundings = [Rounding::TIGHT, Rounding::loose(f.largest())];
+        let mut needed = 2 * n;
+        for rounding in roundings.into_iter().take(if n >= 256 && !guesses.is_empty() { 2 } else { 1 }) {
+            let Some(tail) = fit_tail(&f, &guesses, n, slack, rounding) else { continue };
+            match f.last_disagreement(&tail, n, rounding, slack) {
+                Some(k) => needed = needed.max(k.next_power_of_two().min(terms.longest())),
+                None => {
+                    (terms.head, terms.tail) = (f.first(n).into(), tail);
+                    return Ok(terms);
+                }
+            }
+        }
+        let bound = request.tail_bound.map(|bound| bound(n));
+        if bound.is_some_and(|b| b.is_nan() || b < 0.0) {
+            return Err(Error::invalid("tail bound", format!("it is negative or NaN at n = {n}")));
+        }
+        if n >= terms.longest() || bound.is_some_and(|b| b <= tolerance * kernel::norm(f.first(n))) {
+            terms.head = f.first(n).into();
+            terms.quality.shortfall += bound.unwrap_or_else(|| f.estimate_rest(n));
+            terms.quality.estimated |= bound.is_none();
+            return Ok(terms);
+        }
+        if bound.is_none() && n >= 4 * SHORTEST && guesses.is_empty() && f.estimate_rest(n) <= 2.0 * slack {
+            terms.head = f.first(n).into();
+            terms.quality.estimated = true;
+            return Ok(terms);
+        }
+        n = needed;
+    }
+}

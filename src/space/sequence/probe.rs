@@ -1,0 +1,185 @@
+//! Looks at a closure: at every early term, and at a few in each octave after them.
+
+use super::tail::{Class, Tail};
+use crate::error::{Error, Result};
+use crate::numeric::{kernel, max_abs, scaled_norm};
+
+/// Probes reach to 2⁵³, the end of the whole numbers that floats hold.
+pub(super) const LAST_OCTAVE: i32 = 52;
+
+/// Probes in one octave, half of them at even k.
+const PROBES: usize = 16;
+
+/// The rounding error that a closure's own arithmetic is taken to have.
+#[derive(Clone, Copy)]
+pub(super) struct Rounding {
+    relative: f64,
+    absolute: f64,
+}
+
+impl Rounding {
+    pub(super) const TIGHT: Self = Self { relative: 6.0 * f64::EPSILON, absolute: 0.0 };
+
+    /// For closures that cancel, where the largest term has the given size.
+    pub(super) fn loose(largest: f64) -> Self {
+        Self { relative: 64.0 * f64::EPSILON, absolute: 4.0 * f64::EPSILON * largest }
+    }
+
+    pub(super) fn of(self, value: f64) -> f64 {
+        (self.relative * value.abs() + self.absolute).max(f64::MIN_POSITIVE)
+    }
+
+    fn excess(self, value: f64, model: f64) -> f64 {
+        let gap = (value - model).abs();
+        if gap.is_nan() { f64::INFINITY } else { (gap - self.of(value)).max(0.0) }
+    }
+}
+
+/// A closure and the values that were read from it.
+pub(super) struct Closure<'a> {
+    term: &'a dyn Fn(f64) -> f64,
+    pub(super) class: Class,
+    early: Vec<f64>,
+    /// The probes (k, term k) of each octave 2ᵐ < k ≤ 2ᵐ⁺¹, by m.
+    octaves: Vec<[(u64, f64); PROBES]>,
+}
+
+impl<'a> Closure<'a> {
+    pub(super) fn new(term: &'a dyn Fn(f64) -> f64, class: Class) -> Self {
+        Self { term, class, early: Vec::new(), octaves: Vec::new() }
+    }
+
+    pub(super) fn raw(&self, k: f64) -> f64 {
+        (self.term)(k)
+    }
+
+    fn read(&self, k: u64) -> Result<f64> {
+        let value = self.raw(k as f64);
+        if value.is_finite() {
+            Ok(value)
+        } else {
+            Err(Error::not_finite(format!("term {k} of the sequence")))
+        }
+    }
+
+    pub(super) fn read_to(&mut self, n: usize) -> Result<()> {
+        for k in self.early.len() + 1..=n {
+            self.early.push(self.read(k as u64)?);
+        }
+        Ok(())
+    }
+
+    pub(super) fn read_probes(&mut self) -> Result<()> {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for m in 0..=LAST_OCTAVE {
+            let mut probes = [(0, 0.0); PROBES];
+            for (i, probe) in probes.iter_mut().enumerate() {
+                // One even and one odd probe in each eighth of the octave.
+                let offset = ((i / 2) as f64 + rng.f64()) / (PROBES / 2) as f64 * 2_f64.powi(m);
+                let k = (((1 << m) + offset as u64) & !1) + 2 - (i % 2) as u64;
+                *probe = (k, self.read(k)?);
+            }
+            self.octaves.push(probes);
+        }
+        Ok(())
+    }
+
+    pub(super) fn first(&self, n: usize) -> &[f64] {
+        &self.early[..n]
+    }
+
+    pub(super) fn largest(&self) -> f64 {
+        max_abs(self.early.iter().copied())
+    }
+
+    /// The size against which errors are measured: the norm, or for weights the largest term.
+    pub(super) fn size(&self) -> f64 {
+        match self.class {
+            Class::SquareSummable => kernel::norm(&self.early),
+            Class::Bounded => self.largest(),
+        }
+    }
+
+    /// The error of a single term near k that adds up to about 1 over its octave.
+    pub(super) fn share(&self, k: f64) -> f64 {
+        if self.class == Class::Bounded { 1.0 } else { k.sqrt().recip() }
+    }
+
+    /// The size of `measure` over each of the octaves from m on.
+    fn octave_sizes(&self, from: usize, measure: impl Fn(u64, f64) -> f64) -> Vec<f64> {
+        let size = |(m, probes): (usize, &[(u64, f64); PROBES])| {
+            let values = probes.map(|(k, value)| measure(k, value));
+            kernel::norm(&values) / (PROBES as f64).sqrt() / self.share(2_f64.powi(m as i32))
+        };
+        self.octaves.iter().enumerate().skip(from).map(size).collect()
+    }
+
+    fn total(&self, sizes: impl Iterator<Item = f64> + Clone) -> f64 {
+        if self.class == Class::Bounded { max_abs(sizes) } else { scaled_norm(sizes) }
+    }
+
+    /// The estimated size of the gap between the closure and `tail` beyond n, at the odd or the even k.
+    pub(super) fn misfit(&self, tail: &Tail, n: usize, rounding: Rounding, odd: bool) -> f64 {
+        let gap = |k: u64, value: f64| {
+            if odd == (k % 2 == 1) { rounding.excess(value, tail.at(k)) } else { 0.0 }
+        };
+        self.total(self.octave_sizes(n.ilog2() as usize, gap).into_iter())
+    }
+
+    /// The index at which, counting from the far end, the early terms beyond n stop agreeing with `tail`.
+    pub(super) fn last_disagreement(
+        &self,
+        tail: &Tail,
+        n: usize,
+        rounding: Rounding,
+        slack: f64,
+    ) -> Option<usize> {
+        let mut model = vec![0.0; self.early.len() - n];
+        tail.add_terms(1.0, n + 1, &mut model);
+        let mut square = 0.0;
+        let breaks = |(&value, &model): (&f64, &f64)| {
+            let gap = (rounding.excess(value, model) / slack).powi(2);
+            square = if self.class == Class::Bounded { gap } else { square + gap };
+            square > 2.0
+        };
+        self.early[n..].iter().zip(&model).rposition(breaks).map(|i| n + i + 1)
+    }
+
+    /// The factor by which the size of an octave changes over the last twelve of them, and the last size.
+    fn trend(&self) -> (f64, f64) {
+        let sizes = self.octave_sizes(LAST_OCTAVE as usize - 23, |_, value| value);
+        let (earlier, later) = (kernel::norm(&sizes[..12]), kernel::norm(&sizes[12..]));
+        (if later == 0.0 { 0.0 } else { later / earlier }, later)
+    }
+
+    /// An estimate, on the high side, of the size of the terms beyond n.
+    pub(super) fn estimate_rest(&self, n: usize) -> f64 {
+        let (trend, last) = self.trend();
+        let beyond = if self.class == Class::Bounded {
+            0.0
+        } else {
+            last * trend / (1.0 - trend * trend).max(1e-4).sqrt()
+        };
+        let probed = self.octave_sizes(self.early.len().ilog2() as usize, |_, value| value);
+        let read = self.total(self.early[n..].iter().copied());
+        self.total([read, 1.25 * self.total(probed.into_iter().chain([beyond]))].into_iter())
+    }
+
+    /// Refuses a closure whose far octaves do not fall off as its class demands.
+    pub(super) fn check_growth(&self) -> Result<()> {
+        match (self.class, self.trend().0) {
+            (Class::SquareSummable, trend) if trend >= 0.995 => {
+                Err(self.outside("its terms fall no faster than k^-0.5, so their squares have no finite sum"))
+            }
+            (Class::Bounded, trend) if trend >= 1.2 => Err(self.outside("its terms grow without bound")),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn outside(&self, reason: &str) -> Error {
+        Error::NotInSpace {
+            space: if self.class == Class::Bounded { "ℓ∞" } else { "ℓ²" },
+            reason: reason.into(),
+        }
+    }
+}

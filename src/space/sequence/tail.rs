@@ -1,0 +1,220 @@
+//! The part of a sequence that is never written out: a sum of series in powers of 1/k.
+
+use super::tables;
+use crate::numeric::kernel::{sum_in_lanes, vectorized};
+use crate::numeric::max_abs;
+use smallvec::SmallVec;
+
+/// Coefficients in one family.
+pub(super) const ORDER: usize = 16;
+
+/// Exponents nearer than this are the same: they differ by the rounding of sums of exponents.
+const SAME_EXPONENT: f64 = 2e-14;
+
+/// zᵏ k⁻ᵇᵃˢᵉ (c₀ + c₁/k + c₂/k² + …), with z = −1 if `alternating` and z = 1 if not.
+///
+/// In a sequence of ℓ² the base is in (½, 3/2]; in bounded weights it is in [0, 1).
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Family {
+    pub(super) alternating: bool,
+    pub(super) base: f64,
+    pub(super) c: [f64; ORDER],
+}
+
+/// Where the bases of a tail lie.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Class {
+    SquareSummable,
+    Bounded,
+}
+
+impl Class {
+    /// Splits an exponent that this class admits into a base and a whole number.
+    #[inline]
+    pub(super) fn split(self, exponent: f64) -> (f64, usize) {
+        let whole = match self {
+            Self::SquareSummable => (exponent - 0.5 - SAME_EXPONENT) as usize,
+            Self::Bounded => (exponent + SAME_EXPONENT) as usize,
+        };
+        let base = exponent - whole as f64;
+        let integer = if self == Self::Bounded { 0.0 } else { 1.0 };
+        (if (base - integer).abs() <= SAME_EXPONENT { integer } else { base }, whole)
+    }
+}
+
+/// k⁻ᵖ.
+#[inline(always)]
+pub(super) fn inverse_power(k: f64, p: f64) -> f64 {
+    if p == 1.0 {
+        1.0 / k
+    } else if p == 0.0 {
+        1.0
+    } else {
+        k.powf(-p)
+    }
+}
+
+/// A bound on the norm of k⁻ᵖ over k > n, for p > ½.
+pub(super) fn power_norm(p: f64, n: f64) -> f64 {
+    n.powf(0.5 - p) / (2.0 * p - 1.0).sqrt()
+}
+
+impl Family {
+    /// The coefficients up to the last that is not 0.
+    #[inline(always)]
+    pub(super) fn used(&self) -> &[f64] {
+        &self.c[..self.c.iter().rposition(|&c| c != 0.0).map_or(0, |last| last + 1)]
+    }
+
+    #[inline]
+    fn at(&self, k: f64, odd: bool) -> f64 {
+        let u = 1.0 / k;
+        let value = self.used().iter().rev().fold(0.0, |sum, c| sum * u + c) * inverse_power(k, self.base);
+        if self.alternating && odd { -value } else { value }
+    }
+
+    /// Adds `factor` times the terms from index `first` on to `out`.
+    #[inline(always)]
+    fn add_terms(&self, factor: f64, first: usize, out: &mut [f64]) {
+        const BLOCK: usize = 8;
+        let used = self.used();
+        let signs: [f64; BLOCK] =
+            std::array::from_fn(|i| if self.alternating && (first + i) % 2 == 1 { -factor } else { factor });
+        let mut k: [f64; BLOCK] = std::array::from_fn(|i| (first + i) as f64);
+        let (blocks, rest) = out.as_chunks_mut::<BLOCK>();
+        for block in blocks.iter_mut() {
+            let u: [f64; BLOCK] = std::array::from_fn(|i| 1.0 / k[i]);
+            let mut sum = [0.0; BLOCK];
+            for c in used.iter().rev() {
+                sum = std::array::from_fn(|i| sum[i] * u[i] + c);
+            }
+            let power = if self.base == 1.0 { u } else { k.map(|k| inverse_power(k, self.base)) };
+            for i in 0..BLOCK {
+                block[i] += signs[i] * (sum[i] * power[i]);
+                k[i] += BLOCK as f64;
+            }
+        }
+        for (k, entry) in (first + blocks.len() * BLOCK..).zip(rest) {
+            *entry += factor * self.at(k as f64, k % 2 == 1);
+        }
+    }
+
+    /// A bound on the norm over k > n.
+    pub(super) fn norm_bound(&self, n: usize) -> f64 {
+        let u = 1.0 / n as f64;
+        self.used().iter().rev().fold(0.0, |sum, c| sum * u + c.abs()) * power_norm(self.base, n as f64)
+    }
+}
+
+/// Σᵢ aᵢ Σⱼ bⱼ ζᵢ₊ⱼ.
+#[inline(always)]
+fn hankel_form(a: &[f64], b: &[f64; ORDER], zeta: &tables::Zeta) -> f64 {
+    let mut column = [0.0; ORDER];
+    for (a, window) in a.iter().zip(zeta.array_windows::<ORDER>()) {
+        column = std::array::from_fn(|j| column[j] + a * window[j]);
+    }
+    sum_in_lanes(&column, b, |c, b| c * b)
+}
+
+/// A sum of families, no two with the same sign pattern and base.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Tail {
+    pub(super) families: SmallVec<[Family; 1]>,
+}
+
+impl Tail {
+    /// The coefficients of one family, which is added if it is new.
+    #[inline]
+    pub(super) fn coefficients(&mut self, alternating: bool, base: f64) -> &mut [f64; ORDER] {
+        let same = |f: &Family| f.alternating == alternating && (f.base - base).abs() <= SAME_EXPONENT;
+        let index = self.families.iter().position(same).unwrap_or_else(|| {
+            self.families.push(Family { alternating, base, c: [0.0; ORDER] });
+            self.families.len() - 1
+        });
+        &mut self.families[index].c
+    }
+
+    /// self ← self + factor · other.
+    #[inline]
+    pub(super) fn add(&mut self, factor: f64, other: &Self) {
+        for family in &other.families {
+            let c = self.coefficients(family.alternating, family.base);
+            *c = std::array::from_fn(|j| c[j] + factor * family.c[j]);
+        }
+    }
+
+    #[inline]
+    pub(super) fn scale(&mut self, factor: f64) {
+        for family in &mut self.families {
+            family.c = std::array::from_fn(|j| factor * family.c[j]);
+        }
+    }
+
+    /// The tail that agrees with `even` at even k and with `odd` at odd k.
+    pub(super) fn interleave(even: &Self, odd: &Self) -> Self {
+        let mut tail = Self::default();
+        for (part, sign) in [(even, 1.0), (odd, -1.0)] {
+            let mut smooth = part.on_parity(sign < 0.0);
+            tail.add(0.5, &smooth);
+            smooth.families.iter_mut().for_each(|f| f.alternating = true);
+            tail.add(0.5 * sign, &smooth);
+        }
+        tail.families.retain(|f| !f.used().is_empty());
+        tail
+    }
+
+    /// The tail without alternating families that agrees with this one at the odd, or even, k.
+    pub(super) fn on_parity(&self, odd: bool) -> Self {
+        let mut tail = Self::default();
+        for family in &self.families {
+            let sign = if odd && family.alternating { -1.0 } else { 1.0 };
+            let c = tail.coefficients(false, family.base);
+            *c = std::array::from_fn(|j| c[j] + sign * family.c[j]);
+        }
+        tail
+    }
+
+    #[inline]
+    pub(super) fn at(&self, k: u64) -> f64 {
+        self.families.iter().fold(0.0, |sum, f| sum + f.at(k as f64, k % 2 == 1))
+    }
+
+    /// The value at a whole k of any size.
+    pub(super) fn at_any(&self, k: f64) -> f64 {
+        let odd = k < 2_f64.powi(53) && k as u64 % 2 == 1;
+        self.families.iter().fold(0.0, |sum, f| sum + f.at(k, odd))
+    }
+
+    /// Adds `factor` times the terms from index `first` on to `out`.
+    #[inline]
+    pub(super) fn add_terms(&self, factor: f64, first: usize, out: &mut [f64]) {
+        if !out.is_empty() {
+            for family in &self.families {
+                vectorized!(family.add_terms(factor, first, out));
+            }
+        }
+    }
+
+    /// The inner product over k > n, where n is a power of two.
+    #[inline]
+    pub(super) fn inner(&self, other: &Self, n: usize) -> f64 {
+        let mut sum = 0.0;
+        for a in &self.families {
+            for b in &other.families {
+                sum += tables::with_zeta(a.base + b.base, a.alternating != b.alternating, n, |zeta| {
+                    vectorized!(hankel_form(a.used(), &b.c, zeta))
+                });
+            }
+        }
+        sum
+    }
+
+    /// The size of the largest single power at k = n.
+    pub(super) fn largest_power(&self, n: usize) -> f64 {
+        let sizes = |f: &Family| {
+            let c = f.c;
+            (0..ORDER).map(move |j| c[j] / (n as f64).powi(j as i32))
+        };
+        max_abs(self.families.iter().flat_map(sizes))
+    }
+}

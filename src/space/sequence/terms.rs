@@ -1,0 +1,183 @@
+//! A head and a tail together, and the rules by which the head grows and shrinks.
+
+use super::tail::Tail;
+use crate::numeric::kernel;
+use crate::space::precision::Quality;
+use smallvec::SmallVec;
+
+/// The shortest head.
+pub(super) const SHORTEST: usize = 8;
+
+/// Heads up to this length are stored inline. Arithmetic does not spend time on shortening them.
+pub(super) const INLINE: usize = 64;
+
+/// A tail keeps at most this many families.
+const MOST_FAMILIES: usize = 64;
+
+pub(super) type Buffer = SmallVec<[f64; INLINE]>;
+
+/// Terms 1 to n written out, with n a power of two, and a tail for the rest.
+#[derive(Clone, Debug)]
+pub(super) struct Terms {
+    pub(super) head: Buffer,
+    pub(super) tail: Tail,
+    pub(super) quality: Quality,
+}
+
+impl Terms {
+    #[inline]
+    pub(super) fn zero(quality: Quality) -> Self {
+        Self { head: SmallVec::from_buf_and_len([0.0; INLINE], SHORTEST), tail: Tail::default(), quality }
+    }
+
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.head.len()
+    }
+
+    /// The longest head that the cap allows.
+    #[inline]
+    pub(super) fn longest(&self) -> usize {
+        1 << self.quality.precision.max_terms().ilog2()
+    }
+
+    /// Term k, from 1.
+    #[inline]
+    pub(super) fn at(&self, k: u64) -> f64 {
+        if k <= self.len() as u64 { self.head[k as usize - 1] } else { self.tail.at(k) }
+    }
+
+    /// Term k, for a whole k of any size.
+    pub(super) fn at_any(&self, k: f64) -> f64 {
+        if k <= self.len() as f64 { self.head[k as usize - 1] } else { self.tail.at_any(k) }
+    }
+
+    /// Writes the terms after the first `skip` to `out`.
+    #[inline]
+    pub(super) fn write(&self, skip: usize, out: &mut [f64]) {
+        let stored = self.head.get(skip..).unwrap_or_default();
+        let (near, far) = out.split_at_mut(stored.len().min(out.len()));
+        near.copy_from_slice(&stored[..near.len()]);
+        if !far.is_empty() {
+            far.fill(0.0);
+            self.tail.add_terms(1.0, skip + near.len() + 1, far);
+        }
+    }
+
+    /// The first n terms, written to `spare` if the head does not hold them.
+    #[inline]
+    pub(super) fn first<'a>(&'a self, n: usize, spare: &'a mut Buffer) -> &'a [f64] {
+        if n <= self.len() {
+            return &self.head[..n];
+        }
+        resize(spare, n);
+        self.write(0, spare);
+        spare
+    }
+
+    /// Lengthens the head to n terms, if it is shorter. The sequence stays the same.
+    #[inline]
+    pub(super) fn grow(&mut self, n: usize) {
+        let len = self.len();
+        if n > len {
+            resize(&mut self.head, n);
+            self.tail.add_terms(1.0, len + 1, &mut self.head[len..]);
+        }
+    }
+
+    /// What one cut may drop. It goes by the head's norm, which is quick and errs on the safe side.
+    #[inline]
+    pub(super) fn allowance(&self) -> f64 {
+        self.quality.allowance(kernel::norm(&self.head))
+    }
+
+    /// Fills the head with `write`, from n terms on and doubling, until `dropped`, the norm of
+    /// what the tail misses beyond a head of that length, is within the tolerance.
+    #[inline]
+    pub(super) fn settle(
+        &mut self,
+        mut n: usize,
+        write: impl Fn(&mut [f64]),
+        dropped: impl Fn(usize, &Tail) -> f64,
+    ) {
+        loop {
+            resize(&mut self.head, n);
+            write(&mut self.head);
+            let lost = dropped(n, &self.tail);
+            if lost == 0.0 || lost.is_nan() || lost <= self.allowance() {
+                break;
+            }
+            if n >= self.longest() {
+                self.quality.shortfall += lost;
+                break;
+            }
+            n *= 2;
+        }
+        self.tidy();
+    }
+
+    /// Sheds what the tolerance does not need, where there is enough of it to be worth a look.
+    #[inline]
+    pub(super) fn tidy(&mut self) {
+        if self.len() > INLINE.min(self.longest()) || self.tail.families.len() > 1 {
+            self.drop_families();
+            self.shrink(INLINE);
+        }
+    }
+
+    fn drop_families(&mut self) {
+        let (n, count) = (self.len(), self.tail.families.len());
+        if count > 1 {
+            let negligible = self.allowance() / (2 * count) as f64;
+            self.tail.families.retain(|f| f.norm_bound(n) > negligible || f.norm_bound(n).is_nan());
+        }
+        if self.tail.families.len() > MOST_FAMILIES {
+            self.tail.families.sort_by(|a, b| b.norm_bound(n).total_cmp(&a.norm_bound(n)));
+            self.quality.shortfall +=
+                self.tail.families.drain(MOST_FAMILIES..).map(|f| f.norm_bound(n)).sum::<f64>();
+        }
+    }
+
+    /// Halves the head, down to `floor` terms, while its second half agrees with the tail; and
+    /// down to the cap whether it agrees or not.
+    pub(super) fn shrink(&mut self, floor: usize) {
+        let mut allowance = self.allowance();
+        while self.len() > floor.min(self.longest()) {
+            let (half, forced) = (self.len() / 2, self.len() > self.longest());
+            if !forced && (self.head[half] - self.tail.at(half as u64 + 1)).abs() > allowance {
+                break;
+            }
+            let mut gap = Buffer::from_slice(&self.head[half..]);
+            self.tail.add_terms(-1.0, half + 1, &mut gap);
+            let lost = kernel::norm(&gap);
+            if lost <= allowance {
+                allowance -= lost;
+            } else if forced {
+                self.quality.shortfall += lost;
+            } else {
+                break;
+            }
+            self.head.truncate(half);
+        }
+        if self.head.capacity() > 8 * self.len().max(INLINE) {
+            self.head.shrink_to_fit();
+        }
+    }
+}
+
+/// Sets the length. New entries are 0.
+#[inline]
+pub(super) fn resize(buffer: &mut Buffer, n: usize) {
+    if buffer.len() != n {
+        resize_to_other_length(buffer, n);
+    }
+}
+
+fn resize_to_other_length(buffer: &mut Buffer, n: usize) {
+    static ZEROS: [f64; INLINE] = [0.0; INLINE];
+    match n.checked_sub(buffer.len()) {
+        None => buffer.truncate(n),
+        Some(more) if more <= INLINE => buffer.extend_from_slice(&ZEROS[..more]),
+        Some(_) => buffer.resize(n, 0.0),
+    }
+}

@@ -1,0 +1,146 @@
+//! The trait that methods are written against.
+
+use crate::error::{Error, Result};
+use crate::numeric::{is_safe_square, ratio_or};
+
+/// A point of a real Hilbert space.
+///
+/// There is no length and no indexing, so code written against this trait runs in every space.
+/// Three functions are required; the others have defaults, which a space overrides where it can
+/// do better.
+///
+/// Arithmetic neither fails nor panics. On vectors of different spaces it gives NaN, and a run
+/// checks its spaces with [`same_space`](Self::same_space) before the first iteration.
+///
+/// ```
+/// use hilbert_vi::Vector;
+///
+/// /// The plane, with a second coordinate that counts four times.
+/// #[derive(Clone)]
+/// struct Weighted(f64, f64);
+///
+/// impl Vector for Weighted {
+///     fn inner(&self, other: &Self) -> f64 {
+///         self.0 * other.0 + 4.0 * self.1 * other.1
+///     }
+///     fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
+///         self.0 = terms.iter().map(|(c, v)| c * v.0).sum();
+///         self.1 = terms.iter().map(|(c, v)| c * v.1).sum();
+///     }
+///     fn zero_like(&self) -> Self {
+///         Weighted(0.0, 0.0)
+///     }
+/// }
+///
+/// assert_eq!(Weighted(3.0, 2.0).norm(), 5.0);
+/// ```
+pub trait Vector: Clone + Send + Sync + 'static {
+    /// The inner product ⟨self, other⟩. (The name `dot` would hide ndarray's matrix product.)
+    fn inner(&self, other: &Self) -> f64;
+
+    /// self ← Σ cᵢvᵢ, reusing self's storage. What self held before has no effect.
+    fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]);
+
+    /// The zero of this vector's space.
+    fn zero_like(&self) -> Self;
+
+    /// self ← scale · self + Σ cᵢvᵢ.
+    fn accumulate<const K: usize>(&mut self, scale: f64, terms: [(f64, &Self); K]) {
+        let (before, mut sum) = (self.clone(), self.zero_like());
+        sum.combine(terms);
+        self.combine([(scale, &before), (1.0, &sum)]);
+    }
+
+    /// A new vector, factor · self.
+    #[must_use]
+    fn scaled(&self, factor: f64) -> Self {
+        let mut out = self.zero_like();
+        out.combine([(factor, self)]);
+        out
+    }
+
+    /// A new vector, self + factor · other.
+    #[must_use]
+    fn plus(&self, factor: f64, other: &Self) -> Self {
+        let mut out = self.zero_like();
+        out.combine([(1.0, self), (factor, other)]);
+        out
+    }
+
+    /// ‖self‖, also where its square overflows or underflows.
+    fn norm(&self) -> f64 {
+        let square = self.inner(self);
+        if is_safe_square(square) {
+            return square.sqrt();
+        }
+        let scale = if square < 1.0 { 2_f64.powi(600) } else { 2_f64.powi(-600) };
+        let scaled = self.scaled(scale);
+        scaled.inner(&scaled).sqrt() / scale
+    }
+
+    /// ‖self − other‖.
+    fn distance(&self, other: &Self) -> f64 {
+        self.plus(-1.0, other).norm()
+    }
+
+    /// A failure that this vector carries, such as a tolerance that was not met. A run asks at
+    /// every iteration, so this must be quick; it finds NaN by itself, through norms.
+    fn fault(&self) -> Option<Error> {
+        None
+    }
+
+    /// Checks that `other` is in the same space: of the same shape, or on the same interval.
+    fn same_space(&self, _other: &Self) -> Result<()> {
+        Ok(())
+    }
+
+    /// A pseudo-random vector of this space, the same for the same seed. Norm estimates and law
+    /// checks draw their directions from it. The default offers only the vector itself.
+    #[must_use]
+    fn sample(&self, _seed: u64) -> Self {
+        self.clone()
+    }
+}
+
+/// Checks that a vector, called `what` in the error, is finite and resolved. Returns its norm.
+pub(crate) fn validate<V: Vector>(what: &str, x: &V) -> Result<f64> {
+    let norm = x.norm();
+    if !norm.is_finite() {
+        return Err(Error::not_finite(what));
+    }
+    x.fault().map_or(Ok(norm), |fault| Err(fault.about(what)))
+}
+
+/// Scales `x` to length 1 unless it is 0, and returns the length it had.
+pub(crate) fn normalize<V: Vector>(x: &mut V) -> f64 {
+    let norm = x.norm();
+    if norm > 1e-300 {
+        x.accumulate(1.0 / norm, []);
+    } else if norm > 0.0 {
+        x.accumulate(1e300, []);
+        normalize(x);
+    }
+    norm
+}
+
+/// ⟨x, d⟩/‖d‖², the multiple of `d` that is nearest to `x`, at any scale; 0 if `d` is 0.
+#[inline]
+pub(crate) fn component<V: Vector>(x: &V, d: &V) -> f64 {
+    let square = d.inner(d);
+    if is_safe_square(square) {
+        return x.inner(d) / square;
+    }
+    let mut unit = d.clone();
+    let norm = normalize(&mut unit);
+    if norm == 0.0 { 0.0 } else { x.inner(&unit) / norm }
+}
+
+/// ‖x‖²/‖y‖² at any scale; 0 if `y` is 0.
+#[inline]
+pub(crate) fn square_ratio<V: Vector, W: Vector>(x: &V, y: &W) -> f64 {
+    let (top, bottom) = (x.inner(x), y.inner(y));
+    if is_safe_square(top) && is_safe_square(bottom) {
+        return top / bottom;
+    }
+    ratio_or(x.norm(), y.norm(), 0.0).powi(2)
+}
