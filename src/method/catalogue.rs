@@ -99,4 +99,31 @@ macro_rules! catalogue {
     };
 }
 
-catalogue![Owolabi, Ogwo, TianJiang, TianJiangViscosity, Pham];
+catalogue![
+    Owolabi,
+    Ogwo,
+    TianJiang,
+    TianJiangViscosity,
+    Pham,
+    HeLingXu,
+    ThongHieu,
+    CensorGibaliReich,
+    Cq,
+    GradientProjection,
+    Extragradient,
+    Tseng,
+    SubgradientExtragradient,
+    Anh,
+    Hai,
+    VanAnh,
+    Huy,
+    ThangLoan,
+    DongGibaliJiang,
+    WuMann,
+    WuViscosity,
+    Popov,
+    ReflectedGradient,
+    ForwardReflectedBackward,
+    GoldenRatio,
+    AnchoredExtragradient
+];

@@ -9,29 +9,52 @@
 //! is the selection. On a problem without a selection, a method that needs one takes the solution
 //! nearest to its start.
 
+mod anchored;
+mod anh;
 mod catalogue;
+mod censor;
+mod classical;
 mod declare;
+mod golden_ratio;
+mod he_ling_xu;
 mod ogwo;
 mod owolabi;
 mod pham;
 mod range;
 mod schedule;
 mod scope;
+mod single_call;
 pub mod step;
+mod thang_loan;
+mod thong_hieu;
 mod tian_jiang;
+mod van_anh;
+mod wu;
 
+pub use anchored::AnchoredExtragradient;
+pub use anh::{Anh, Hai};
 pub use catalogue::{Entry, Parameter, by_name, catalogue};
+pub use censor::{CensorGibaliReich, Cq};
+pub use classical::{Extragradient, GradientProjection, SubgradientExtragradient, Tseng};
+pub use golden_ratio::GoldenRatio;
+pub use he_ling_xu::HeLingXu;
 pub use ogwo::Ogwo;
 pub use owolabi::Owolabi;
 pub use pham::Pham;
 pub use schedule::Schedule;
+pub use single_call::{ForwardReflectedBackward, Popov, ReflectedGradient};
+pub use thang_loan::ThangLoan;
+pub use thong_hieu::ThongHieu;
 pub use tian_jiang::{TianJiang, TianJiangViscosity};
+pub use van_anh::{Huy, VanAnh};
+pub use wu::{DongGibaliJiang, WuMann, WuViscosity};
 
 /// What every method's file uses.
 mod prelude {
+    pub(super) use super::Schedule;
     pub(super) use super::declare::method;
-    pub(super) use super::range::{check_inertia, limited, lipschitz_step};
-    pub(super) use super::step::{Corrector, Descent, Inertia, SplitStep, StepSize, Viscosity};
+    pub(super) use super::range::{GuardedStep, check_inertia, forward_limit, limited, lipschitz_step};
+    pub(super) use super::step::{Corrector, Descent, Inertia, Memory, SplitStep, StepSize, Viscosity};
     pub(super) use crate::run::{Setup, Step};
     pub(super) use crate::space::Vector;
 }

@@ -4,7 +4,7 @@
 use super::Schedule;
 use super::step::StepSize;
 use crate::error::{Error, Result};
-use crate::run::Setup;
+use crate::run::{Setup, Slopes};
 use crate::space::Vector;
 
 /// An index far enough out to show where a schedule is going.
@@ -123,4 +123,42 @@ pub(super) fn lipschitz_step<V: Vector, W: Vector>(
 ) -> StepSize {
     let step = limited(name, given.as_ref(), 0.7, setup, || setup.lipschitz().recip());
     if given.is_some() { StepSize::fixed(step) } else { StepSize::adaptive(step.at(1), 0.7) }
+}
+
+/// Twice the constant of inverse strong monotonicity of F and of the operator in H₂, which is where
+/// the range of a plain forward step ends.
+pub(super) fn forward_limit<V: Vector, W: Vector>(setup: &Setup<V, W>) -> f64 {
+    let limit = |slopes: Slopes| {
+        if slopes.cocoercivity * slopes.lipschitz < 1e-6 {
+            setup.problem().warn("an operator does not look inverse strongly monotone, as the theorem needs");
+            return 1e-2 / slopes.lipschitz;
+        }
+        2.0 * slopes.cocoercivity
+    };
+    limit(setup.slopes()).min(setup.split_slopes().map_or(f64::INFINITY, limit))
+}
+
+/// A step size below c/L, by the rule of [`lipschitz_step`], for methods that measure their own slopes.
+pub(super) struct GuardedStep {
+    step: Schedule,
+    /// For a chosen step: its share of 1/L, and what the slopes met so far allow.
+    guard: Option<(f64, f64)>,
+}
+
+impl GuardedStep {
+    pub(super) fn new<V: Vector, W: Vector>(given: Option<Schedule>, c: f64, setup: &Setup<V, W>) -> Self {
+        let step = limited("step", given.as_ref(), 0.8, setup, || c / setup.lipschitz());
+        Self { step, guard: given.is_none().then_some((0.8 * c, f64::INFINITY)) }
+    }
+
+    pub(super) fn at(&self, n: usize) -> f64 {
+        self.guard.map_or(self.step.at(n), |(_, ceiling)| ceiling.min(self.step.at(n)))
+    }
+
+    /// Takes note of a ratio ‖Δx‖/‖ΔF‖.
+    pub(super) fn meet(&mut self, run_over_rise: f64) {
+        if let Some((share, ceiling)) = &mut self.guard {
+            *ceiling = ceiling.min(*share * run_over_rise);
+        }
+    }
 }

@@ -1,4 +1,3 @@
-use super::Schedule;
 use super::prelude::*;
 use crate::run::Oracle;
 

@@ -12,6 +12,7 @@ mod start;
 mod stop;
 
 pub use driver::Run;
+pub(crate) use estimate::Slopes;
 pub use history::{History, Record};
 pub use method::{Method, Setup, Step};
 pub use oracle::{Oracle, ViOracle};

@@ -63,7 +63,8 @@ impl Precision {
 pub struct Accuracy {
     /// The error over the norm: the tolerance where that was met, and more where it was not.
     pub relative: f64,
-    /// Whether the figure rests on an estimate from samples of a part that was left out.
+    /// Whether the figure rests on an estimate: of a part that was left out, or through the noise
+    /// of a closure that cancels.
     pub estimated: bool,
     /// Whether the tolerance was met.
     pub resolved: bool,

@@ -67,7 +67,8 @@ fn long_run(problem: &Problem<Sequence>, start: hilbert_vi::Start<Sequence>) -> 
 fn a_long_run_to_zero_stays_small_and_finite() {
     let [(_, start), ..] = cases().unwrap();
     let (x, longest) = long_run(&problem(S).unwrap(), start);
-    assert!(x.norm() < 1e-300 && longest <= 128, "{x:?}, {longest}");
+    // Early terms fall fastest, so the weight of the iterate drifts outward until it underflows.
+    assert!(x.norm() < 1e-300 && longest <= 512, "{x:?}, {longest}");
 }
 
 #[test]

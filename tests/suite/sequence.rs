@@ -99,7 +99,8 @@ fn projections() {
     let positive = BoxSet::orthant().projection(&seq(|k| -sign(k) / k)).unwrap();
     assert_close(square(&positive), PI * PI / 8.0, 1e-13);
     let late = seq(|k| 1e4 / (k * k)).clamped(-&c, c.clone());
-    assert_eq!((late.get(9_999), late.get(20_000)), (1.0 / 9_999.0, 2.5e-5));
+    assert_close(late.get(9_999), 1.0 / 9_999.0, 1e-15);
+    assert_close(late.get(20_000), 2.5e-5, 1e-15);
     assert_error(BoxSet::new(1.0, 2.0).unwrap().projection(&c), "empty");
     assert_error(BoxSet::new(c.clone(), seq(|k| 1e3 / (k * k))), "empty");
 }

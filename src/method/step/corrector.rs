@@ -1,8 +1,7 @@
 //! The extragradient family: a trial point y = P(x − λFx), and a correction from Fy.
 
 use super::StepSize;
-use super::size::Rule;
-use crate::numeric::ratio_or;
+use super::size::{Rule, run_over_rise};
 use crate::run::ViOracle;
 use crate::space::{Vector, component};
 
@@ -33,15 +32,9 @@ impl<V: Vector> Trial<V> {
         vi.operator(&self.y, &mut self.fy);
     }
 
-    /// ‖x − y‖/‖Fx − Fy‖, and ∞ where that is 0/0 or only compares rounding errors.
     #[inline]
     fn run_over_rise(&self, x: &V) -> f64 {
-        let run = x.distance(&self.y);
-        if run < f64::MIN_POSITIVE {
-            f64::INFINITY
-        } else {
-            ratio_or(run, self.fx.distance(&self.fy), f64::INFINITY)
-        }
+        run_over_rise([x, &self.y], [&self.fx, &self.fy])
     }
 
     /// out ← the projection of x − c·Fy on the half-space {z: ⟨x − λFx − y, z − y⟩ ≤ 0}.

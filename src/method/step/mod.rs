@@ -5,12 +5,14 @@
 
 mod corrector;
 mod inertia;
+mod memory;
 mod selection;
 mod size;
 mod split;
 
 pub use corrector::Corrector;
 pub use inertia::Inertia;
+pub(super) use memory::Memory;
 pub use selection::{Descent, Viscosity};
 pub use size::StepSize;
 pub use split::SplitStep;

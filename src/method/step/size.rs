@@ -1,6 +1,15 @@
 //! Rules for the step size λₙ.
 
 use crate::method::Schedule;
+use crate::numeric::ratio_or;
+use crate::space::Vector;
+
+/// ‖x − y‖/‖Fx − Fy‖, and ∞ where that is 0/0 or has underflowed.
+#[inline]
+pub(in crate::method) fn run_over_rise<V: Vector>([x, y]: [&V; 2], [fx, fy]: [&V; 2]) -> f64 {
+    let run = x.distance(y);
+    if run < f64::MIN_POSITIVE { f64::INFINITY } else { ratio_or(run, fx.distance(fy), f64::INFINITY) }
+}
 
 /// A rule for the step size of a [`Corrector`](super::Corrector).
 #[derive(Clone, Debug)]

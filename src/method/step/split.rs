@@ -48,6 +48,15 @@ impl<V: Vector, W: Vector> SplitStep<V, W> {
         })
     }
 
+    /// Finds the direction at x, for the forward step v = P_Q(Ax − λGAx).
+    pub fn aim_forward(&mut self, problem: &Oracle<V, W>, lambda: f64, x: &V) -> &Self {
+        self.aim_at_solution(problem, x, |vi, u, v| {
+            vi.operator(u, v);
+            v.accumulate(-lambda, [(1.0, u)]);
+            vi.project(v);
+        })
+    }
+
     /// out ← x + τA*(v − Ax).
     #[inline]
     pub fn advance(&self, tau: f64, x: &V, out: &mut V) {

@@ -118,20 +118,23 @@ pub(super) fn from_closure(term: &dyn Fn(f64) -> f64, request: &Request) -> Resu
     f.read_probes()?;
     let guesses = exponents(&f)?;
     let tolerance = request.quality.precision.tolerance();
-    let mut n = SHORTEST;
+    let (noisy, mut n) = (f.is_noisy(), SHORTEST);
     loop {
         f.read_to(n)?;
         let size = f.size();
         let slack = request.quality.allowance(size);
         // A closure such as ln(1 + 1/k) has rounding errors that do not fall with its terms.
-        let roundings = [Rounding::TIGHT, Rounding::loose(f.largest())];
+        let roundings = [Rounding::TIGHT, Rounding::loose(if noisy { f.largest() } else { 0.0 })];
         let mut needed = 2 * n;
         for rounding in roundings.into_iter().take(if n >= 256 && !guesses.is_empty() { 2 } else { 1 }) {
-            let Some(tail) = fit_tail(&f, &guesses, n, slack, rounding) else { continue };
+            // Where the rest would only be dropped, the caller's bound is better than probes.
+            let useful = |tail: &Tail| request.tail_bound.is_none() || !tail.families.is_empty();
+            let Some(tail) = fit_tail(&f, &guesses, n, slack, rounding).filter(useful) else { continue };
             match f.last_disagreement(&tail, n, rounding, slack) {
                 Some(k) => needed = needed.max(k.next_power_of_two().min(terms.longest())),
                 None => {
                     (terms.head, terms.tail) = (f.first(n).into(), tail);
+                    terms.quality.estimated |= noisy;
                     return Ok(terms);
                 }
             }

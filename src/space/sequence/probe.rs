@@ -20,7 +20,7 @@ pub(super) struct Rounding {
 impl Rounding {
     pub(super) const TIGHT: Self = Self { relative: 6.0 * f64::EPSILON, absolute: 0.0 };
 
-    /// For closures that cancel, where the largest term has the given size.
+    /// For closures that cancel among numbers of the size `largest`.
     pub(super) fn loose(largest: f64) -> Self {
         Self { relative: 64.0 * f64::EPSILON, absolute: 4.0 * f64::EPSILON * largest }
     }
@@ -82,6 +82,19 @@ impl<'a> Closure<'a> {
             self.octaves.push(probes);
         }
         Ok(())
+    }
+
+    /// Whether the closure loses digits to cancellation. A twelfth difference of neighbouring terms
+    /// leaves nothing of a smooth sequence, so what it does leave is noise.
+    pub(super) fn is_noisy(&self) -> bool {
+        [600.0, 5000.0, 70_000.0].into_iter().any(|first: f64| {
+            let mut values: Vec<f64> = (0..32).map(|i| self.raw(first + f64::from(2 * i))).collect();
+            let rounding = Rounding::TIGHT.of(max_abs(values.iter().copied()));
+            for _ in 0..12 {
+                values = values.windows(2).map(|pair| (pair[1] - pair[0]) / 2.0).collect();
+            }
+            max_abs(values) > rounding
+        })
     }
 
     pub(super) fn first(&self, n: usize) -> &[f64] {

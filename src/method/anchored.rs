@@ -1,0 +1,39 @@
+use super::prelude::*;
+
+method! {
+    /// The extra anchored gradient method of Yoon and Ryu (2021), with projections.
+    ///
+    /// ```text
+    /// wₙ = xₙ + βₙ(x₀ − xₙ)     yₙ = P_C(wₙ − λFxₙ)
+    /// xₙ₊₁ = P_C(wₙ − λFyₙ),  from n = 0
+    /// ```
+    ///
+    /// - Problem: a VI.
+    /// - Assumes: F monotone and L-Lipschitz.
+    /// - Converges: strongly, to the solution nearest to x₀, with a residual that falls like 1/n.
+    /// - Cost: two each of F and P_C.
+    /// - Departures: the paper has no set. If the problem selects by an anchor, that takes the place
+    ///   of x₀. Any other selection is not followed.
+    AnchoredExtragradient = "anchored-extragradient", treats Plain, from n = 0;
+    /// βₙ, the anchor's weight, which tends to 0 and has an infinite sum.
+    beta: schedule("1/(n + 2)", |n: f64| 1.0 / (n + 2.0)) in Range::Vanishing;
+    /// λ in (0, 1/(8L)], the step size.
+    step: chosen("0.8/(8L), lowered if the run meets a steeper slope") in Range::Positive;
+}
+
+impl AnchoredExtragradient {
+    fn iteration<V: Vector, W: Vector>(self, setup: &Setup<V, W>) -> Step<V, W> {
+        let (beta, mut lambda) = (self.beta, GuardedStep::new(self.step, 0.125, setup));
+        let selected = setup.anchor();
+        let anchor = selected.clone().unwrap_or_else(|| setup.start().point().clone());
+        let (mut f, [mut w, mut y]) = (Memory::new(setup, setup.start().point()), setup.buffers());
+        let step = Step::new(move |n, problem, x, next| {
+            w.combine([(1.0 - beta.at(n), x), (beta.at(n), &anchor)]); // wₙ = xₙ + βₙ(x₀ − xₙ)
+            problem.vi().descend(&w, lambda.at(n), &f.value, &mut y); // yₙ = P_C(wₙ − λFxₙ)
+            lambda.meet(f.evaluate(problem.vi(), &y));
+            problem.vi().descend(&w, lambda.at(n), &f.value, next); // xₙ₊₁ = P_C(wₙ − λFyₙ)
+            f.evaluate(problem.vi(), next);
+        });
+        if selected.is_some() { step.selecting() } else { step }
+    }
+}

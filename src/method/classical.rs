@@ -1,0 +1,103 @@
+use super::prelude::*;
+
+method! {
+    /// The projected gradient method, as (3) of Owolabi et al. (2023).
+    ///
+    /// ```text
+    /// xₙ₊₁ = P_C(xₙ − λFxₙ),  from n = 1
+    /// ```
+    ///
+    /// - Problem: a VI.
+    /// - Assumes: F α-strongly monotone and L-Lipschitz, or else β-inverse strongly monotone. On a
+    ///   rotation it does not converge.
+    /// - Converges: linearly in the first case; weakly, to some solution, in the second.
+    /// - Cost: one each of F and P_C.
+    /// - Departures: the step is checked against 2β, which is no less than the printed 2α/L².
+    GradientProjection = "gradient-projection", treats Plain, from n = 1;
+    /// λ in (0, 2β), the step size.
+    step: chosen("β") in Range::Positive;
+}
+
+impl GradientProjection {
+    fn iteration<V: Vector, W: Vector>(self, setup: &Setup<V, W>) -> Step<V, W> {
+        let lambda = limited("step", self.step.as_ref(), 0.5, setup, || forward_limit(setup));
+        let [mut fx] = setup.buffers();
+        Step::new(move |n, problem, x, next| {
+            problem.vi().operator(x, &mut fx);
+            problem.vi().descend(x, lambda.at(n), &fx, next); // xₙ₊₁ = P_C(xₙ − λFxₙ)
+        })
+    }
+}
+
+method! {
+    /// The extragradient method of Korpelevich (1976), as (4) of Owolabi et al. (2023).
+    ///
+    /// ```text
+    /// yₙ = P_C(xₙ − λFxₙ)     xₙ₊₁ = P_C(xₙ − λFyₙ),  from n = 1
+    /// ```
+    ///
+    /// - Problem: a VI.
+    /// - Assumes: F monotone and L-Lipschitz.
+    /// - Converges: weakly, to some solution.
+    /// - Cost: two each of F and P_C.
+    /// - Departures: none.
+    Extragradient = "extragradient", treats Plain, from n = 1;
+    /// λ in (0, 1/L), the step size.
+    step: chosen("0.7/L, lowered if the run meets a steeper slope") in Range::Positive;
+}
+
+impl Extragradient {
+    fn iteration<V: Vector, W: Vector>(self, setup: &Setup<V, W>) -> Step<V, W> {
+        let mut corrector = Corrector::new(lipschitz_step("step", self.step, setup));
+        Step::new(move |n, problem, x, next| corrector.extragradient(n, problem.vi(), x, next))
+    }
+}
+
+method! {
+    /// The forward-backward-forward method of Tseng (2000), as (5) of Owolabi et al. (2023).
+    ///
+    /// ```text
+    /// yₙ = P_C(xₙ − λFxₙ)     xₙ₊₁ = yₙ − λ(Fyₙ − Fxₙ),  from n = 1
+    /// ```
+    ///
+    /// - Problem: a VI.
+    /// - Assumes: F monotone and L-Lipschitz on the whole space, since xₙ may leave C.
+    /// - Converges: weakly, to some solution.
+    /// - Cost: two of F, one of P_C.
+    /// - Departures: none.
+    Tseng = "tseng", treats Plain, from n = 1;
+    /// λ in (0, 1/L), the step size.
+    step: chosen("0.7/L, lowered if the run meets a steeper slope") in Range::Positive;
+}
+
+impl Tseng {
+    fn iteration<V: Vector, W: Vector>(self, setup: &Setup<V, W>) -> Step<V, W> {
+        let mut corrector = Corrector::new(lipschitz_step("step", self.step, setup));
+        Step::new(move |n, problem, x, next| corrector.tseng(n, problem.vi(), x, next))
+    }
+}
+
+method! {
+    /// The subgradient extragradient method of Censor, Gibali and Reich (2011), as (6) of Owolabi et al. (2023).
+    ///
+    /// ```text
+    /// yₙ = P_C(xₙ − λFxₙ)     Hₙ = {z: ⟨xₙ − λFxₙ − yₙ, z − yₙ⟩ ≤ 0}
+    /// xₙ₊₁ = P_Hₙ(xₙ − λFyₙ),  from n = 1
+    /// ```
+    ///
+    /// - Problem: a VI.
+    /// - Assumes: F monotone and L-Lipschitz on the whole space, since xₙ may leave C.
+    /// - Converges: weakly, to some solution.
+    /// - Cost: two of F, one of P_C.
+    /// - Departures: none.
+    SubgradientExtragradient = "subgradient-extragradient", treats Plain, from n = 1;
+    /// λ in (0, 1/L), the step size.
+    step: chosen("0.7/L, lowered if the run meets a steeper slope") in Range::Positive;
+}
+
+impl SubgradientExtragradient {
+    fn iteration<V: Vector, W: Vector>(self, setup: &Setup<V, W>) -> Step<V, W> {
+        let mut corrector = Corrector::new(lipschitz_step("step", self.step, setup));
+        Step::new(move |n, problem, x, next| corrector.subgradient(n, problem.vi(), x, next))
+    }
+}

@@ -1,0 +1,91 @@
+use super::prelude::*;
+
+method! {
+    /// The extragradient method that reuses its last value of F: Popov (1980).
+    ///
+    /// ```text
+    /// yₙ = P_C(xₙ − λFyₙ₋₁)     xₙ₊₁ = P_C(xₙ − λFyₙ),  from n = 1 and y₀ = x₁
+    /// ```
+    ///
+    /// - Problem: a VI.
+    /// - Assumes: F monotone and L-Lipschitz.
+    /// - Converges: weakly, to some solution.
+    /// - Cost: one of F, two of P_C.
+    /// - Departures: none.
+    Popov = "popov", treats Plain, from n = 1;
+    /// λ in (0, 1/(3L)), the step size.
+    step: chosen("0.8/(3L), lowered if the run meets a steeper slope") in Range::Positive;
+}
+
+impl Popov {
+    fn iteration<V: Vector, W: Vector>(self, setup: &Setup<V, W>) -> Step<V, W> {
+        let mut lambda = GuardedStep::new(self.step, 1.0 / 3.0, setup);
+        let (mut f, [mut y]) = (Memory::new(setup, setup.start().point()), setup.buffers());
+        Step::new(move |n, problem, x, next| {
+            problem.vi().descend(x, lambda.at(n), &f.value, &mut y); // yₙ = P_C(xₙ − λFyₙ₋₁)
+            lambda.meet(f.evaluate(problem.vi(), &y));
+            problem.vi().descend(x, lambda.at(n), &f.value, next); // xₙ₊₁ = P_C(xₙ − λFyₙ)
+        })
+    }
+}
+
+method! {
+    /// The projected reflected gradient method: Malitsky (2015).
+    ///
+    /// ```text
+    /// xₙ₊₁ = P_C(xₙ − λF(2xₙ − xₙ₋₁)),  from n = 1
+    /// ```
+    ///
+    /// - Problem: a VI.
+    /// - Assumes: F monotone and L-Lipschitz on the whole space, since 2xₙ − xₙ₋₁ may leave C.
+    /// - Converges: weakly, to some solution.
+    /// - Cost: one each of F and P_C.
+    /// - Departures: none.
+    ReflectedGradient = "reflected-gradient", treats Plain, from n = 1;
+    /// λ in (0, (√2 − 1)/L), the step size.
+    step: chosen("0.8(√2 − 1)/L, lowered if the run meets a steeper slope") in Range::Positive;
+}
+
+impl ReflectedGradient {
+    fn iteration<V: Vector, W: Vector>(self, setup: &Setup<V, W>) -> Step<V, W> {
+        let mut lambda = GuardedStep::new(self.step, std::f64::consts::SQRT_2 - 1.0, setup);
+        let mut y = setup.start().before(1).clone();
+        let mut f = Memory::new(setup, &y);
+        Step::new(move |n, problem, x, next| {
+            y.accumulate(-1.0, [(2.0, x)]); // 2xₙ − xₙ₋₁
+            lambda.meet(f.evaluate(problem.vi(), &y));
+            problem.vi().descend(x, lambda.at(n), &f.value, next);
+            y.combine([(1.0, x)]);
+        })
+    }
+}
+
+method! {
+    /// The forward-reflected-backward method: Malitsky and Tam (2020).
+    ///
+    /// ```text
+    /// xₙ₊₁ = P_C(xₙ − λₙFxₙ − λₙ₋₁(Fxₙ − Fxₙ₋₁)),  from n = 1 and λ₀ = λ₁
+    /// ```
+    ///
+    /// - Problem: a VI.
+    /// - Assumes: F monotone and L-Lipschitz.
+    /// - Converges: weakly, to some solution.
+    /// - Cost: one each of F and P_C.
+    /// - Departures: none.
+    ForwardReflectedBackward = "forward-reflected-backward", treats Plain, from n = 1;
+    /// λₙ in (0, 1/(2L)), the step size.
+    step: chosen("0.8/(2L), lowered if the run meets a steeper slope") in Range::Positive;
+}
+
+impl ForwardReflectedBackward {
+    fn iteration<V: Vector, W: Vector>(self, setup: &Setup<V, W>) -> Step<V, W> {
+        let mut lambda = GuardedStep::new(self.step, 0.5, setup);
+        let (mut f, mut before) = (Memory::new(setup, setup.start().before(1)), lambda.at(1));
+        Step::new(move |n, problem, x, next: &mut V| {
+            lambda.meet(f.evaluate(problem.vi(), x));
+            next.combine([(before, &f.older), (-lambda.at(n) - before, &f.value), (1.0, x)]);
+            problem.vi().project(next);
+            before = lambda.at(n);
+        })
+    }
+}
