@@ -8,6 +8,7 @@ pub mod method;
 mod numeric;
 pub mod operator;
 mod problem;
+pub mod report;
 pub mod run;
 pub mod set;
 pub mod space;

@@ -1,7 +1,11 @@
 //! The library's tests, in one program so that they link once.
 
+mod convergence;
 mod example_5_2;
 mod laws;
+mod papers;
+mod recurrences;
+mod reports;
 mod runs;
 mod sequence;
 mod spaces;
@@ -9,5 +13,11 @@ mod support;
 
 #[path = "../../examples/experiments"]
 mod experiments {
+    pub mod anh;
+    pub mod common;
+    pub mod owolabi_5_1;
     pub mod owolabi_5_2;
+    pub mod thang_loan;
+    pub mod van_anh;
+    pub mod wu;
 }

@@ -1,0 +1,30 @@
+//! Comparisons of methods, with tables and plots fit for a paper.
+//!
+//! ```
+//! use hilbert_vi::method::{Extragradient, Popov};
+//! use hilbert_vi::report::{Axis, Comparison, Quantity};
+//! use hilbert_vi::{Problem, Stop};
+//!
+//! let problem = Problem::new().operator(|x: &[f64; 2]| [x[1] - 1.0, -x[0]]);
+//! let report = Comparison::new(Stop::new())
+//!     .method(&problem, Extragradient::default())
+//!     .method(&problem, Popov::default())
+//!     .case("far", [100.0, 100.0])
+//!     .run();
+//! println!("{}", report.table());
+//! assert!(report.table().latex().contains("\\toprule"));
+//! assert!(report.plot("far", Quantity::Residual, Axis::Iterations).svg()?.contains("popov"));
+//! # Ok::<(), hilbert_vi::Error>(())
+//! ```
+
+mod comparison;
+mod escape;
+mod plot;
+mod results;
+mod scale;
+mod table;
+
+pub use comparison::Comparison;
+pub use plot::Plot;
+pub use results::{Axis, Quantity, Report, Trial};
+pub use table::{Cell, Table};

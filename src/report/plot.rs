@@ -1,0 +1,159 @@
+//! Line plots as SVG.
+
+use super::escape;
+use super::scale::Scale;
+use crate::error::{Error, Result};
+use plotters::coord::Shift;
+use plotters::prelude::*;
+use unicode_width::UnicodeWidthStr;
+
+/// Colours that stay apart for colour-blind readers (Okabe and Ito, 2008).
+const COLOURS: [RGBColor; 7] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(0, 0, 0),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+];
+
+/// The lengths of dash and gap. With the markers they tell lines apart in print.
+const DASHES: [(u32, u32); 4] = [(100_000, 0), (22, 10), (5, 8), (42, 10)];
+
+/// The corners of each marker.
+const MARKERS: [&[(i32, i32)]; 5] = [
+    &[(9, 0), (6, 6), (0, 9), (-6, 6), (-9, 0), (-6, -6), (0, -9), (6, -6)],
+    &[(8, 8), (-8, 8), (-8, -8), (8, -8)],
+    &[(0, -11), (10, 8), (-10, 8)],
+    &[(11, 0), (0, 11), (-11, 0), (0, -11)],
+    &[(0, 11), (10, -8), (-10, -8)],
+];
+
+/// Drawn at twice its displayed size, since the back end rounds to whole pixels.
+const CHART: (u32, u32) = (1200, 840);
+
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Drawn = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
+
+/// A plot of labelled lines, with a legend beside it.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Plot {
+    title: String,
+    names: [String; 2],
+    log: [bool; 2],
+    lines: Vec<(String, Vec<(f64, f64)>)>,
+}
+
+/// Draws line number `index` along a path of pixels, with a marker at each of the `marked` ones.
+fn stroke(area: &Area, index: usize, path: &[(i32, i32)], marked: impl Iterator<Item = (i32, i32)>) -> Drawn {
+    let (colour, (dash, gap)) = (COLOURS[index % COLOURS.len()], DASHES[index % DASHES.len()]);
+    if gap == 0 {
+        area.draw(&PathElement::new(path, colour.stroke_width(4)))?;
+    } else {
+        area.draw(&plotters::element::DashedPathElement::new(
+            path.iter().copied(),
+            dash,
+            gap,
+            colour.stroke_width(4),
+        ))?;
+    }
+    for (x, y) in marked {
+        let corners = MARKERS[index % MARKERS.len()].iter().map(|(dx, dy)| (x + dx, y + dy));
+        area.draw(&Polygon::new(corners.collect::<Vec<(i32, i32)>>(), colour))?;
+    }
+    Ok(())
+}
+
+/// The pixels of a path at which markers go: evenly spread, and at other places for the next line.
+fn marked(path: &[(i32, i32)], index: usize) -> impl Iterator<Item = (i32, i32)> {
+    let mut due = 20.0 + 37.0 * (index % 4) as f64;
+    let along = path.windows(2).filter_map(move |pair| {
+        due -= f64::from(pair[1].0 - pair[0].0).hypot(f64::from(pair[1].1 - pair[0].1));
+        (due <= 0.0).then(|| {
+            due = 150.0;
+            pair[1]
+        })
+    });
+    along.chain(path.last().copied())
+}
+
+impl Plot {
+    /// An empty plot with linear axes.
+    pub fn new(title: impl Into<String>, x_name: impl Into<String>, y_name: impl Into<String>) -> Self {
+        Self {
+            title: title.into(),
+            names: [x_name.into(), y_name.into()],
+            log: [false; 2],
+            lines: Vec::new(),
+        }
+    }
+
+    /// Replaces the title.
+    pub fn title(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
+    }
+
+    /// Makes the horizontal axis logarithmic.
+    pub fn log_x(self) -> Self {
+        Self { log: [true, self.log[1]], ..self }
+    }
+
+    /// Makes the vertical axis logarithmic.
+    pub fn log_y(self) -> Self {
+        Self { log: [self.log[0], true], ..self }
+    }
+
+    /// Adds a line. Points that the axes cannot show, such as 0 on a log axis, are left out.
+    pub fn line(mut self, label: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        self.lines.push((escape::plain(&label.into()), points.into_iter().collect()));
+        self
+    }
+
+    /// The plot as an SVG document.
+    pub fn svg(&self) -> Result<String> {
+        let widest = self.lines.iter().map(|(label, _)| label.width()).max().unwrap_or(0).min(200) as u32;
+        let size = (CHART.0 + 130 + 16 * widest, CHART.1.max(120 + 40 * self.lines.len() as u32));
+        let mut svg = String::new();
+        let drawn = self.draw(&SVGBackend::with_string(&mut svg, size).into_drawing_area());
+        drawn.map_err(|error| Error::invalid("plot", error.to_string()))?;
+        let dimensions = |scale: u32| format!("width=\"{}\" height=\"{}\"", size.0 / scale, size.1 / scale);
+        Ok(svg.replacen(&dimensions(1), &dimensions(2), 1))
+    }
+
+    fn draw(&self, area: &Area) -> Drawn {
+        let place = |value: f64, log: bool| if log { value.log10() } else { value };
+        let shown = |points: &Vec<(f64, f64)>| {
+            let placed = points.iter().map(|&(x, y)| (place(x, self.log[0]), place(y, self.log[1])));
+            placed.filter(|(x, y)| x.is_finite() && y.is_finite()).collect()
+        };
+        let lines: Vec<Vec<(f64, f64)>> = self.lines.iter().map(|(_, points)| shown(points)).collect();
+        let x = Scale::new(lines.iter().flatten().map(|point| point.0), self.log[0]);
+        let y = Scale::new(lines.iter().flatten().map(|point| point.1), self.log[1]);
+        area.fill(&WHITE)?;
+        let (left, _) = area.split_horizontally(CHART.0);
+        let mut chart = ChartBuilder::on(&left)
+            .caption(escape::plain(&self.title), ("sans-serif", 38))
+            .margin(24)
+            .x_label_area_size(90)
+            .y_label_area_size(150)
+            .build_cartesian_2d(x, y)?;
+        chart
+            .configure_mesh()
+            .x_desc(escape::plain(&self.names[0]))
+            .y_desc(escape::plain(&self.names[1]))
+            .label_style(("sans-serif", 32))
+            .axis_style(BLACK.stroke_width(2))
+            .draw()?;
+        for (index, (points, (label, _))) in lines.iter().zip(&self.lines).enumerate() {
+            let mut path: Vec<(i32, i32)> = points.iter().map(|point| chart.backend_coord(point)).collect();
+            path.dedup();
+            stroke(area, index, &path, marked(&path, index))?;
+            let (x, y) = (CHART.0 as i32 + 10, 100 + 40 * index as i32);
+            stroke(area, index, &[(x, y), (x + 96, y)], std::iter::once((x + 48, y)))?;
+            area.draw(&Text::new(label.as_str(), (x + 110, y - 11), ("sans-serif", 32)))?;
+        }
+        area.present()
+    }
+}
