@@ -16,6 +16,6 @@ pub mod space;
 pub use error::{Error, Result};
 pub use problem::{Condition, Problem, Selection};
 pub use run::{Outcome, Run, Start, Status, Stop};
-pub use space::{Pointwise, Sequence, Vector};
+pub use space::{Function, Pointwise, Sequence, Vector};
 
 pub use ndarray;

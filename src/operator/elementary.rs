@@ -1,22 +1,10 @@
 //! The identity, shifts and diagonal operators.
 
 use super::Linear;
+use super::linear::keeps_the_space;
 use crate::error::Result;
 use crate::space::{Element, Pointwise, Sequence, Vector, Weights, validate};
 use ndarray::Array1;
-
-/// The two shape functions of an operator that maps every space of its kind into itself.
-macro_rules! keeps_the_space {
-    ($vector:ty) => {
-        fn range_zero(&self, x: &$vector) -> Result<$vector> {
-            Ok(x.zero_like())
-        }
-
-        fn domain_zero(&self, y: &$vector) -> Result<$vector> {
-            Ok(y.zero_like())
-        }
-    };
-}
 
 /// x ↦ x, in any space.
 #[derive(Clone, Copy, Debug, Default)]

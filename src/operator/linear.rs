@@ -107,3 +107,17 @@ where
 pub(super) fn poison<V: Vector>(out: &mut V) {
     *out = out.sample(0).scaled(f64::NAN);
 }
+
+/// The two shape functions of an operator that maps every space of its kind into itself.
+macro_rules! keeps_the_space {
+    ($vector:ty) => {
+        fn range_zero(&self, x: &$vector) -> $crate::Result<$vector> {
+            Ok(x.zero_like())
+        }
+
+        fn domain_zero(&self, y: &$vector) -> $crate::Result<$vector> {
+            Ok(y.zero_like())
+        }
+    };
+}
+pub(super) use keeps_the_space;

@@ -4,11 +4,18 @@
 //! |---|---|
 //! | [`Operator`] | a closure, [`in_place`], [`Affine`] |
 //! | [`Linear`], any space | [`Identity`], [`Diagonal`], [`from_closures`]; [`sum`], [`scale`], [`compose`], [`transpose`] |
-//! | [`Linear`], ℝⁿ | `[[f64; N]; M]`, ndarray's `Array2`, [`Shift`] |
+//! | [`Linear`], ℝⁿ | `[[f64; N]; M]`, ndarray's `Array2`, [`Sparse`], [`Convolution`], [`Shift`] |
 //! | [`Linear`], ℓ² | [`Shift`], [`Diagonal`] of [`Weights`](crate::space::Weights) |
+//! | [`Linear`], L² | [`Volterra`], [`Kernel`], [`Diagonal`] of a function |
+//! | [`Linear`], any space to ℝⁿ | [`Functionals`] |
 
 mod algebra;
+mod convolution;
 mod dense;
+mod functionals;
+mod kernel;
+mod sparse;
+mod volterra;
 mod elementary;
 mod linear;
 mod map;
@@ -17,6 +24,11 @@ mod scratch;
 
 pub use algebra::{compose, scale, sum, transpose};
 pub use elementary::{Diagonal, Identity, Shift};
+pub use convolution::Convolution;
+pub use functionals::Functionals;
+pub use kernel::Kernel;
+pub use sparse::Sparse;
+pub use volterra::Volterra;
 pub use linear::{Linear, from_closures};
 pub use map::{Affine, Operator, in_place};
 pub use norm::estimate_norm;

@@ -1,5 +1,6 @@
 //! What is to be solved, and how far a point is from solving it.
 
+mod models;
 mod parts;
 mod residual;
 mod statement;

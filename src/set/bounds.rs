@@ -52,6 +52,7 @@ impl<V: Pointwise> Set<V> for BoxSet<V> {
     }
 
     fn check(&self, x: &V) -> Result<()> {
+        let mut size = 0.0_f64;
         for bound in [&self.lower, &self.upper] {
             match bound {
                 Bound::Vector(v) => x.same_space(v)?,
@@ -60,10 +61,7 @@ impl<V: Pointwise> Set<V> for BoxSet<V> {
             }
             if let Bound::Vector(v) = bound {
                 // Infinite entries are fine, and NaN is not.
-                validate(
-                    "a bound of the box",
-                    &if v.norm().is_finite() { v.clone() } else { v.clamped(-1.0, 1.0) },
-                )?;
+                size = size.max(validate("a bound of the box", &v.clamped(-1.0, 1.0))?);
             }
         }
         let mut nearest = x.zero_like();
@@ -73,7 +71,7 @@ impl<V: Pointwise> Set<V> for BoxSet<V> {
         }
         let mut raised = nearest.clone();
         raised.clamp_between(&self.lower, &Bound::Constant(f64::INFINITY));
-        if raised.distance(&nearest) > 1e-13 * raised.norm() { Err(crossed()) } else { Ok(()) }
+        if raised.distance(&nearest) > 1e-13 * raised.norm().max(size) { Err(crossed()) } else { Ok(()) }
     }
 
     #[inline]

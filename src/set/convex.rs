@@ -49,6 +49,30 @@ impl<V: Vector, C: Set<V> + ?Sized> Set<V> for Arc<C> {
     }
 }
 
+/// The set of your own projection, a closure that returns the nearest point.
+///
+/// ```
+/// use hilbert_vi::{check, set};
+///
+/// let diagonal = set::from_projection(|x: &[f64; 2]| [f64::midpoint(x[0], x[1]); 2]);
+/// assert!(check::projection(&diagonal, &check::samples(&[0.0; 2], 8, 1))?.holds(1e-14));
+/// # Ok::<(), hilbert_vi::Error>(())
+/// ```
+pub fn from_projection<V: Vector, P: Fn(&V) -> V + Send + Sync>(nearest: P) -> impl Set<V> + use<V, P> {
+    struct Projection<P>(P);
+    impl<V: Vector, P: Fn(&V) -> V + Send + Sync> Set<V> for Projection<P> {
+        fn project(&self, x: &mut V) -> Result<()> {
+            *x = (self.0)(x);
+            Ok(())
+        }
+
+        fn check(&self, x: &V) -> Result<()> {
+            x.same_space(&(self.0)(x))
+        }
+    }
+    Projection(nearest)
+}
+
 /// The whole space.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Whole;

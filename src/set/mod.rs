@@ -1,16 +1,31 @@
-//! Closed convex sets, known by their projections.
+//! Closed convex sets, known by their projections. Each has [`contains`](Set::contains).
 //!
 //! | spaces | sets |
 //! |---|---|
-//! | any | [`Whole`], [`Ball`], [`HalfSpace`], [`Hyperplane`] |
-//! | ℝⁿ, ℓ², L² | [`BoxSet`] |
+//! | any | [`Whole`], [`Ball`], [`HalfSpace`], [`Hyperplane`], [`AffineSet`], [`Polyhedron`], [`Intersection`], [`from_projection`] |
+//! | ℝⁿ, ℓ², L² | [`BoxSet`], with its [`orthant`](BoxSet::orthant) |
+//! | ℝⁿ | [`Simplex`], [`L1Ball`], [`Blocks`] |
+//! | pairs | a pair of sets |
 
+mod active;
+mod affine;
 mod ball;
 mod bounds;
 mod convex;
+mod intersection;
 mod plane;
+mod polyhedron;
+mod product;
+mod simplex;
 
+pub(crate) use active::ActiveSet;
+pub use affine::AffineSet;
 pub use ball::Ball;
 pub use bounds::BoxSet;
-pub use convex::{Set, Whole};
+pub use convex::{Set, Whole, from_projection};
+pub use intersection::Intersection;
+pub(crate) use plane::Face;
 pub use plane::{HalfSpace, Hyperplane};
+pub use polyhedron::Polyhedron;
+pub use product::Blocks;
+pub use simplex::{L1Ball, Simplex};

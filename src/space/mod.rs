@@ -4,10 +4,13 @@
 //! |---|---|
 //! | ℝⁿ | `[f64; N]`, and ndarray's `Array` of `f32` or `f64` with any number of axes |
 //! | ℓ² | [`Sequence`] |
+//! | L²[a, b] | [`Function`] |
 //! | H₁ × H₂ | a pair `(V, W)` |
 
 mod arithmetic;
+mod basis;
 mod euclidean;
+mod function;
 mod pointwise;
 mod precision;
 mod product;
@@ -15,6 +18,8 @@ mod sequence;
 mod vector;
 
 pub use crate::numeric::kernel::Element;
+pub(crate) use basis::Basis;
+pub use function::Function;
 pub use pointwise::{Bound, Pointwise};
 pub use precision::{Accuracy, Precision};
 pub use sequence::{Sequence, Weights};

@@ -16,7 +16,8 @@ pub struct Precision {
 }
 
 impl Precision {
-    /// The default: a relative tolerance of 1e-15, and at most 2²² stored terms.
+    /// The default: a relative tolerance of 1e-15, and at most 2²² stored terms in a sequence or 2¹⁷
+    /// coefficients in a function.
     pub fn new() -> Self {
         Self::default()
     }
@@ -44,10 +45,15 @@ impl Precision {
         if self.tolerance > 0.0 { self.tolerance } else { 1e-15 }
     }
 
-    /// The cap on stored terms or coefficients.
+    /// The cap on the stored terms of a sequence.
     #[inline]
     pub fn max_terms(self) -> usize {
         if self.max_terms > 0 { self.max_terms } else { 1 << 22 }
+    }
+
+    /// The cap for a function, whose coefficients cost far more than the terms of a sequence.
+    pub(crate) fn max_coefficients(self) -> usize {
+        if self.max_terms > 0 { self.max_terms } else { 1 << 17 }
     }
 
     #[inline]

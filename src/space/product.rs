@@ -30,6 +30,10 @@ impl<V: Vector, W: Vector> Vector for (V, W) {
         self.0.distance(&other.0).hypot(self.1.distance(&other.1))
     }
 
+    fn resolution(&self) -> f64 {
+        self.0.resolution().max(self.1.resolution())
+    }
+
     fn fault(&self) -> Option<Error> {
         self.0.fault().or_else(|| self.1.fault())
     }

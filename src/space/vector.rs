@@ -83,6 +83,11 @@ pub trait Vector: Clone + Send + Sync + 'static {
         self.plus(-1.0, other).norm()
     }
 
+    /// The relative error of one operation on this vector. The default is that of `f64`.
+    fn resolution(&self) -> f64 {
+        f64::EPSILON
+    }
+
     /// A failure that this vector carries, such as a tolerance that was not met. A run asks at
     /// every iteration, so this must be quick; it finds NaN by itself, through norms.
     fn fault(&self) -> Option<Error> {

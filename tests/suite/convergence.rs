@@ -154,7 +154,8 @@ fn select<V: Vector>(a: &V, anchor: &V, start: V) {
             methods(&problem, &start, 25).into_iter().filter(|method| follows(&**method)).collect();
         assert_eq!(methods.len(), followers);
         for method in methods {
-            let outcome = run(&problem, &method, start.clone(), near(5e-3));
+            // With the weight 1/(2n + 1) the error falls no faster than 1/√n.
+            let outcome = run(&problem, &method, start.clone(), near(5e-2));
             assert!(converged("", &outcome), "{}: {outcome}", method.name());
         }
     }

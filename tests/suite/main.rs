@@ -2,18 +2,22 @@
 
 mod convergence;
 mod example_5_2;
+mod function;
 mod laws;
+mod operators;
 mod papers;
 mod recurrences;
 mod reports;
 mod runs;
 mod sequence;
+mod sets;
 mod spaces;
 mod support;
 
 #[path = "../../examples/experiments"]
 mod experiments {
     pub mod anh;
+    pub mod bang_bang;
     pub mod common;
     pub mod owolabi_5_1;
     pub mod owolabi_5_2;

@@ -76,3 +76,8 @@ impl Vector for Bare {
         Self(vec![0.0; self.0.len()])
     }
 }
+
+#[track_caller]
+pub fn fun(f: impl Fn(f64) -> f64) -> hilbert_vi::Function {
+    hilbert_vi::Function::from_fn(0.0, 1.0, f).unwrap()
+}

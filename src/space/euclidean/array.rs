@@ -101,6 +101,10 @@ impl<T: Element, D: Dimension + 'static> Vector for Array<T, D> {
         measure(self, other, kernel::distance)
     }
 
+    fn resolution(&self) -> f64 {
+        T::epsilon().as_()
+    }
+
     fn same_space(&self, other: &Self) -> Result<()> {
         if self.shape() == other.shape() {
             return Ok(());

@@ -133,6 +133,10 @@ impl Vector for Sequence {
         self.terms.distance(&other.terms)
     }
 
+    fn resolution(&self) -> f64 {
+        self.precision().tolerance()
+    }
+
     #[inline]
     fn fault(&self) -> Option<Error> {
         self.terms.quality.fault("the sequence", || self.norm())

@@ -1,0 +1,86 @@
+//! Sparse matrices.
+
+use super::Linear;
+use super::dense::{matrix_range, on_slices};
+use crate::error::{Error, Result};
+use crate::numeric::matrix::SparseRows;
+use ndarray::Array1;
+use sprs::{CsMatI, TriMatI};
+use std::sync::OnceLock;
+
+type Rows = CsMatI<f64, u32, usize>;
+
+/// A sparse matrix on ℝⁿ.
+///
+/// ```
+/// use hilbert_vi::ndarray::array;
+/// use hilbert_vi::operator::{Linear, Sparse};
+///
+/// let a = Sparse::from_triplets((2, 3), [(0, 0, 2.0), (1, 2, -1.0)])?;
+/// assert_eq!(a.image(&array![1.0, 2.0, 3.0])?, array![2.0, -3.0]);
+/// # Ok::<(), hilbert_vi::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Sparse {
+    rows: Rows,
+    /// Made at the first use of the adjoint, so that it too works row by row, on threads.
+    columns: OnceLock<Rows>,
+}
+
+impl Sparse {
+    /// The matrix of this shape with the entries (row, column, value), counted from 0. Entries at
+    /// one place add up. A side has at most 2³¹ places.
+    pub fn from_triplets(shape: (usize, usize), entries: impl IntoIterator<Item = (usize, usize, f64)>) -> Result<Self> {
+        if shape.0.max(shape.1) > 1 << 31 {
+            return Err(Error::invalid("shape of a sparse matrix", format!("{shape:?} has a side beyond 2^31")));
+        }
+        let mut triplets = TriMatI::<f64, u32>::new(shape);
+        for (row, column, value) in entries {
+            if row >= shape.0 || column >= shape.1 {
+                return Err(Error::invalid("entry", format!("({row}, {column}) is outside a {}×{} matrix", shape.0, shape.1)));
+            }
+            if !value.is_finite() {
+                return Err(Error::not_finite(format!("entry ({row}, {column}) of the matrix")));
+            }
+            triplets.add_triplet(row, column, value);
+        }
+        Ok(Self { rows: triplets.to_csr(), columns: OnceLock::new() })
+    }
+
+    /// The numbers of rows and columns.
+    pub fn shape(&self) -> (usize, usize) {
+        self.rows.shape()
+    }
+}
+
+fn multiply(a: &Rows, x: &Array1<f64>, offset: Option<&[f64]>, out: &mut Array1<f64>) {
+    let starts = a.indptr();
+    let rows = SparseRows { starts: starts.raw_storage(), columns: a.indices(), values: a.data() };
+    on_slices(a.shape(), x, out, |x, out| rows.multiply(x, offset, out));
+}
+
+impl Linear<Array1<f64>> for Sparse {
+    fn apply(&self, x: &Array1<f64>, out: &mut Array1<f64>) {
+        multiply(&self.rows, x, None, out);
+    }
+
+    fn apply_adjoint(&self, y: &Array1<f64>, out: &mut Array1<f64>) {
+        multiply(self.columns.get_or_init(|| self.rows.transpose_view().to_csr()), y, None, out);
+    }
+
+    fn range_zero(&self, x: &Array1<f64>) -> Result<Array1<f64>> {
+        matrix_range(self.shape(), x)
+    }
+
+    fn domain_zero(&self, y: &Array1<f64>) -> Result<Array1<f64>> {
+        matrix_range((self.rows.cols(), self.rows.rows()), y)
+    }
+
+    fn apply_plus(&self, x: &Array1<f64>, offset: &Array1<f64>, out: &mut Array1<f64>) {
+        let plain = offset.as_slice().filter(|offset| offset.len() == self.rows.rows());
+        multiply(&self.rows, x, plain, out);
+        if plain.is_none() {
+            crate::Vector::accumulate(out, 1.0, [(1.0, offset)]);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Intersections of two sets, by the method of Dykstra (1983).
+
+use super::{ActiveSet, Face, Set};
+use crate::error::{Error, Result, require};
+use crate::operator::Scratch;
+use crate::space::Vector;
+
+/// The most sweeps in one projection.
+const SWEEPS: usize = 100_000;
+
+/// The points that lie in both of two sets. Nest it for more.
+///
+/// Its projection is iterative. It ends when the error, estimated from the rate of convergence, is
+/// within the tolerance, relative to the point's norm; where that is not reached it is an error.
+/// Sets that only touch converge too slowly. For half-spaces, a [`Polyhedron`](super::Polyhedron) is exact.
+pub struct Intersection<V> {
+    sets: [Box<dyn Set<V>>; 2],
+    tolerance: f64,
+    work: Scratch<[V; 3]>,
+}
+
+impl<V: Vector> Intersection<V> {
+    /// The intersection, at a tolerance of 1e-13.
+    pub fn new(first: impl Set<V> + 'static, second: impl Set<V> + 'static) -> Self {
+        Self { sets: [Box::new(first), Box::new(second)], tolerance: 1e-13, work: Scratch::default() }
+    }
+
+    /// Sets the relative tolerance.
+    pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
+        Ok(Self { tolerance: require("tolerance", tolerance, tolerance > 0.0, "positive")?, ..self })
+    }
+
+    /// Whether half-spaces around the two sets, taken near x, leave no point within reach.
+    fn look_disjoint(&self, x: &V) -> Result<bool> {
+        let (mut faces, mut active, mut point) = (Vec::new(), ActiveSet::new(x), x.clone());
+        let mut reach = x.norm();
+        for round in 0..60 {
+            for set in &self.sets {
+                let nearest = set.projection(&point)?;
+                let normal = point.plus(-1.0, &nearest);
+                reach = if round == 0 { reach.max(normal.norm()) } else { reach };
+                if normal.norm() > 1e-6 * point.norm() {
+                    let offset = normal.inner(&nearest);
+                    faces.push(Face::new(normal, offset, false)?);
+                }
+            }
+            point.combine([(1.0, x)]);
+            if matches!(active.project(&faces, &mut point), Err(Error::EmptySet { .. })) || point.norm() > 1e9 * reach {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn sweep(&self, x: &mut V, [p, q, y]: &mut [V; 3]) -> Result<()> {
+        let (size, mut changes) = (x.norm(), [f64::INFINITY; 2]);
+        let tolerance = self.tolerance.max(16.0 * x.resolution());
+        p.combine([(0.0, x)]);
+        q.combine([(0.0, x)]);
+        let mut error = f64::INFINITY;
+        for sweep in 1..=SWEEPS {
+            self.sets[0].project_step(x, 1.0, p, y)?;
+            let first = x.distance(y);
+            p.accumulate(1.0, [(1.0, x), (-1.0, y)]);
+            self.sets[1].project_step(y, 1.0, q, x)?;
+            q.accumulate(1.0, [(1.0, y), (-1.0, x)]);
+            let change = first.hypot(x.distance(y)) / size.max(x.norm()).max(f64::MIN_POSITIVE);
+            let rate = (change / changes[0]).sqrt();
+            (changes, error) = ([changes[1], change], change / (1.0 - rate).clamp(1.0 / sweep as f64, 1.0));
+            if error <= tolerance || change <= 4.0 * x.resolution() || change.is_nan() {
+                return Ok(());
+            }
+            if sweep == 200 && self.look_disjoint(x)? {
+                return Err(Error::empty("the two sets of the intersection do not meet"));
+            }
+        }
+        Err(Error::Unresolved { what: "the projection on the intersection".into(), reached: error, tolerance })
+    }
+}
+
+impl<V: Vector> Set<V> for Intersection<V> {
+    fn project(&self, x: &mut V) -> Result<()> {
+        self.work.with(|kept| self.sweep(x, kept.get_or_insert_with(|| std::array::from_fn(|_| x.zero_like()))))
+    }
+
+    fn check(&self, x: &V) -> Result<()> {
+        self.sets.iter().try_for_each(|set| set.check(x))
+    }
+}
