@@ -11,11 +11,13 @@ mod problem;
 pub mod report;
 pub mod run;
 pub mod set;
+mod solve;
 pub mod space;
 
 pub use error::{Error, Result};
 pub use problem::{Condition, Problem, Selection};
 pub use run::{Outcome, Run, Start, Status, Stop};
+pub use solve::{Auto, solve};
 pub use space::{Function, Pointwise, Sequence, Vector};
 
 pub use ndarray;

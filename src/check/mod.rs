@@ -15,6 +15,8 @@
 
 mod finding;
 mod laws;
+mod search;
 
 pub use finding::Finding;
 pub use laws::{adjoint, inner_product, monotone, projection, pseudomonotone, samples};
+pub use search::against_monotonicity;

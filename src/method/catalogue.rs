@@ -66,7 +66,7 @@ impl Entry {
         let objection = |entry: &Self| entry.scope.objection(setup.problem().problem, setup.start().point());
         let Some(reason) = objection(self) else { return Ok(()) };
         let alternatives =
-            catalogue().iter().filter(|entry| objection(entry).is_none()).map(Self::id).collect();
+            catalogue().iter().filter(|entry| objection(entry).is_none()).map(Self::id).chain(["auto"]).collect();
         Err(Error::Unsupported { method: self.id.into(), reason: reason.into(), alternatives })
     }
 }

@@ -12,7 +12,7 @@ const BERNOULLI: [f64; 8] = [
     -3617.0 / 10_670_622_842_880_000.0,
 ];
 
-/// Σ zᵏ k⁻ˢ over k > n, for s > 1, with z = −1 if `alternating` and z = 1 if not.
+/// Σ zᵏ k⁻ˢ over k > n, with z = −1 and s > 0 if `alternating`, and z = 1 and s > 1 if not.
 pub(crate) fn power_sum(s: f64, n: usize, alternating: bool) -> f64 {
     let sign = |k: usize| if alternating && k % 2 == 1 { -1.0 } else { 1.0 };
     // From this index on, each correction is under a hundredth of the one before.

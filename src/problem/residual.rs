@@ -18,7 +18,15 @@ fn natural<V: Vector>(name: &str, vi: &Vi<V>, x: &V, [value, nearest]: &mut [V; 
     }
     let Some(set) = &vi.set else { return Ok(size) };
     set.project_step(x, -1.0, value, nearest)?;
-    nearest.fault().map_or(Ok(nearest.distance(x)), |fault| Err(fault.about("the projection")))
+    nearest.fault().map_or(Ok(()), |fault| Err(fault.about("the projection")))?;
+    let residual = nearest.distance(x);
+    let stretch = if size > 0.0 && residual < 1e-3 * size { 1e-8 * x.norm() / size } else { 0.0 };
+    if stretch <= 1.0 || !stretch.is_finite() {
+        return Ok(residual);
+    }
+    // F may have been lost in rounding beside x. A longer step, over its length, is a lower bound.
+    set.project_step(x, -stretch, value, nearest)?;
+    Ok(residual.max(nearest.distance(x) / stretch))
 }
 
 impl<V: Vector, W: Vector> Residual<V, W> {

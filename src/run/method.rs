@@ -74,6 +74,12 @@ impl<V, W> Step<V, W> {
         Self { update, first_index: 1, selects: false, certifies: false }
     }
 
+    /// The step of a method that follows the selection and has a test of its own: `update` returns
+    /// whether the new point passed it.
+    pub(crate) fn certifying(update: impl FnMut(usize, &Oracle<V, W>, &V, &mut V) -> bool + 'static) -> Self {
+        Self { update: Box::new(update), first_index: 1, selects: true, certifies: true }
+    }
+
     /// Starts the index n at `first` instead.
     #[must_use]
     pub fn counting_from(self, first: usize) -> Self {

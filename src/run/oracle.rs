@@ -218,6 +218,11 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
         }
     }
 
+    /// Ends the run with this status after this step, whose point is kept.
+    pub(crate) fn halt(&self, status: Status, cause: String) {
+        self.tally.halt(status, cause);
+    }
+
     /// Ends the run as `stalled` after this step, whose point is kept.
     pub fn stall(&self, cause: impl Into<String>) {
         self.tally.halt(Status::Stalled, cause.into());

@@ -115,7 +115,7 @@ fn maps_and_products() {
     let t = fun(|t| t);
     assert_close(t.map(f64::exp).integral(), E - 1.0, 1e-13);
     assert_close(t.map(f64::sqrt).integral(), 2.0 / 3.0, 1e-13);
-    assert_close(t.zip_map(&fun(|t| 1.0 - t), f64::max).integral(), 0.75, 1e-13);
+    assert_close(t.map_with(&[&fun(|t| 1.0 - t)], |_, v| v[0].max(v[1])).unwrap().integral(), 0.75, 1e-13);
     assert!(t.map(|v| (v - 0.5).ln()).norm().is_nan());
     let wave = fun(|t| (40.0 * PI * t).sin());
     let power = (0..7).fold(wave.clone(), |power, _| power.times(&wave));

@@ -1,6 +1,8 @@
 //! The library's tests, in one program so that they link once.
 
+mod applications;
 mod convergence;
+mod solver;
 mod example_5_2;
 mod function;
 mod laws;
@@ -19,6 +21,9 @@ mod experiments {
     pub mod anh;
     pub mod bang_bang;
     pub mod common;
+    pub mod deblur;
+    pub mod planning;
+    pub mod standard;
     pub mod owolabi_5_1;
     pub mod owolabi_5_2;
     pub mod thang_loan;

@@ -249,8 +249,8 @@ fn anh_3_1_to_3_3_and_hai() {
 #[test]
 fn van_anh_1_to_5_and_huy() {
     let unconstrained = Problem::new().operator(f).set(Whole);
-    let algorithms: [(Problem<X>, f64, Map, Map, Option<Map>); 5] = [
-        (split(), 0.5, f, p, Some(h)),
+    let algorithms = [
+        (split(), 0.5, f as Map, p as Map, Some(h as Map)),
         (split(), 0.0, f, p, Some(h)),
         (vi(), 0.5, f, p, None),
         (unconstrained, 0.5, f, X::clone, None),

@@ -111,8 +111,12 @@ fn maps_and_products() {
     assert_close(square(&a.map(f64::sin)), 1.326_324_405_266_653_4, 1e-13);
     assert_close(square(&a.map(|v| v.powf(0.75))), square(&Sequence::power(0.75).unwrap()), 1e-13);
     assert_close(square(&a.times(&a)), PI.powi(4) / 90.0, 1e-13);
+    assert_close(a.times(&a).sum().unwrap(), ZETA_2, 1e-15);
+    assert_close(seq(|k| -sign(k) / k).sum().unwrap(), 2_f64.ln(), 1e-15);
+    assert_close(seq(|k| 1.0 / k - 1.0 / (k + 1.0)).sum().unwrap(), 1.0, 1e-12);
+    assert_error(a.sum(), "diverges");
     assert!(a.map(f64::cos).norm().is_nan());
-    assert_error(a.try_zip_map(&a, |v, _| v.sqrt()), "not in ℓ²");
+    assert_error(a.map_with(&[], |_, v| v[0].sqrt()), "not in ℓ²");
     let weights = Diagonal::new(Weights::from_fn(|k| k / (k + 1.0)).unwrap());
     assert_close(square(&weights.image(&a).unwrap()), ZETA_2 - 1.0, 1e-13);
     let wild = Diagonal::new(Weights::from_fn(f64::sin).unwrap());
@@ -139,9 +143,8 @@ fn sequences_outside_the_space_are_errors() {
 
 #[test]
 fn where_no_tail_fits_the_accuracy_is_told() {
-    let cases: [(fn(f64) -> f64, f64); 2] =
-        [(|k| k.sin() / k, (PI - 1.0) / 2.0), (|k| k.ln() / k, 1.989_280_234_298_901)];
-    for (term, exact) in cases {
+    let terms: [fn(f64) -> f64; 2] = [|k| k.sin() / k, |k| k.ln() / k];
+    for (term, exact) in terms.into_iter().zip([(PI - 1.0) / 2.0, 1.989_280_234_298_901]) {
         assert_error(Sequence::from_fn(term), "the accuracy reached is");
         let x = Sequence::from_fn_with(term, tolerance(0.03)).unwrap();
         let left_out = (1.0 - square(&x) / exact).abs().sqrt();

@@ -4,6 +4,7 @@ use super::piece::Piece;
 use super::{Function, fit};
 use crate::error::{Error, Result, require};
 use crate::space::Vector;
+use smallvec::SmallVec;
 use crate::space::precision::{Precision, Quality};
 
 /// A closure is read at this many points besides those that are fitted.
@@ -67,38 +68,27 @@ impl Function {
     /// t ↦ f(x(t)). The result is fitted afresh, which takes far longer than arithmetic does.
     ///
     /// A failure is carried by the result as NaN or as an accuracy short of the tolerance;
-    /// [`try_zip_map`](Self::try_zip_map) names it.
+    /// [`map_with`](Self::map_with) names it.
     #[must_use]
     pub fn map(&self, f: impl Fn(f64) -> f64) -> Self {
-        self.zip_map(self, |x, _| f(x))
+        self.map_with(&[], |_, values| f(values[0])).unwrap_or_else(|_| self.scaled(f64::NAN))
     }
 
-    /// t ↦ f(x(t), y(t)), as [`map`](Self::map).
-    #[must_use]
-    pub fn zip_map(&self, other: &Self, f: impl Fn(f64, f64) -> f64) -> Self {
-        self.refit(other, &f).unwrap_or_else(|_| self.scaled(f64::NAN))
-    }
-
-    /// t ↦ f(x(t), y(t)), or the reason why that is not a resolved function of L².
-    pub fn try_zip_map(&self, other: &Self, f: impl Fn(f64, f64) -> f64) -> Result<Self> {
-        self.refit(other, &f)?.resolved()
-    }
-
-    fn refit(&self, other: &Self, f: &dyn Fn(f64, f64) -> f64) -> Result<Self> {
-        self.same_space(other)?;
-        let mut breaks: Vec<f64> = self.breaks().chain(other.breaks()).collect();
+    /// t ↦ f(t, [x(t), y(t), …]), for self and the `others`; or the reason why that is not in L². Like
+    /// the result of any operation, it says by its [`accuracy`](Self::accuracy) if it is unresolved.
+    pub fn map_with(&self, others: &[&Self], f: impl Fn(f64, &[f64]) -> f64) -> Result<Self> {
+        others.iter().try_for_each(|other| self.same_space(other))?;
+        let all = || std::iter::once(self).chain(others.iter().copied());
+        let mut breaks: Vec<f64> = all().flat_map(Self::breaks).collect();
         breaks.sort_by(f64::total_cmp);
         breaks.dedup();
+        let at = |t: f64, rounding: f64| {
+            let value = |x: &Self| Some(x.at(t)).filter(|v| rounding == 0.0 || v.abs() > rounding * x.piece_at(t).size() || v.is_nan());
+            f(t, &all().map(|x| value(x).unwrap_or(0.0)).collect::<SmallVec<[f64; 8]>>())
+        };
         // A value that should be 0 may round to just outside the domain of f, as for a root.
-        let snapped = |x: &Self, t: f64| {
-            let (piece, value) = (x.piece_at(t), x.at(t));
-            if value.abs() <= 64.0 * f64::EPSILON * piece.size() { 0.0 } else { value }
-        };
-        let composed = |t: f64| match f(self.at(t), other.at(t)) {
-            value if value.is_nan() => f(snapped(self, t), snapped(other, t)),
-            value => value,
-        };
-        let scan = (64 + 4 * (self.coefficient_count() + other.coefficient_count())).min(SCANNED);
-        fit::from_closure(&composed, &breaks, self.quality.plus(1.0, other.quality), scan)
+        let composed = |t: f64| Some(at(t, 0.0)).filter(|value| !value.is_nan()).unwrap_or_else(|| at(t, 64.0 * f64::EPSILON));
+        let scan = (128 + 8 * all().map(Self::coefficient_count).sum::<usize>()).min(SCANNED);
+        fit::from_closure(&composed, &breaks, all().fold(Quality::default(), |quality, x| quality.plus(1.0, x.quality)), scan)
     }
 }

@@ -6,6 +6,7 @@ use super::terms::{SHORTEST, Terms, resize};
 use super::{Sequence, Source};
 use crate::error::{Error, Result, require};
 use crate::space::precision::{Precision, Quality};
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// A closure is read at every index up to this one, so that a lone early spike is not missed.
@@ -139,27 +140,19 @@ impl Sequence {
     /// k ↦ f(xₖ). The result is fitted afresh, which takes far longer than arithmetic does.
     ///
     /// A failure, such as f(0) ≠ 0, which leaves ℓ², is carried by the result as NaN or as an
-    /// accuracy short of the tolerance; [`try_zip_map`](Self::try_zip_map) names it.
+    /// accuracy short of the tolerance; [`map_with`](Self::map_with) names it.
     #[must_use]
     pub fn map(&self, f: impl Fn(f64) -> f64) -> Self {
-        self.zip_map(self, |x, _| f(x))
+        self.map_with(&[], |_, terms| f(terms[0])).unwrap_or_else(|_| Self::not_a_number())
     }
 
-    /// k ↦ f(xₖ, yₖ), as [`map`](Self::map).
-    #[must_use]
-    pub fn zip_map(&self, other: &Self, f: impl Fn(f64, f64) -> f64) -> Self {
-        self.refit(other, &f).unwrap_or_else(|_| Self::not_a_number())
-    }
-
-    /// k ↦ f(xₖ, yₖ), or the reason why that is not a resolved sequence of ℓ².
-    pub fn try_zip_map(&self, other: &Self, f: impl Fn(f64, f64) -> f64) -> Result<Self> {
-        self.refit(other, &f)?.resolved()
-    }
-
-    fn refit(&self, other: &Self, f: &dyn Fn(f64, f64) -> f64) -> Result<Self> {
-        let (x, y) = (&self.terms, &other.terms);
-        let quality = x.quality.plus(1.0, y.quality);
-        Self::fitted(&|k| f(x.at_any(k), y.at_any(k)), quality, x.len().max(y.len()))
+    /// k ↦ f(k, [xₖ, yₖ, …]), for self and the `others`; or the reason why that is not in ℓ². Like the
+    /// result of any operation, it says by its [`accuracy`](Self::accuracy) if it is unresolved.
+    pub fn map_with(&self, others: &[&Self], f: impl Fn(f64, &[f64]) -> f64) -> Result<Self> {
+        let all = || std::iter::once(&self.terms).chain(others.iter().map(|other| &other.terms));
+        let quality = all().fold(Quality::default(), |quality, x| quality.plus(1.0, x.quality));
+        let term = |k: f64| f(k, &all().map(|x| x.at_any(k)).collect::<SmallVec<[f64; 8]>>());
+        Self::fitted(&term, quality, all().map(Terms::len).fold(SHORTEST, usize::max))
     }
 
     /// Fits a closure that is made from stored sequences, whose heads have up to `longest` terms.

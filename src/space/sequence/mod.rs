@@ -16,6 +16,7 @@ pub use weights::Weights;
 use super::precision::{Accuracy, Precision, Quality};
 use super::{Bound, Pointwise, Vector};
 use crate::error::{Error, Result};
+use crate::numeric::zeta::power_sum;
 use clamp::Limit;
 use std::array::from_fn;
 use std::fmt;
@@ -66,6 +67,23 @@ impl Sequence {
     /// The terms x₁, x₂, …, without end.
     pub fn terms(&self) -> impl Iterator<Item = f64> + '_ {
         (1..).map(|k| self.get(k))
+    }
+
+    /// The sum of the terms, or an error if it diverges. The tolerance holds in ℓ², so a sum that
+    /// converges slowly is less accurate.
+    pub fn sum(&self) -> Result<f64> {
+        let (n, mut sum) = (self.terms.len(), self.terms.head.iter().rev().sum::<f64>());
+        for family in &self.terms.tail.families {
+            for (j, c) in (0..).zip(family.used()) {
+                let power = family.base + f64::from(j);
+                if power > 1.0 || family.alternating {
+                    sum += c * power_sum(power, n, family.alternating);
+                } else if c.abs() > 1e-14 * self.norm() {
+                    return Err(Error::invalid("sum", format!("it diverges, since the terms fall like k^-{power}")));
+                }
+            }
+        }
+        Ok(sum)
     }
 
     /// The number of terms that are stored.

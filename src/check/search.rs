@@ -1,0 +1,61 @@
+//! A search for the directions that random points would miss.
+
+use crate::numeric::least_squares::back_substitute;
+use crate::operator::Operator;
+use crate::space::{Basis, Vector};
+
+/// The most directions that are explored.
+const DIRECTIONS: usize = 60;
+
+/// A vector v with vᵀSv < 0, if Cholesky's method breaks down on the symmetric matrix S.
+fn negative_direction(s: impl Fn(usize, usize) -> f64, size: usize) -> Option<Vec<f64>> {
+    let mut r: Vec<Vec<f64>> = Vec::new();
+    for j in 0..size {
+        let mut column: Vec<f64> = Vec::new();
+        for (i, earlier) in r.iter().enumerate() {
+            column.push((s(i, j) - earlier.iter().zip(&column).map(|(a, b)| a * b).sum::<f64>()) / earlier[i]);
+        }
+        let pivot = s(j, j) - column.iter().map(|c| c * c).sum::<f64>();
+        if pivot <= 0.0 {
+            back_substitute(&r, &mut column);
+            return Some(column.into_iter().chain([-1.0]).collect());
+        }
+        column.push(pivot.sqrt());
+        r.push(column);
+    }
+    None
+}
+
+/// A point near `x` toward which `f` seems to fall, if one is found. Add it, with `x`, to the points
+/// for [`monotone`](super::monotone): among many directions, random ones miss a single bad one.
+///
+/// It looks at differences of `f` along up to 60 directions, each made from the last.
+///
+/// ```
+/// use hilbert_vi::check::{against_monotonicity, monotone};
+///
+/// let f = |x: &[f64; 40]| std::array::from_fn(|i| if i == 7 { -0.01 * x[i] } else { x[i] });
+/// let y = against_monotonicity(&f, &[1.0; 40]).unwrap();
+/// assert!(!monotone(&f, &[[1.0; 40], y])?.holds(1e-12));
+/// # Ok::<(), hilbert_vi::Error>(())
+/// ```
+pub fn against_monotonicity<V: Vector>(f: &(impl Operator<V> + ?Sized), x: &V) -> Option<V> {
+    let reach = 1e-3 * if x.norm() > 0.0 { x.norm() } else { 1.0 };
+    let (mut basis, mut changes, mut fx) = (Basis::default(), Vec::<V>::new(), x.zero_like());
+    f.apply(x, &mut fx);
+    for seed in 0..DIRECTIONS as u64 {
+        let candidates = changes.last().cloned().into_iter().chain([x.sample(seed)]);
+        if !candidates.into_iter().any(|candidate| basis.split(&candidate).1 > 1e-6 * candidate.norm()) {
+            break;
+        }
+        let mut change = x.zero_like();
+        f.apply(&x.plus(reach, basis.remainder()), &mut change);
+        changes.push(change.plus(-1.0, &fx));
+        basis.accept();
+    }
+    let (q, margin) = (basis.vectors(), 1e-7 * changes.iter().map(V::norm).fold(0.0, f64::max));
+    let symmetric = |i: usize, j: usize| q[i].inner(&changes[j]) + q[j].inner(&changes[i]) + if i == j { margin } else { 0.0 };
+    let weights = negative_direction(symmetric, q.len()).filter(|_| margin > 0.0)?;
+    let length = crate::numeric::kernel::norm(&weights);
+    Some(weights.iter().zip(q).fold(x.clone(), |point, (weight, q)| point.plus(reach * weight / length, q)))
+}

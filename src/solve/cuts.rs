@@ -1,0 +1,185 @@
+//! The opening of a selection. Each sweep yields half-spaces that hold all solutions. The point that
+//! S selects in their intersection is the answer as soon as it is a solution, which on flat solution
+//! sets takes a few sweeps.
+
+use super::{Claim, Progress};
+use super::anderson::Anderson;
+use super::forward::{Field, Forward};
+use super::pull::Pull;
+use super::sweep::{Part, Sweep};
+use crate::run::{Oracle, Setup};
+use crate::set::{ActiveSet, Face};
+use crate::space::Vector;
+
+/// The most sweeps.
+const ROUNDS: usize = 16;
+
+/// The most steps toward the point that S selects among the cuts.
+const INNER: usize = 60;
+
+/// The direction of a cut from a relative gap below this is spoilt by rounding.
+const SHARP: f64 = 1e-4;
+
+pub(super) struct Cuts<V> {
+    faces: Vec<Face<V>>,
+    active: ActiveSet<V>,
+    anchor: Option<V>,
+    pull: Pull<V>,
+    forward: Forward<V>,
+    x: V,
+    /// The sweep's value with the least gap, and that gap.
+    best: (V, f64),
+    /// The most by which a cut was moved outward.
+    room: f64,
+    /// The largest norm of the points of the first two sweeps.
+    size: f64,
+    rounds: usize,
+    is_empty: bool,
+}
+
+/// The VI of S on the cuts.
+struct Outer<'a, 'p, V, W> {
+    problem: &'a Oracle<'p, V, W>,
+    faces: &'a [Face<V>],
+    active: &'a mut ActiveSet<V>,
+    pull: &'a mut Pull<V>,
+    is_empty: &'a mut bool,
+}
+
+impl<V: Vector, W: Vector> Field<V> for Outer<'_, '_, V, W> {
+    fn operator(&mut self, x: &V, out: &mut V) {
+        self.pull.at(self.problem, x, out);
+    }
+
+    fn descend(&mut self, x: &V, lambda: f64, d: &V, out: &mut V) {
+        out.combine([(1.0, x), (-lambda, d)]);
+        *self.is_empty |= self.active.project(self.faces, out).is_err();
+    }
+}
+
+/// The half-space ⟨normal, z⟩ ≤ offset, and how far rounding may have put the offset out.
+struct Cut<V> {
+    normal: V,
+    offset: f64,
+    error: f64,
+}
+
+impl<V: Vector> Cut<V> {
+    /// The cut through `point`, whose normal is a difference of vectors of this `size`; if it is sharp.
+    fn through(point: &V, normal: V, size: f64) -> Option<Self> {
+        let error = 4.0 * point.resolution() * size * size.max(point.norm());
+        (normal.norm() > SHARP * size.max(point.norm())).then(|| Self { offset: normal.inner(point), normal, error })
+    }
+}
+
+/// Half-spaces that hold the solutions of a VI, after its step from `from`.
+fn separators<V: Vector>(part: &Part<V>, has_operator: bool, from: &V) -> Vec<Cut<V>> {
+    let support = |outside: &V, inside: &V| Cut::through(inside, outside.plus(-1.0, inside), outside.norm());
+    let mut cuts = Vec::from_iter(support(from, &part.inside));
+    if has_operator {
+        let ((aimed, lambda), y) = (part.forward.aimed(&part.inside), &part.forward.y);
+        cuts.extend(support(&aimed, y));
+        cuts.extend(Cut::through(y, part.forward.fy.scaled(lambda), aimed.norm()));
+    }
+    cuts
+}
+
+impl<V: Vector> Cuts<V> {
+    pub(super) fn new<W: Vector>(setup: &Setup<V, W>) -> Self {
+        let (start, anchor) = (setup.start().point(), setup.anchor());
+        Self {
+            faces: Vec::new(),
+            active: ActiveSet::new(start),
+            pull: Pull::new(start, anchor.is_some()),
+            anchor,
+            forward: Forward::new(start, false),
+            x: start.clone(),
+            best: (start.clone(), f64::INFINITY),
+            room: 0.0,
+            size: 0.0,
+            rounds: 0,
+            is_empty: false,
+        }
+    }
+
+    pub(super) fn pull(self) -> Pull<V> {
+        self.pull
+    }
+
+    /// Moves x to the point that S selects among the cuts. Returns its error and its scale.
+    fn select<W: Vector>(&mut self, problem: &Oracle<V, W>) -> Option<(f64, f64)> {
+        let Self { faces, active, pull, is_empty, x, .. } = self;
+        let mut outer = Outer { problem, faces, active, pull, is_empty };
+        if let Some(anchor) = &self.anchor {
+            outer.descend(anchor, 0.0, anchor, x);
+            return Some((0.0, outer.pull.scale(x, x.distance(anchor))));
+        }
+        let (mut anderson, mut inside) = (Anderson::new(x), x.zero_like());
+        for _ in 0..INNER {
+            outer.descend(&anderson.trial, 0.0, &anderson.trial, &mut inside);
+            let reading = self.forward.step(&mut outer, &inside, x);
+            let (_, lambda) = self.forward.aimed(&inside);
+            if *outer.is_empty {
+                return None;
+            }
+            let scale = outer.pull.scale(x, self.forward.fy.norm());
+            if anderson.take(x, reading.change) && reading.gap <= 16.0 * reading.noise.max(x.resolution() * scale) {
+                let error = if reading.gap > 0.0 { reading.gap / (lambda * outer.pull.modulus()) } else { 0.0 };
+                return Some((error, scale));
+            }
+        }
+        None
+    }
+
+    fn add_cuts<W: Vector>(&mut self, problem: &Oracle<V, W>, sweep: &Sweep<V, W>) {
+        let from = if sweep.second.is_some() { &sweep.between } else { &self.x };
+        let mut cuts = separators(&sweep.first, problem.vi().has_operator(), from);
+        if let Some(second) = &sweep.second {
+            let (u, gap) = (&second.image, &second.gap);
+            let beyond = match problem.split_vi() {
+                Some(vi) => separators(&second.part, vi.has_operator(), u),
+                None => Vec::from_iter(Cut::through(&u.plus(second.room / 2.0, gap), gap.scaled(-1.0), u.norm())),
+            };
+            for Cut { normal, offset, error } in beyond {
+                let mut back = self.x.zero_like();
+                problem.adjoint(&normal, &mut back);
+                cuts.push(Cut { normal: back, offset, error });
+            }
+        }
+        for Cut { normal, offset, error } in cuts {
+            // Without this room, two cuts on the sides of one hyperplane could contradict each other.
+            self.room = self.room.max(error / normal.norm());
+            self.faces.extend(Face::new(normal, offset + error, false));
+        }
+    }
+
+    pub(super) fn advance<W: Vector>(&mut self, problem: &Oracle<V, W>, sweep: &mut Sweep<V, W>, next: &mut V) -> Progress<V> {
+        // The first sweep is from the start, which is the one point where F is sure to have a value.
+        let found = if self.rounds == 0 { Some((f64::INFINITY, 0.0)) } else { self.select(problem) };
+        let too_far = self.rounds > 1 && self.x.norm() > 1e6 * self.size;
+        if let Some((doubt, scale)) = found.filter(|_| !self.is_empty && !too_far) {
+            let (reading, known) = (sweep.apply(problem, &self.x, next), self.faces.len());
+            let rounding = 64.0 * reading.noise.max(next.resolution() * scale);
+            if self.rounds > 0 && !reading.timid && reading.gap <= rounding + (8.0 * self.room).min(1e4 * rounding) {
+                return Progress::Exact(Claim { point: self.x.clone(), doubt: doubt + reading.gap, scale });
+            }
+            if self.rounds == 0 && !reading.gap.is_finite() {
+                return Progress::Going;
+            }
+            if reading.gap < self.best.1 {
+                self.best = (next.clone(), reading.gap);
+            }
+            if self.rounds < 2 {
+                self.size = self.size.max(self.x.norm()).max(next.norm());
+            }
+            self.add_cuts(problem, sweep);
+            self.rounds += 1;
+            let sharp = reading.gap > SHARP * scale && reading.gap.is_finite() && self.faces.len() > known;
+            if self.rounds == 1 || sharp && self.rounds < ROUNDS {
+                return Progress::Going;
+            }
+        }
+        next.combine([(1.0, &self.best.0)]);
+        Progress::Slow
+    }
+}

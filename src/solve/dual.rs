@@ -1,0 +1,66 @@
+//! The point nearest to an anchor with x in C and Ax in Q, found through its multiplier. Every
+//! x = P_C(anchor − τA*v) is exactly the answer for a Q that is moved a little, and the iteration
+//! v ← (I − P_Q)(Ax + v) takes that move to 0. There is no ε, so no digits are lost.
+
+use super::{Claim, Progress};
+use super::anderson::Anderson;
+use super::forward::Change;
+use crate::operator::lanczos_norm;
+use crate::run::{Oracle, Setup};
+use crate::space::Vector;
+
+/// Where no multiplier exists the iteration crawls. It is given up after this many steps without
+/// gain, or after `MOST_STEPS` in all.
+const PATIENCE: usize = 200;
+const MOST_STEPS: usize = 5000;
+
+pub(super) struct Dual<V, W> {
+    anchor: V,
+    anderson: Anderson<W>,
+    /// 0 until the first step.
+    tau: f64,
+    buffers: (V, [W; 2]),
+    steps: usize,
+    tolerance: f64,
+}
+
+impl<V: Vector, W: Vector> Dual<V, W> {
+    /// The iteration, if the problem has that form.
+    pub(super) fn new(setup: &Setup<V, W>, tolerance: f64) -> Option<Self> {
+        let (problem, anchor, [v, a, b]) = (setup.problem(), setup.anchor()?, setup.split_buffers()?);
+        let has_form = !problem.vi().has_operator() && !problem.split_vi()?.has_operator();
+        let buffers = (anchor.zero_like(), [a, b]);
+        has_form.then(|| Self { anchor, anderson: Anderson::new(&v), tau: 0.0, buffers, steps: 0, tolerance })
+    }
+
+    /// Makes one step from the last point `x`, and writes its own to `next`.
+    pub(super) fn advance(&mut self, problem: &Oracle<V, W>, x: &V, next: &mut V) -> Progress<V> {
+        let (pull, [sum, value]) = &mut self.buffers;
+        if self.tau == 0.0 {
+            let (a, adjoint) = (|x: &V, out: &mut W| problem.linear(x, out), |y: &W, out: &mut V| problem.adjoint(y, out));
+            self.tau = lanczos_norm(a, adjoint, x.plus(-1.0, &self.anchor).sample(0), sum.zero_like(), 1e-2, 10).powi(-2);
+        }
+        problem.adjoint(&self.anderson.trial, pull);
+        problem.vi().descend(&self.anchor, self.tau, pull, next);
+        problem.linear(next, sum);
+        sum.accumulate(1.0, [(1.0, &self.anderson.trial)]);
+        problem.fixed_point_map(sum, value);
+        value.accumulate(-1.0, [(1.0, sum)]);
+        self.steps += 1;
+        let scale = next.norm().max(next.distance(&self.anchor));
+        if self.anderson.take(value, Change::None) {
+            // ‖x − x*‖² is at most τ times the product of the move of Q and the error of v.
+            let (moved, noise) = (self.anderson.moved, sum.resolution() * sum.norm());
+            let doubt = (self.tau * moved.max(noise)).sqrt() * self.anderson.jump.max(moved).sqrt();
+            let is_exact = self.anderson.jump > 0.0 && doubt <= 1e-3 * self.tolerance * scale.min(1.0);
+            if scale.is_finite() && (is_exact || moved <= 4.0 * noise || moved <= 100.0 * noise && self.anderson.idle > 10) {
+                return Progress::Exact(Claim { point: next.clone(), doubt, scale });
+            }
+        }
+        if self.anderson.idle > PATIENCE || self.steps > MOST_STEPS || !scale.is_finite() || next.fault().is_some() {
+            next.combine([(1.0, x)]);
+            return Progress::Slow;
+        }
+        Progress::Going
+    }
+}

@@ -1,0 +1,78 @@
+//! What recent steps showed of a map: pairs of a change Δx and the change Δr of the residual.
+
+use crate::space::{Vector, normalize};
+
+/// The most pairs that are kept.
+const MEMORY: usize = 30;
+
+/// A pair is passed over if the square of its share outside the span of newer ones is below this.
+const INDEPENDENT: f64 = 1e-13;
+
+pub(super) struct Secants<V> {
+    /// A ring of [Δx, Δr], scaled so that ‖Δx‖ = 1.
+    pairs: Vec<[V; 2]>,
+    newest: usize,
+    len: usize,
+    /// For two places of the ring: ⟨Δr, Δr′⟩, ⟨Δr, Δx′⟩ + ⟨Δx, Δr′⟩ and ⟨Δx, Δx′⟩.
+    products: Box<[[[f64; 3]; MEMORY]; MEMORY]>,
+}
+
+impl<V: Vector> Secants<V> {
+    pub(super) fn new() -> Self {
+        Self { pairs: Vec::with_capacity(MEMORY), newest: 0, len: 0, products: Box::new([[[0.0; 3]; MEMORY]; MEMORY]) }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Adds the pair between two points, each given with its residual.
+    pub(super) fn push(&mut self, [x, r]: [&V; 2], [x_before, r_before]: [&V; 2]) {
+        let at = if self.len == 0 { 0 } else { (self.newest + 1) % MEMORY };
+        if at == self.pairs.len() {
+            self.pairs.push([x.zero_like(), x.zero_like()]);
+        }
+        let [dx, dr] = &mut self.pairs[at];
+        dx.combine([(1.0, x), (-1.0, x_before)]);
+        dr.combine([(1.0, r), (-1.0, r_before)]);
+        dr.accumulate(normalize(dx).max(1e-300).recip(), []);
+        (self.newest, self.len) = (at, (self.len + 1).min(MEMORY));
+        let [dx, dr] = &self.pairs[at];
+        for (other, [x, r]) in self.pairs[..self.len].iter().enumerate() {
+            self.products[at][other] = [dr.inner(r), dr.inner(x) + dx.inner(r), dx.inner(x)];
+            self.products[other][at] = self.products[at][other];
+        }
+    }
+
+    /// out ← Σ γᵢ(Δxᵢ − Δrᵢ), for the γ that makes r − Σ γᵢ(Δrᵢ + μΔxᵢ) least. The normal equations are
+    /// solved by Cholesky's method, newest pair first.
+    pub(super) fn correction(&self, r: &V, mu: f64, out: &mut V) {
+        let gram = |i: usize, j: usize| self.products[i][j].iter().rev().fold(0.0, |sum, c| sum * mu + c);
+        let (mut lower, mut used, mut gamma, mut count) = ([[0.0; MEMORY]; MEMORY], [0; MEMORY], [0.0; MEMORY], 0);
+        let dot = |a: &[f64], b: &[f64]| crate::numeric::kernel::dot(a, b);
+        for i in (0..self.len).map(|age| (self.newest + MEMORY - age) % MEMORY) {
+            let mut row = [0.0; MEMORY];
+            for j in 0..count {
+                row[j] = (gram(i, used[j]) - dot(&row[..j], &lower[j][..j])) / lower[j][j];
+            }
+            let rest = gram(i, i) - dot(&row, &row);
+            if rest > INDEPENDENT * gram(i, i) {
+                let [dx, dr] = &self.pairs[i];
+                row[count] = rest.sqrt();
+                gamma[count] = (dr.inner(r) + mu * dx.inner(r) - dot(&row[..count], &gamma[..count])) / row[count];
+                (lower[count], used[count]) = (row, i);
+                count += 1;
+            }
+        }
+        out.combine([(0.0, r)]);
+        for j in (0..count).rev() {
+            gamma[j] = (gamma[j] - (j + 1..count).map(|i| lower[i][j] * gamma[i]).sum::<f64>()) / lower[j][j];
+            let [dx, dr] = &self.pairs[used[j]];
+            out.accumulate(1.0, [(gamma[j], dx), (-gamma[j], dr)]);
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! The map U whose fixed points are the solutions: a split step, then a step on the VI. It brings
+//! every point nearer to every solution.
+
+use super::forward::{Change, Forward, Reading};
+use crate::run::{Oracle, Setup, ViOracle};
+use crate::space::{Vector, square_ratio};
+
+/// The step on one VI, from any point.
+pub(super) struct Part<V> {
+    /// The projection of the last point.
+    pub(super) inside: V,
+    pub(super) forward: Forward<V>,
+}
+
+impl<V: Vector> Part<V> {
+    fn new(like: &V, bold: bool) -> Self {
+        Self { inside: like.zero_like(), forward: Forward::new(like, bold) }
+    }
+
+    fn step(&mut self, mut vi: ViOracle<V>, x: &V, out: &mut V) -> Reading {
+        self.inside.combine([(1.0, x)]);
+        vi.project(&mut self.inside);
+        let reading = Reading::still(x.distance(&self.inside), x.resolution() * x.norm());
+        if !vi.has_operator() {
+            out.combine([(1.0, &self.inside)]);
+            return reading;
+        }
+        reading.and(1.0, self.forward.step(&mut vi, &self.inside, out))
+    }
+}
+
+pub(super) struct Second<W> {
+    /// Ax.
+    pub(super) image: W,
+    /// From Ax to a better point.
+    pub(super) gap: W,
+    pub(super) part: Part<W>,
+    /// 0 until the condition is first violated.
+    tau: f64,
+    /// τ is safe below this multiple of ‖gap‖²/‖A*gap‖².
+    pub(super) room: f64,
+}
+
+pub(super) struct Sweep<V, W> {
+    pub(super) first: Part<V>,
+    pub(super) second: Option<Second<W>>,
+    /// The point after the split step.
+    pub(super) between: V,
+}
+
+impl<W: Vector> Second<W> {
+    /// out ← x + τA*gap.
+    fn step<V: Vector>(&mut self, problem: &Oracle<V, W>, x: &V, out: &mut V) -> Reading {
+        problem.linear(x, &mut self.image);
+        let mut reading = match problem.split_vi() {
+            Some(vi) => self.part.step(vi, &self.image, &mut self.gap),
+            None => {
+                problem.fixed_point_map(&self.image, &mut self.gap);
+                Reading::still(self.gap.distance(&self.image), self.image.resolution() * self.image.norm())
+            }
+        };
+        self.gap.accumulate(1.0, [(-1.0, &self.image)]);
+        if self.gap.norm() == 0.0 {
+            out.combine([(1.0, x)]);
+        } else {
+            problem.adjoint(&self.gap, out);
+            let mut limit = self.room * square_ratio(&self.gap, out);
+            if self.tau == 0.0 && limit > 0.0 {
+                // A gap that is nearly orthogonal to the range of A would allow a wild step.
+                let mut probe = self.gap.zero_like();
+                problem.linear(out, &mut probe);
+                limit = limit.min(self.room * square_ratio(out, &probe));
+            }
+            if limit > 0.0 && (self.tau == 0.0 || self.tau > 0.95 * limit) {
+                (self.tau, reading.change) = (0.67 * limit, Change::During);
+            }
+            out.accumulate(self.tau, [(1.0, x)]);
+        }
+        Reading::still(0.0, 0.0).and(if self.tau > 0.0 { self.tau.sqrt() } else { 1.0 }, reading)
+    }
+}
+
+impl<V: Vector, W: Vector> Sweep<V, W> {
+    pub(super) fn new(setup: &Setup<V, W>) -> Self {
+        let (problem, start) = (setup.problem(), setup.start().point());
+        let is_set = problem.split_vi().is_some_and(|vi| !vi.has_operator());
+        let room = if is_set { 1.5 } else { 1.0 - problem.demicontractive() };
+        let second = setup.split_buffers().map(|[image, gap]| Second { part: Part::new(&image, false), image, gap, tau: 0.0, room });
+        Self { first: Part::new(start, second.is_none() && problem.problem.selection.is_none()), second, between: start.zero_like() }
+    }
+
+    /// out ← U(x).
+    pub(super) fn apply(&mut self, problem: &Oracle<V, W>, x: &V, out: &mut V) -> Reading {
+        let Some(second) = &mut self.second else { return self.first.step(problem.vi(), x, out) };
+        let reading = second.step(problem, x, &mut self.between);
+        reading.and(1.0, self.first.step(problem.vi(), &self.between, out))
+    }
+}
