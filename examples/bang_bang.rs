@@ -14,8 +14,16 @@ fn main() -> Main {
     for control in controls()? {
         let outcome = solve(&control.problem, control.start.clone())?;
         let u = &outcome.point;
-        println!("{}: {outcome}\nswitches at {:.7}; the known time is {}\n", control.name, switching_time(u), control.switch);
-        plot = plot.line(control.name, (0..=500).map(|i| f64::from(i) / 500.0 * u.interval().1).map(|t| (t, u.at(t))));
+        println!(
+            "{}: {outcome}\nswitches at {:.7}; the known time is {}\n",
+            control.name,
+            switching_time(u),
+            control.switch
+        );
+        plot = plot.line(
+            control.name,
+            (0..=500).map(|i| f64::from(i) / 500.0 * u.interval().1).map(|t| (t, u.at(t))),
+        );
     }
     Ok(save("bang-bang.svg", plot.svg()?)?)
 }

@@ -17,10 +17,14 @@ fn main() -> Main {
         travel_times(delay).apply(&outcome.point, &mut times);
         let time = times.inner(&outcome.point) / 6.0;
         if delay % 10.0 == 0.0 {
-            println!("delay {delay:2} on the shortcut: {}, flows {:.6?}, travel time {time:.6}", outcome.status, outcome.point);
+            println!(
+                "delay {delay:2} on the shortcut: {}, flows {:.6?}, travel time {time:.6}",
+                outcome.status, outcome.point
+            );
         }
         curve.push((delay, time));
     }
-    let plot = Plot::new("Braess's network", "delay added to the shortcut", "travel time").line("at equilibrium", curve);
+    let plot = Plot::new("Braess's network", "delay added to the shortcut", "travel time")
+        .line("at equilibrium", curve);
     Ok(save("braess.svg", plot.svg()?)?)
 }

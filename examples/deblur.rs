@@ -16,6 +16,8 @@ fn main() -> Main {
     let strip = concatenate![Axis(1), scene, photo, outcome.point];
     let mut file = Vec::new();
     let encoder = png::Encoder::new(&mut file, u32::try_from(strip.ncols())?, u32::try_from(strip.nrows())?);
-    encoder.write_header()?.write_image_data(&strip.iter().map(|level| (255.0 * level) as u8).collect::<Vec<u8>>())?;
+    encoder
+        .write_header()?
+        .write_image_data(&strip.iter().map(|level| (255.0 * level) as u8).collect::<Vec<u8>>())?;
     Ok(save("deblur.png", file)?)
 }

@@ -27,7 +27,9 @@ fn scene() -> Array2<f64> {
 
 /// The scene, its blurred and noisy photo, and the run that restores it.
 pub fn restore() -> Result<([Image; 2], Outcome<Image>)> {
-    let bell = Array2::from_shape_fn((17, 17), |(i, j)| (-(i as f64 - 8.0).hypot(j as f64 - 8.0).powi(2) / 18.0).exp());
+    let bell = Array2::from_shape_fn((17, 17), |(i, j)| {
+        (-(i as f64 - 8.0).hypot(j as f64 - 8.0).powi(2) / 18.0).exp()
+    });
     let (scene, blur) = (scene(), Convolution::periodic(&(&bell / bell.sum()), (SIDE, SIDE))?);
     let noise = 0.01 * scene.sample(1);
     let photo = blur.image(&scene)? + &noise;

@@ -11,7 +11,9 @@ pub fn nash_cournot() -> Problem<[f64; 5]> {
     let marginal_loss = move |q: &[f64; 5]| {
         let total: f64 = q.iter().sum();
         let price = (5000.0 / total).powf(1.0 / 1.1);
-        std::array::from_fn(|i| cost[i] + (q[i] / 5.0).powf(1.0 / beta[i]) - price + q[i] * price / (1.1 * total))
+        std::array::from_fn(|i| {
+            cost[i] + (q[i] / 5.0).powf(1.0 / beta[i]) - price + q[i] * price / (1.1 * total)
+        })
     };
     Problem::new().operator(marginal_loss).set(BoxSet::orthant())
 }
@@ -35,7 +37,8 @@ pub fn harker_pang(n: usize, seed: u64) -> Result<Problem<Array1<f64>>> {
     let matrix = |seed: u64| 5.0 * Array2::<f64>::zeros((n, n)).sample(seed);
     let share = |seed: u64| (Array1::<f64>::zeros(n).sample(seed) + 1.0) / 2.0;
     let (a, b) = (matrix(seed), matrix(seed + 1));
-    let skew = Array2::from_shape_fn((n, n), |(i, j)| if i < j { b[[i, j]] } else { -b[[j, i]] * f64::from(i > j) });
+    let skew =
+        Array2::from_shape_fn((n, n), |(i, j)| if i < j { b[[i, j]] } else { -b[[j, i]] * f64::from(i > j) });
     let m = a.dot(&a.t()) + skew + Array2::from_diag(&(0.3 * share(seed + 2)));
     Ok(Problem::new().operator(Affine::new(m, -500.0 * share(seed + 3))).set(Simplex::new(n as f64)?))
 }

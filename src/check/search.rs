@@ -13,7 +13,8 @@ fn negative_direction(s: impl Fn(usize, usize) -> f64, size: usize) -> Option<Ve
     for j in 0..size {
         let mut column: Vec<f64> = Vec::new();
         for (i, earlier) in r.iter().enumerate() {
-            column.push((s(i, j) - earlier.iter().zip(&column).map(|(a, b)| a * b).sum::<f64>()) / earlier[i]);
+            column
+                .push((s(i, j) - earlier.iter().zip(&column).map(|(a, b)| a * b).sum::<f64>()) / earlier[i]);
         }
         let pivot = s(j, j) - column.iter().map(|c| c * c).sum::<f64>();
         if pivot <= 0.0 {
@@ -54,7 +55,9 @@ pub fn against_monotonicity<V: Vector>(f: &(impl Operator<V> + ?Sized), x: &V) -
         basis.accept();
     }
     let (q, margin) = (basis.vectors(), 1e-7 * changes.iter().map(V::norm).fold(0.0, f64::max));
-    let symmetric = |i: usize, j: usize| q[i].inner(&changes[j]) + q[j].inner(&changes[i]) + if i == j { margin } else { 0.0 };
+    let symmetric = |i: usize, j: usize| {
+        q[i].inner(&changes[j]) + q[j].inner(&changes[i]) + if i == j { margin } else { 0.0 }
+    };
     let weights = negative_direction(symmetric, q.len()).filter(|_| margin > 0.0)?;
     let length = crate::numeric::kernel::norm(&weights);
     Some(weights.iter().zip(q).fold(x.clone(), |point, (weight, q)| point.plus(reach * weight / length, q)))

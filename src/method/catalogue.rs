@@ -65,8 +65,12 @@ impl Entry {
     pub(super) fn admit<V: Vector, W: Vector>(&self, setup: &Setup<V, W>) -> Result<()> {
         let objection = |entry: &Self| entry.scope.objection(setup.problem().problem, setup.start().point());
         let Some(reason) = objection(self) else { return Ok(()) };
-        let alternatives =
-            catalogue().iter().filter(|entry| objection(entry).is_none()).map(Self::id).chain(["auto"]).collect();
+        let alternatives = catalogue()
+            .iter()
+            .filter(|entry| objection(entry).is_none())
+            .map(Self::id)
+            .chain(["auto"])
+            .collect();
         Err(Error::Unsupported { method: self.id.into(), reason: reason.into(), alternatives })
     }
 }

@@ -82,12 +82,19 @@ impl SparseRows<'_> {
     /// out ← Ax + offset.
     pub(crate) fn multiply(&self, x: &[f64], offset: Option<&[f64]>, out: &mut [f64]) {
         let block = |first: usize, out: &mut [f64]| {
-            for (i, (out, &[from, to])) in (first..).zip(out.iter_mut().zip(self.starts[first..].array_windows())) {
+            for (i, (out, &[from, to])) in
+                (first..).zip(out.iter_mut().zip(self.starts[first..].array_windows()))
+            {
                 let entries = self.values[from..to].iter().zip(&self.columns[from..to]);
-                *out = entries.fold(offset.map_or(0.0, |offset| offset[i]), |sum, (a, &j)| sum + a * x[j as usize]);
+                *out = entries
+                    .fold(offset.map_or(0.0, |offset| offset[i]), |sum, (a, &j)| sum + a * x[j as usize]);
             }
         };
-        if self.values.len() < THRESHOLD { block(0, out) } else { parallel::fill(out, 1 << 12, |r, out| block(r.start, out)) }
+        if self.values.len() < THRESHOLD {
+            block(0, out)
+        } else {
+            parallel::fill(out, 1 << 12, |r, out| block(r.start, out))
+        }
     }
 }
 

@@ -31,7 +31,11 @@ pub struct Convolution<D: Dimension> {
     work: Scratch<(Array<Complex64, D>, Vec<Complex64>)>,
 }
 
-fn transform<D: Dimension>(plans: &[Arc<dyn Fft<f64>>], data: &mut Array<Complex64, D>, buffer: &mut Vec<Complex64>) {
+fn transform<D: Dimension>(
+    plans: &[Arc<dyn Fft<f64>>],
+    data: &mut Array<Complex64, D>,
+    buffer: &mut Vec<Complex64>,
+) {
     for (axis, plan) in plans.iter().enumerate() {
         buffer.resize(plan.len() + plan.get_inplace_scratch_len(), Complex64::ZERO);
         let (line, scratch) = buffer.split_at_mut(plan.len());
@@ -56,12 +60,19 @@ impl<D: Dimension + 'static> Convolution<D> {
 
     fn new(kernel: &Array<f64, D>, shape: D, pad: bool) -> Result<Self> {
         validate("the convolution kernel", kernel)?;
-        if kernel.ndim() != shape.ndim() || kernel.is_empty() || shape.size_checked().is_none_or(|size| size == 0 || size > 1 << 32) {
-            return Err(Error::invalid("convolution", "the kernel and the shape must have the same axes, none empty, and at most 2^32 entries"));
+        if kernel.ndim() != shape.ndim()
+            || kernel.is_empty()
+            || shape.size_checked().is_none_or(|size| size == 0 || size > 1 << 32)
+        {
+            return Err(Error::invalid(
+                "convolution",
+                "the kernel and the shape must have the same axes, none empty, and at most 2^32 entries",
+            ));
         }
         let mut padded = shape.clone();
         for axis in (0..shape.ndim()).filter(|_| pad) {
-            padded[axis] = (shape[axis] + kernel.shape()[axis] / 2).next_multiple_of(shape[axis].next_power_of_two().div_ceil(8));
+            padded[axis] = (shape[axis] + kernel.shape()[axis] / 2)
+                .next_multiple_of(shape[axis].next_power_of_two().div_ceil(8));
         }
         let mut spectrum = Array::zeros(padded.clone());
         for (index, value) in kernel.indexed_iter() {

@@ -30,14 +30,23 @@ pub struct Sparse {
 impl Sparse {
     /// The matrix of this shape with the entries (row, column, value), counted from 0. Entries at
     /// one place add up. A side has at most 2³¹ places.
-    pub fn from_triplets(shape: (usize, usize), entries: impl IntoIterator<Item = (usize, usize, f64)>) -> Result<Self> {
+    pub fn from_triplets(
+        shape: (usize, usize),
+        entries: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Result<Self> {
         if shape.0.max(shape.1) > 1 << 31 {
-            return Err(Error::invalid("shape of a sparse matrix", format!("{shape:?} has a side beyond 2^31")));
+            return Err(Error::invalid(
+                "shape of a sparse matrix",
+                format!("{shape:?} has a side beyond 2^31"),
+            ));
         }
         let mut triplets = TriMatI::<f64, u32>::new(shape);
         for (row, column, value) in entries {
             if row >= shape.0 || column >= shape.1 {
-                return Err(Error::invalid("entry", format!("({row}, {column}) is outside a {}×{} matrix", shape.0, shape.1)));
+                return Err(Error::invalid(
+                    "entry",
+                    format!("({row}, {column}) is outside a {}×{} matrix", shape.0, shape.1),
+                ));
             }
             if !value.is_finite() {
                 return Err(Error::not_finite(format!("entry ({row}, {column}) of the matrix")));

@@ -32,7 +32,8 @@ impl Problem<Array1<f64>> {
             onward = onward.dot(a);
         }
         let effects: Vec<_> = effects.iter().rev().map(|effect| effect.view()).collect();
-        let reach = concatenate(Axis(1), &effects).map_err(|error| Error::invalid("stages", error.to_string()))?;
+        let reach =
+            concatenate(Axis(1), &effects).map_err(|error| Error::invalid("stages", error.to_string()))?;
         Ok(Self::new().set(controls).split(reach, Condition::in_set(target)).select(Selection::least_norm()))
     }
 
@@ -41,7 +42,12 @@ impl Problem<Array1<f64>> {
     ///
     /// Each of the two conditions has one solution, so the problem has one only if `delivery` maps the
     /// first to the second.
-    pub fn production(delivery: Array2<f64>, usage: &Array2<f64>, resources: &Array1<f64>, demand: &Array1<f64>) -> Result<Self> {
+    pub fn production(
+        delivery: Array2<f64>,
+        usage: &Array2<f64>,
+        resources: &Array1<f64>,
+        demand: &Array1<f64>,
+    ) -> Result<Self> {
         let goods = usage.ncols();
         let g = concatenate![Axis(0), *usage, -Array2::eye(goods)];
         let plans = Polyhedron::from_matrix(&g, &concatenate![Axis(0), *resources, Array1::zeros(goods)])?;

@@ -228,10 +228,13 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
     #[cold]
     fn take_verdict(&mut self, iteration: usize) {
         let verdict = self.oracle.tally.verdict.take();
-        let short = verdict.as_ref().is_some_and(|(status, _)| matches!(status, Status::Stalled | Status::Infeasible));
+        let short = verdict
+            .as_ref()
+            .is_some_and(|(status, _)| matches!(status, Status::Stalled | Status::Infeasible));
         let gap = self.residual.at(self.oracle.problem, &self.x).ok().filter(|_| short);
         let gap = gap.map(|gap| format!("; a residual of {gap:.2e} remains")).unwrap_or_default();
-        self.end = verdict.map(|(status, cause)| (status, Some(format!("at iteration {iteration}, {cause}{gap}"))));
+        self.end =
+            verdict.map(|(status, cause)| (status, Some(format!("at iteration {iteration}, {cause}{gap}"))));
     }
 
     /// The status that the current point has earned, if it ends the run.

@@ -24,7 +24,15 @@ pub(crate) struct ActiveSet<V> {
 impl<V: Vector> ActiveSet<V> {
     pub(crate) fn new(like: &V) -> Self {
         let (active, multipliers, excused, work) = Default::default();
-        Self { basis: Basis::default(), active, multipliers, excused, work, origin: like.zero_like(), removed: 0 }
+        Self {
+            basis: Basis::default(),
+            active,
+            multipliers,
+            excused,
+            work,
+            origin: like.zero_like(),
+            removed: 0,
+        }
     }
 
     fn clear(&mut self) {
@@ -79,8 +87,10 @@ impl<V: Vector> ActiveSet<V> {
                 self.excused.push(p);
                 return Ok(());
             }
-            let limits = self.work.iter().zip(&self.multipliers).enumerate().filter(|(_, (r, _))| **r > noise);
-            let blocking = limits.map(|(index, (r, u))| (index, u.max(0.0) / r)).min_by(|a, b| a.1.total_cmp(&b.1));
+            let limits =
+                self.work.iter().zip(&self.multipliers).enumerate().filter(|(_, (r, _))| **r > noise);
+            let blocking =
+                limits.map(|(index, (r, u))| (index, u.max(0.0) / r)).min_by(|a, b| a.1.total_cmp(&b.1));
             let full = excess / (length * length);
             let blocking = blocking.filter(|&(_, partial)| partial < full);
             let step = blocking.map_or(full, |(_, partial)| partial);
@@ -116,12 +126,18 @@ impl<V: Vector> ActiveSet<V> {
         for _ in 0..100 + 20 * faces.len() {
             let slack = 4.0 * x.resolution() * size.max(x.norm());
             let excesses = faces.iter().map(|face| face.excess(x)).enumerate();
-            let violated = excesses.filter(|(p, excess)| *excess > slack && !self.active.contains(p) && !self.excused.contains(p));
+            let violated = excesses.filter(|(p, excess)| {
+                *excess > slack && !self.active.contains(p) && !self.excused.contains(p)
+            });
             let Some((p, excess)) = violated.max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(()) };
             worst = excess / size.max(x.norm());
             self.enforce(faces, p, excess, slack, x).inspect_err(|_| self.clear())?;
         }
         self.clear();
-        Err(Error::Unresolved { what: "the projection on the polyhedron".into(), reached: worst, tolerance: x.resolution() })
+        Err(Error::Unresolved {
+            what: "the projection on the polyhedron".into(),
+            reached: worst,
+            tolerance: x.resolution(),
+        })
     }
 }

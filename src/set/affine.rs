@@ -28,7 +28,15 @@ impl<V: Vector> AffineSet<V> {
                 return Err(Error::empty(format!("equation {} contradicts those before it", i + 1)));
             }
         }
-        Ok(Self(basis.vectors().iter().cloned().zip(offsets).map(|(normal, offset)| Face { normal, offset }).collect()))
+        Ok(Self(
+            basis
+                .vectors()
+                .iter()
+                .cloned()
+                .zip(offsets)
+                .map(|(normal, offset)| Face { normal, offset })
+                .collect(),
+        ))
     }
 }
 

@@ -45,7 +45,9 @@ impl<V: Vector> Intersection<V> {
                 }
             }
             point.combine([(1.0, x)]);
-            if matches!(active.project(&faces, &mut point), Err(Error::EmptySet { .. })) || point.norm() > 1e9 * reach {
+            if matches!(active.project(&faces, &mut point), Err(Error::EmptySet { .. }))
+                || point.norm() > 1e9 * reach
+            {
                 return Ok(true);
             }
         }
@@ -74,13 +76,18 @@ impl<V: Vector> Intersection<V> {
                 return Err(Error::empty("the two sets of the intersection do not meet"));
             }
         }
-        Err(Error::Unresolved { what: "the projection on the intersection".into(), reached: error, tolerance })
+        Err(Error::Unresolved {
+            what: "the projection on the intersection".into(),
+            reached: error,
+            tolerance,
+        })
     }
 }
 
 impl<V: Vector> Set<V> for Intersection<V> {
     fn project(&self, x: &mut V) -> Result<()> {
-        self.work.with(|kept| self.sweep(x, kept.get_or_insert_with(|| std::array::from_fn(|_| x.zero_like()))))
+        self.work
+            .with(|kept| self.sweep(x, kept.get_or_insert_with(|| std::array::from_fn(|_| x.zero_like()))))
     }
 
     fn check(&self, x: &V) -> Result<()> {

@@ -14,7 +14,8 @@ pub(crate) struct Face<V> {
 impl<V: Vector> Face<V> {
     /// The faces of pairs (a, b), which must share a space.
     pub(super) fn all(pairs: impl IntoIterator<Item = (V, f64)>, equality: bool) -> Result<Vec<Self>> {
-        let faces = pairs.into_iter().map(|(a, b)| Self::new(a, b, equality)).collect::<Result<Vec<Self>>>()?;
+        let faces =
+            pairs.into_iter().map(|(a, b)| Self::new(a, b, equality)).collect::<Result<Vec<Self>>>()?;
         faces.iter().try_for_each(|face| faces[0].normal.same_space(&face.normal))?;
         Ok(faces)
     }

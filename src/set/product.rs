@@ -47,7 +47,11 @@ impl Blocks {
 
     fn fits(&self, x: &Array1<f64>) -> Result<()> {
         let total = self.0.iter().fold(0_usize, |total, block| total.saturating_add(block.0));
-        if total == x.len() { Ok(()) } else { Err(Error::mismatch("the blocks", format!("{total} entries"), x.len().to_string())) }
+        if total == x.len() {
+            Ok(())
+        } else {
+            Err(Error::mismatch("the blocks", format!("{total} entries"), x.len().to_string()))
+        }
     }
 }
 

@@ -107,7 +107,11 @@ impl<V: Vector> Anderson<V> {
         std::mem::swap(&mut self.trial, &mut self.point);
         self.image.combine([(1.0, value)]);
         (self.moved, self.has_point) = (moved, change != Change::After);
-        if change == Change::None && !self.secants.is_empty() { self.extrapolate() } else { self.fall_back() }
+        if change == Change::None && !self.secants.is_empty() {
+            self.extrapolate()
+        } else {
+            self.fall_back()
+        }
         true
     }
 

@@ -2,11 +2,11 @@
 //! S selects in their intersection is the answer as soon as it is a solution, which on flat solution
 //! sets takes a few sweeps.
 
-use super::{Claim, Progress};
 use super::anderson::Anderson;
 use super::forward::{Field, Forward};
 use super::pull::Pull;
 use super::sweep::{Part, Sweep};
+use super::{Claim, Progress};
 use crate::run::{Oracle, Setup};
 use crate::set::{ActiveSet, Face};
 use crate::space::Vector;
@@ -68,7 +68,11 @@ impl<V: Vector> Cut<V> {
     /// The cut through `point`, whose normal is a difference of vectors of this `size`; if it is sharp.
     fn through(point: &V, normal: V, size: f64) -> Option<Self> {
         let error = 4.0 * point.resolution() * size * size.max(point.norm());
-        (normal.norm() > SHARP * size.max(point.norm())).then(|| Self { offset: normal.inner(point), normal, error })
+        (normal.norm() > SHARP * size.max(point.norm())).then(|| Self {
+            offset: normal.inner(point),
+            normal,
+            error,
+        })
     }
 }
 
@@ -123,8 +127,11 @@ impl<V: Vector> Cuts<V> {
                 return None;
             }
             let scale = outer.pull.scale(x, self.forward.fy.norm());
-            if anderson.take(x, reading.change) && reading.gap <= 16.0 * reading.noise.max(x.resolution() * scale) {
-                let error = if reading.gap > 0.0 { reading.gap / (lambda * outer.pull.modulus()) } else { 0.0 };
+            if anderson.take(x, reading.change)
+                && reading.gap <= 16.0 * reading.noise.max(x.resolution() * scale)
+            {
+                let error =
+                    if reading.gap > 0.0 { reading.gap / (lambda * outer.pull.modulus()) } else { 0.0 };
                 return Some((error, scale));
             }
         }
@@ -138,7 +145,9 @@ impl<V: Vector> Cuts<V> {
             let (u, gap) = (&second.image, &second.gap);
             let beyond = match problem.split_vi() {
                 Some(vi) => separators(&second.part, vi.has_operator(), u),
-                None => Vec::from_iter(Cut::through(&u.plus(second.room / 2.0, gap), gap.scaled(-1.0), u.norm())),
+                None => {
+                    Vec::from_iter(Cut::through(&u.plus(second.room / 2.0, gap), gap.scaled(-1.0), u.norm()))
+                }
             };
             for Cut { normal, offset, error } in beyond {
                 let mut back = self.x.zero_like();
@@ -153,14 +162,22 @@ impl<V: Vector> Cuts<V> {
         }
     }
 
-    pub(super) fn advance<W: Vector>(&mut self, problem: &Oracle<V, W>, sweep: &mut Sweep<V, W>, next: &mut V) -> Progress<V> {
+    pub(super) fn advance<W: Vector>(
+        &mut self,
+        problem: &Oracle<V, W>,
+        sweep: &mut Sweep<V, W>,
+        next: &mut V,
+    ) -> Progress<V> {
         // The first sweep is from the start, which is the one point where F is sure to have a value.
         let found = if self.rounds == 0 { Some((f64::INFINITY, 0.0)) } else { self.select(problem) };
         let too_far = self.rounds > 1 && self.x.norm() > 1e6 * self.size;
         if let Some((doubt, scale)) = found.filter(|_| !self.is_empty && !too_far) {
             let (reading, known) = (sweep.apply(problem, &self.x, next), self.faces.len());
             let rounding = 64.0 * reading.noise.max(next.resolution() * scale);
-            if self.rounds > 0 && !reading.timid && reading.gap <= rounding + (8.0 * self.room).min(1e4 * rounding) {
+            if self.rounds > 0
+                && !reading.timid
+                && reading.gap <= rounding + (8.0 * self.room).min(1e4 * rounding)
+            {
                 return Progress::Exact(Claim { point: self.x.clone(), doubt: doubt + reading.gap, scale });
             }
             if self.rounds == 0 && !reading.gap.is_finite() {

@@ -2,9 +2,9 @@
 //! x = P_C(anchor − τA*v) is exactly the answer for a Q that is moved a little, and the iteration
 //! v ← (I − P_Q)(Ax + v) takes that move to 0. There is no ε, so no digits are lost.
 
-use super::{Claim, Progress};
 use super::anderson::Anderson;
 use super::forward::Change;
+use super::{Claim, Progress};
 use crate::operator::lanczos_norm;
 use crate::run::{Oracle, Setup};
 use crate::space::Vector;
@@ -37,8 +37,11 @@ impl<V: Vector, W: Vector> Dual<V, W> {
     pub(super) fn advance(&mut self, problem: &Oracle<V, W>, x: &V, next: &mut V) -> Progress<V> {
         let (pull, [sum, value]) = &mut self.buffers;
         if self.tau == 0.0 {
-            let (a, adjoint) = (|x: &V, out: &mut W| problem.linear(x, out), |y: &W, out: &mut V| problem.adjoint(y, out));
-            self.tau = lanczos_norm(a, adjoint, x.plus(-1.0, &self.anchor).sample(0), sum.zero_like(), 1e-2, 10).powi(-2);
+            let (a, adjoint) =
+                (|x: &V, out: &mut W| problem.linear(x, out), |y: &W, out: &mut V| problem.adjoint(y, out));
+            self.tau =
+                lanczos_norm(a, adjoint, x.plus(-1.0, &self.anchor).sample(0), sum.zero_like(), 1e-2, 10)
+                    .powi(-2);
         }
         problem.adjoint(&self.anderson.trial, pull);
         problem.vi().descend(&self.anchor, self.tau, pull, next);
@@ -53,11 +56,17 @@ impl<V: Vector, W: Vector> Dual<V, W> {
             let (moved, noise) = (self.anderson.moved, sum.resolution() * sum.norm());
             let doubt = (self.tau * moved.max(noise)).sqrt() * self.anderson.jump.max(moved).sqrt();
             let is_exact = self.anderson.jump > 0.0 && doubt <= 1e-3 * self.tolerance * scale.min(1.0);
-            if scale.is_finite() && (is_exact || moved <= 4.0 * noise || moved <= 100.0 * noise && self.anderson.idle > 10) {
+            if scale.is_finite()
+                && (is_exact || moved <= 4.0 * noise || moved <= 100.0 * noise && self.anderson.idle > 10)
+            {
                 return Progress::Exact(Claim { point: next.clone(), doubt, scale });
             }
         }
-        if self.anderson.idle > PATIENCE || self.steps > MOST_STEPS || !scale.is_finite() || next.fault().is_some() {
+        if self.anderson.idle > PATIENCE
+            || self.steps > MOST_STEPS
+            || !scale.is_finite()
+            || next.fault().is_some()
+        {
             next.combine([(1.0, x)]);
             return Progress::Slow;
         }

@@ -9,8 +9,8 @@ use super::sweep::Sweep;
 use crate::run::{Oracle, Status};
 use crate::space::Vector;
 
-
-const AT_THE_FLOOR: &str = "the point is as good as rounding allows, and the tolerance is too tight for the problem's scale";
+const AT_THE_FLOOR: &str =
+    "the point is as good as rounding allows, and the tolerance is too tight for the problem's scale";
 
 pub(super) struct Finish<V> {
     anderson: Anderson<V>,
@@ -29,10 +29,24 @@ pub(super) struct Finish<V> {
 impl<V: Vector> Finish<V> {
     pub(super) fn new(start: &V, claim: Option<Claim<V>>, tolerance: f64) -> Self {
         let reach = claim.as_ref().map_or(start.norm(), |claim| claim.scale);
-        Self { anderson: Anderson::new(start), claim, tolerance, sweeps: 0, reach, near_since: None, resting: 0, polish: None }
+        Self {
+            anderson: Anderson::new(start),
+            claim,
+            tolerance,
+            sweeps: 0,
+            reach,
+            near_since: None,
+            resting: 0,
+            polish: None,
+        }
     }
 
-    pub(super) fn advance<W: Vector>(&mut self, problem: &Oracle<V, W>, sweep: &mut Sweep<V, W>, next: &mut V) -> bool {
+    pub(super) fn advance<W: Vector>(
+        &mut self,
+        problem: &Oracle<V, W>,
+        sweep: &mut Sweep<V, W>,
+        next: &mut V,
+    ) -> bool {
         if let Some(polish) = &mut self.polish {
             if !polish.advance(problem.vi(), next) {
                 problem.stall(AT_THE_FLOOR);
@@ -54,10 +68,12 @@ impl<V: Vector> Finish<V> {
         let (solved, doubt) = (self.is_solved(reading, size), self.doubt(next));
         // Rounding limits a selection to about half the digits, however tight the tolerance.
         let evidence = 10.0 * next.resolution().sqrt();
-        let selected = doubt.is_none_or(|(doubt, scale)| doubt <= (evidence * scale).max(self.tolerance * scale.min(1.0)));
+        let selected = doubt
+            .is_none_or(|(doubt, scale)| doubt <= (evidence * scale).max(self.tolerance * scale.min(1.0)));
         match doubt {
             Some((doubt, _)) if solved && !selected => {
-                problem.stall(format!("the point is a solution, but may be {doubt:.0e} from the selected one"));
+                problem
+                    .stall(format!("the point is a solution, but may be {doubt:.0e} from the selected one"));
             }
             Some((doubt, _)) if solved && doubt > 10.0 * self.tolerance && self.tolerance > 0.0 => {
                 problem.warn(format!("the selected point is found to about {doubt:.0e}"));
@@ -85,22 +101,42 @@ impl<V: Vector> Finish<V> {
         let near = reading.gap <= bound(size.max(self.reach)) && !reading.timid;
         let since = if near { *self.near_since.get_or_insert(self.sweeps) } else { return false };
         let has_estimate = self.anderson.jump > 0.0 || reading.gap <= 8.0 * reading.noise;
-        has_estimate && reading.gap.max(self.anderson.jump) <= bound(size) || self.sweeps >= 2 * since + 20 || self.resting > 10
+        has_estimate && reading.gap.max(self.anderson.jump) <= bound(size)
+            || self.sweeps >= 2 * since + 20
+            || self.resting > 10
     }
 
     fn dead_end(&self, Reading { gap, noise, .. }: Reading, size: f64) -> Option<(Status, String)> {
         // U brings x nearer to any solution by about gap², so none is within about gap²/moved.
         let clear = 0.05 * gap * (gap / self.anderson.moved.max(noise));
         if self.resting > 10 && clear > 1e6 * size.max(gap) {
-            Some((Status::Infeasible, "the conditions pull against each other, and no point meets them all".into()))
+            Some((
+                Status::Infeasible,
+                "the conditions pull against each other, and no point meets them all".into(),
+            ))
         } else if size > 1e100 * self.reach.max(1.0) {
-            Some((Status::Infeasible, "the iterates grow without bound, as they do when there is no solution".into()))
-        } else if self.anderson.idle > 60 && self.anderson.jump > 1e10 * self.anderson.moved && gap > 1e3 * noise {
-            Some((Status::Stalled, "the iterates drift far without gain, as they do when there is no solution".into()))
+            Some((
+                Status::Infeasible,
+                "the iterates grow without bound, as they do when there is no solution".into(),
+            ))
+        } else if self.anderson.idle > 60
+            && self.anderson.jump > 1e10 * self.anderson.moved
+            && gap > 1e3 * noise
+        {
+            Some((
+                Status::Stalled,
+                "the iterates drift far without gain, as they do when there is no solution".into(),
+            ))
         } else if self.resting > 40 && self.anderson.idle > 30 && gap <= 1e3 * noise {
             Some((Status::Stalled, AT_THE_FLOOR.into()))
-        } else if self.resting > 40 && self.anderson.idle > 30 || self.anderson.idle > 2000.max(self.sweeps * 9 / 10) {
-            Some((Status::Stalled, "the gap has stopped falling: there may be no solution, or an operator may not be monotone".into()))
+        } else if self.resting > 40 && self.anderson.idle > 30
+            || self.anderson.idle > 2000.max(self.sweeps * 9 / 10)
+        {
+            Some((
+                Status::Stalled,
+                "the gap has stopped falling: there may be no solution, or an operator may not be monotone"
+                    .into(),
+            ))
         } else {
             None
         }

@@ -62,7 +62,12 @@ impl Reading {
     /// Together with another, whose lengths count `weight` times.
     pub(super) fn and(self, weight: f64, other: Self) -> Self {
         let change = if other.change > self.change { other.change } else { self.change };
-        Self { gap: self.gap.hypot(weight * other.gap), noise: self.noise.max(weight * other.noise), change, timid: self.timid || other.timid }
+        Self {
+            gap: self.gap.hypot(weight * other.gap),
+            noise: self.noise.max(weight * other.noise),
+            change,
+            timid: self.timid || other.timid,
+        }
     }
 }
 
@@ -87,7 +92,18 @@ pub(super) struct Forward<V> {
 impl<V: Vector> Forward<V> {
     pub(super) fn new(like: &V, bold: bool) -> Self {
         let [fx, y, fy, a, b] = [(); 5].map(|()| like.zero_like());
-        Self { fx, y, fy, spare: [a, b], lambda: 0.0, used: 0.0, calm: (0, 0.0), patience: 1, has_grown: false, boldness: if bold { BOLDNESS } else { 1.0 } }
+        Self {
+            fx,
+            y,
+            fy,
+            spare: [a, b],
+            lambda: 0.0,
+            used: 0.0,
+            calm: (0, 0.0),
+            patience: 1,
+            has_grown: false,
+            boldness: if bold { BOLDNESS } else { 1.0 },
+        }
     }
 
     /// out ← P(x − λFy) with y = P(x − λFx), for an x in the set. Where F has no value at x, that is NaN.
@@ -127,7 +143,8 @@ impl<V: Vector> Forward<V> {
         };
         (self.used, self.lambda) = (self.lambda, self.lambda * factor);
         let change = if factor != 1.0 && change == Change::None { Change::After } else { change };
-        let share = if room > 0.0 && self.boldness > 1.0 && gap > 100.0 * noise { room.min(1.0) } else { 1.0 };
+        let share =
+            if room > 0.0 && self.boldness > 1.0 && gap > 100.0 * noise { room.min(1.0) } else { 1.0 };
         Reading { gap: share * gap, noise: share * noise, change, timid: factor > 1.0 && room > 3.0 }
     }
 
@@ -138,7 +155,11 @@ impl<V: Vector> Forward<V> {
         change.combine([(self.lambda, &self.fx), (-self.lambda, &self.fy)]);
         turn.combine([(1.0, out), (-1.0, &self.y)]);
         let (whole, passed) = (change.norm(), turn.norm());
-        if whole.is_finite() { ((2.0 * component(change, turn) - 1.0).max(0.0).sqrt() * passed).min(whole) } else { whole }
+        if whole.is_finite() {
+            ((2.0 * component(change, turn) - 1.0).max(0.0).sqrt() * passed).min(whole)
+        } else {
+            whole
+        }
     }
 
     /// The step size in use.
@@ -161,7 +182,11 @@ impl<V: Vector> Forward<V> {
         if factor < 3.0 || self.lambda > 1e300 {
             return 1.0;
         }
-        self.patience = if std::mem::replace(&mut self.has_grown, true) { self.patience.div_ceil(2) } else { self.patience };
+        self.patience = if std::mem::replace(&mut self.has_grown, true) {
+            self.patience.div_ceil(2)
+        } else {
+            self.patience
+        };
         factor
     }
 }

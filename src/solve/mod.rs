@@ -36,7 +36,10 @@ use sweep::Sweep;
 /// assert!((outcome.point.get(1) - 6.0 / std::f64::consts::PI.powi(2)).abs() < 1e-14);
 /// # Ok::<(), hilbert_vi::Error>(())
 /// ```
-pub fn solve<V: Vector, W: Vector>(problem: &Problem<V, W>, start: impl Into<Start<V>>) -> Result<Outcome<V>> {
+pub fn solve<V: Vector, W: Vector>(
+    problem: &Problem<V, W>,
+    start: impl Into<Start<V>>,
+) -> Result<Outcome<V>> {
     Ok(Run::new(problem, &Auto::default(), start, Stop::new())?.finish())
 }
 
@@ -89,7 +92,9 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             (Some(finish), ..) => return finish.advance(problem, &mut self.sweep, next),
             (_, Some(cuts), ..) => cuts.advance(problem, &mut self.sweep, next),
             (_, _, Some(dual), _) => dual.advance(problem, x, next),
-            (.., Some(path)) => path.advance(problem, &mut self.sweep, next).map_or(Progress::Going, Progress::Exact),
+            (.., Some(path)) => {
+                path.advance(problem, &mut self.sweep, next).map_or(Progress::Going, Progress::Exact)
+            }
             _ => return false,
         };
         match progress {

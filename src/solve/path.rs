@@ -63,7 +63,12 @@ impl<V: Vector> Path<V> {
         }
     }
 
-    pub(super) fn advance<W: Vector>(&mut self, problem: &Oracle<V, W>, sweep: &mut Sweep<V, W>, next: &mut V) -> Option<Claim<V>> {
+    pub(super) fn advance<W: Vector>(
+        &mut self,
+        problem: &Oracle<V, W>,
+        sweep: &mut Sweep<V, W>,
+        next: &mut V,
+    ) -> Option<Claim<V>> {
         let x = &self.anderson.trial;
         self.pull.at(problem, x, &mut self.pulled);
         let scale = self.pull.scale(x, self.pulled.norm());
@@ -79,7 +84,8 @@ impl<V: Vector> Path<V> {
         if !next.norm().is_finite() && accepted {
             return None;
         }
-        let claim = if accepted && reading.change == Change::None { self.end_stage(reading, scale) } else { None };
+        let claim =
+            if accepted && reading.change == Change::None { self.end_stage(reading, scale) } else { None };
         next.combine([(1.0, self.best.as_ref().map_or(&self.anderson.image, |best| &best.point))]);
         if next.norm() > 1e100 * self.pull.reach.max(1.0) {
             return Some(Claim { point: next.clone(), doubt: f64::INFINITY, scale: self.pull.reach });
@@ -101,18 +107,24 @@ impl<V: Vector> Path<V> {
         }
         self.points.truncate(POINTS - 1);
         self.points.insert(0, self.anderson.image.clone());
-        let limits: Vec<V> = (1..=self.points.len()).map(|count| extrapolate(&self.points[..count], 0.0)).collect();
+        let limits: Vec<V> =
+            (1..=self.points.len()).map(|count| extrapolate(&self.points[..count], 0.0)).collect();
         // Each limit is judged by its distance from the last stage's limit of the same order.
         let gaps = limits.iter().zip(&self.limits).map(|(limit, before)| limit.distance(before));
         let (order, gap) = gaps.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, f64::INFINITY));
         let blur = if moved.max(noise) > 0.0 { moved.max(noise) / rate } else { 0.0 };
         self.doubt = gap * RATIO.powi(order as i32).max(0.1) + blur;
         let limit = &limits[(order + 1).min(limits.len() - 1)];
-        if self.best.as_ref().is_none_or(|best| self.doubt <= best.doubt || best.point.distance(limit) > 3.0 * (best.doubt + blur)) {
+        if self.best.as_ref().is_none_or(|best| {
+            self.doubt <= best.doubt || best.point.distance(limit) > 3.0 * (best.doubt + blur)
+        }) {
             self.best = Some(Claim { point: limit.clone(), doubt: self.doubt, scale });
         }
         let best = self.best.as_ref().map_or(f64::INFINITY, |best| best.doubt);
-        if best <= target || best <= (noise / RATIO).max(moved.min(100.0 * noise)) / rate || self.epsilon < 1e3 * self.pulled.resolution() {
+        if best <= target
+            || best <= (noise / RATIO).max(moved.min(100.0 * noise)) / rate
+            || self.epsilon < 1e3 * self.pulled.resolution()
+        {
             return self.best.take();
         }
         self.anderson.restart(&extrapolate(&self.points[..(order + 2).min(self.points.len())], RATIO));

@@ -25,7 +25,13 @@ pub(super) struct Polish<V> {
 impl<V: Vector> Polish<V> {
     pub(super) fn new(base: &V, lambda: f64) -> Self {
         let zero = base.zero_like();
-        Self { base: base.clone(), lambda, anderson: Anderson::new(&zero), best: (base.clone(), f64::INFINITY), spare: [zero.clone(), zero] }
+        Self {
+            base: base.clone(),
+            lambda,
+            anderson: Anderson::new(&zero),
+            best: (base.clone(), f64::INFINITY),
+            spare: [zero.clone(), zero],
+        }
     }
 
     /// Makes one step, and writes the best point so far. Returns whether there is hope of a better.

@@ -19,7 +19,12 @@ pub(super) struct Secants<V> {
 
 impl<V: Vector> Secants<V> {
     pub(super) fn new() -> Self {
-        Self { pairs: Vec::with_capacity(MEMORY), newest: 0, len: 0, products: Box::new([[[0.0; 3]; MEMORY]; MEMORY]) }
+        Self {
+            pairs: Vec::with_capacity(MEMORY),
+            newest: 0,
+            len: 0,
+            products: Box::new([[[0.0; 3]; MEMORY]; MEMORY]),
+        }
     }
 
     pub(super) fn clear(&mut self) {
@@ -52,7 +57,8 @@ impl<V: Vector> Secants<V> {
     /// solved by Cholesky's method, newest pair first.
     pub(super) fn correction(&self, r: &V, mu: f64, out: &mut V) {
         let gram = |i: usize, j: usize| self.products[i][j].iter().rev().fold(0.0, |sum, c| sum * mu + c);
-        let (mut lower, mut used, mut gamma, mut count) = ([[0.0; MEMORY]; MEMORY], [0; MEMORY], [0.0; MEMORY], 0);
+        let (mut lower, mut used, mut gamma, mut count) =
+            ([[0.0; MEMORY]; MEMORY], [0; MEMORY], [0.0; MEMORY], 0);
         let dot = |a: &[f64], b: &[f64]| crate::numeric::kernel::dot(a, b);
         for i in (0..self.len).map(|age| (self.newest + MEMORY - age) % MEMORY) {
             let mut row = [0.0; MEMORY];
@@ -63,7 +69,8 @@ impl<V: Vector> Secants<V> {
             if rest > INDEPENDENT * gram(i, i) {
                 let [dx, dr] = &self.pairs[i];
                 row[count] = rest.sqrt();
-                gamma[count] = (dr.inner(r) + mu * dx.inner(r) - dot(&row[..count], &gamma[..count])) / row[count];
+                gamma[count] =
+                    (dr.inner(r) + mu * dx.inner(r) - dot(&row[..count], &gamma[..count])) / row[count];
                 (lower[count], used[count]) = (row, i);
                 count += 1;
             }

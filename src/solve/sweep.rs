@@ -85,8 +85,18 @@ impl<V: Vector, W: Vector> Sweep<V, W> {
         let (problem, start) = (setup.problem(), setup.start().point());
         let is_set = problem.split_vi().is_some_and(|vi| !vi.has_operator());
         let room = if is_set { 1.5 } else { 1.0 - problem.demicontractive() };
-        let second = setup.split_buffers().map(|[image, gap]| Second { part: Part::new(&image, false), image, gap, tau: 0.0, room });
-        Self { first: Part::new(start, second.is_none() && problem.problem.selection.is_none()), second, between: start.zero_like() }
+        let second = setup.split_buffers().map(|[image, gap]| Second {
+            part: Part::new(&image, false),
+            image,
+            gap,
+            tau: 0.0,
+            room,
+        });
+        Self {
+            first: Part::new(start, second.is_none() && problem.problem.selection.is_none()),
+            second,
+            between: start.zero_like(),
+        }
     }
 
     /// out ← U(x).

@@ -75,7 +75,8 @@ impl<V: Vector> Basis<V> {
             let length = self.r[j][j].hypot(self.r[j][j + 1]);
             let (c, s) = (self.r[j][j] / length, self.r[j][j + 1] / length);
             for column in &mut self.r[j..self.len] {
-                (column[j], column[j + 1]) = (c * column[j] + s * column[j + 1], c * column[j + 1] - s * column[j]);
+                (column[j], column[j + 1]) =
+                    (c * column[j] + s * column[j + 1], c * column[j + 1] - s * column[j]);
             }
             self.r[j].pop();
             if let Ok([a, b, spare]) = self.q.get_disjoint_mut([j, j + 1, self.len + 1]) {

@@ -14,15 +14,26 @@ fn discrete_control() {
     let free = &lever / (0.01 * lever.dot(&lever));
     solved(&planning::cart(1.0).unwrap().solution(free), Array1::zeros(40), 1e-9, 500);
     let bounded = solved(&planning::cart(0.3).unwrap(), Array1::zeros(40), 0.0, 5000);
-    assert!(bounded.distance(&(bounded[19] / 0.5 * &lever).mapv(|u| u.clamp(-0.3, 0.3))) < 1e-7 && bounded[0] > 0.2999);
+    assert!(
+        bounded.distance(&(bounded[19] / 0.5 * &lever).mapv(|u| u.clamp(-0.3, 0.3))) < 1e-7
+            && bounded[0] > 0.2999
+    );
     assert_eq!(solve(&planning::cart(0.2).unwrap(), Array1::zeros(40)).unwrap().status, Status::Infeasible);
     assert_error(Problem::optimal_control(&[(Array2::eye(3), Array2::eye(2))], Whole, Whole), "stage 1");
 }
 
 #[test]
 fn production_has_a_solution_only_for_matching_data() {
-    solved(&planning::plants([2.25, 3.75]).unwrap().solution(array![1.0, 2.5, 2.5]), Array1::zeros(3), 1e-9, 500);
-    assert_eq!(solve(&planning::plants([3.0, 3.0]).unwrap(), Array1::zeros(3)).unwrap().status, Status::Infeasible);
+    solved(
+        &planning::plants([2.25, 3.75]).unwrap().solution(array![1.0, 2.5, 2.5]),
+        Array1::zeros(3),
+        1e-9,
+        500,
+    );
+    assert_eq!(
+        solve(&planning::plants([3.0, 3.0]).unwrap(), Array1::zeros(3)).unwrap().status,
+        Status::Infeasible
+    );
 }
 
 #[test]

@@ -2,7 +2,6 @@
 
 mod applications;
 mod convergence;
-mod solver;
 mod example_5_2;
 mod function;
 mod laws;
@@ -10,9 +9,11 @@ mod operators;
 mod papers;
 mod recurrences;
 mod reports;
+mod resources;
 mod runs;
 mod sequence;
 mod sets;
+mod solver;
 mod spaces;
 mod support;
 
@@ -22,10 +23,10 @@ mod experiments {
     pub mod bang_bang;
     pub mod common;
     pub mod deblur;
-    pub mod planning;
-    pub mod standard;
     pub mod owolabi_5_1;
     pub mod owolabi_5_2;
+    pub mod planning;
+    pub mod standard;
     pub mod thang_loan;
     pub mod van_anh;
     pub mod wu;

@@ -16,7 +16,10 @@ type X = Array1<f64>;
 pub fn solved<V: Vector, W: Vector>(problem: &Problem<V, W>, start: V, distance: f64, budget: usize) -> V {
     let outcome = solve(problem, start).unwrap();
     assert!(outcome.status == Status::Converged && outcome.residual.unwrap() <= 1e-10, "{outcome}");
-    assert!(outcome.distance.is_none_or(|d| d <= distance) && outcome.counts.evaluations <= budget, "{outcome}");
+    assert!(
+        outcome.distance.is_none_or(|d| d <= distance) && outcome.counts.evaluations <= budget,
+        "{outcome}"
+    );
     outcome.point
 }
 
@@ -78,8 +81,12 @@ fn the_answer_does_not_depend_on_scale() {
                 let outcome = solve(&problem, start).unwrap();
                 assert!(outcome.distance.unwrap() <= 1e-7 * sizes[1], "{sizes:?}: {outcome}");
                 // At a large scale, rounding alone may keep the residual above 1e-10.
-                let at_the_floor = outcome.cause.as_ref().is_some_and(|cause| cause.contains("as good as rounding allows"));
-                assert!(outcome.status == Status::Converged || at_the_floor && sizes.contains(&1e8), "{sizes:?}: {outcome}");
+                let at_the_floor =
+                    outcome.cause.as_ref().is_some_and(|cause| cause.contains("as good as rounding allows"));
+                assert!(
+                    outcome.status == Status::Converged || at_the_floor && sizes.contains(&1e8),
+                    "{sizes:?}: {outcome}"
+                );
             }
         }
     }
@@ -91,7 +98,9 @@ fn upper_levels_that_are_nonlinear_or_no_gradient() {
         let (a, x, k) = (matrix(5, 20, 1), vector(20, 2), matrix(20, 20, 3));
         let s = move |x: &X| x + x.mapv(|v| cubic * v.powi(3)) + turn * (k.dot(x) - x.dot(&k));
         let offset = a.t().dot(&vector(5, 4)) - s(&x);
-        let problem = Problem::new().split(a.clone(), equals(a.dot(&x))).select(Selection::operator(move |x: &X| s(x) + &offset));
+        let problem = Problem::new()
+            .split(a.clone(), equals(a.dot(&x)))
+            .select(Selection::operator(move |x: &X| s(x) + &offset));
         solved(&problem.solution(x), X::zeros(20), 1e-8, 5000);
     }
 }
@@ -109,17 +118,26 @@ fn selections_in_infinite_dimensions() {
     let a = sum(Shift::left(1), scale(-0.5, Identity));
     let x = a.adjoint_image(&seq(|k| 1.0 / k)).unwrap();
     let b = a.image(&x).unwrap();
-    solved(&Problem::new().split(a, equals(b)).select(Selection::least_norm()).solution(x), Sequence::unit(1).unwrap(), 1e-9, 2000);
+    solved(
+        &Problem::new().split(a, equals(b)).select(Selection::least_norm()).solution(x),
+        Sequence::unit(1).unwrap(),
+        1e-9,
+        2000,
+    );
 
     let c = 4.0 / 2_f64.exp_m1();
     let k = Kernel::new(0.0, 1.0, |t, s| -c * t * t.exp() * s * s.exp()).unwrap();
-    let vi = Problem::new().operator(Affine::new(sum(Identity, k), fun(|_| 0.0))).set(Ball::about_zero(1.0).unwrap());
+    let vi = Problem::new()
+        .operator(Affine::new(sum(Identity, k), fun(|_| 0.0)))
+        .set(Ball::about_zero(1.0).unwrap());
     let problem = vi.select(Selection::nearest(fun(|_| 1.0))).solution(fun(|t| c * t * t.exp()));
     solved(&problem, fun(|_| 0.0), 1e-9, 500);
 
-    let (ramp, moments) = (fun(|t| (t - 0.3).max(0.0)), Functionals::new([fun(|_| 1.0), fun(|t| t)]).unwrap());
+    let (ramp, moments) =
+        (fun(|t| (t - 0.3).max(0.0)), Functionals::new([fun(|_| 1.0), fun(|t| t)]).unwrap());
     let b = moments.image(&ramp).unwrap();
-    let problem = Problem::new().set(BoxSet::orthant()).split(moments, equals(b)).select(Selection::least_norm());
+    let problem =
+        Problem::new().set(BoxSet::orthant()).split(moments, equals(b)).select(Selection::least_norm());
     solved(&problem.solution(ramp), fun(f64::cos), 1e-9, 2000);
 }
 
@@ -127,7 +145,12 @@ fn selections_in_infinite_dimensions() {
 fn a_vector_with_nothing_but_the_trait() {
     let line = Problem::new().set(Hyperplane::new(Bare(vec![1.0, 1.0]), 2.0).unwrap());
     let turn = |x: &Bare| Bare(vec![x.0[0] + x.0[1] - 3.0, x.0[1] - x.0[0] + 3.0]);
-    solved(&line.select(Selection::operator(turn)).solution(Bare(vec![3.0, -1.0])), Bare(vec![0.0; 2]), 1e-9, 500);
+    solved(
+        &line.select(Selection::operator(turn)).solution(Bare(vec![3.0, -1.0])),
+        Bare(vec![0.0; 2]),
+        1e-9,
+        500,
+    );
 }
 
 #[test]
@@ -147,11 +170,18 @@ fn a_problem_without_a_solution_says_what_remains() {
         Problem::new().set(Ball::about_zero(1.0).unwrap()).split(matrix(3, 10, 1), far),
         Problem::new().split(matrix(20, 10, 1), equals(vector(20, 2))),
         Problem::new().operator(|_: &X| -X::ones(10)).set(BoxSet::orthant()),
-        Problem::new().operator(Affine::new(half.dot(&half.t()), vector(10, 2))).set(BoxSet::new(-1e300, 1e300).unwrap()),
+        Problem::new()
+            .operator(Affine::new(half.dot(&half.t()), vector(10, 2)))
+            .set(BoxSet::new(-1e300, 1e300).unwrap()),
     ];
-    for problem in problems.into_iter().flat_map(|problem| [problem.clone(), problem.select(Selection::least_norm())]) {
+    for problem in
+        problems.into_iter().flat_map(|problem| [problem.clone(), problem.select(Selection::least_norm())])
+    {
         let outcome = solve(&problem, vector(10, 5)).unwrap();
-        assert!(matches!(outcome.status, Status::Infeasible | Status::Stalled) && outcome.residual.unwrap() > 0.1, "{outcome}");
+        assert!(
+            matches!(outcome.status, Status::Infeasible | Status::Stalled) && outcome.residual.unwrap() > 0.1,
+            "{outcome}"
+        );
         assert!(outcome.cause.unwrap().contains("remains") && outcome.counts.evaluations < 20_000);
     }
 }
@@ -173,15 +203,24 @@ fn converged_is_earned() {
 #[test]
 fn operators_with_holes() {
     let outcome = solve(&standard::nash_cournot(), [0.0; 5]).unwrap();
-    assert!(outcome.status == Status::Diverged && outcome.cause.as_ref().unwrap().contains("the operator F"), "{outcome}");
+    assert!(
+        outcome.status == Status::Diverged && outcome.cause.as_ref().unwrap().contains("the operator F"),
+        "{outcome}"
+    );
     let entropy = Problem::new().operator(|x: &X| x.mapv(f64::ln) + array![0.0, 5.0]).set(BoxSet::orthant());
     solved(&entropy.solution(array![1.0, (-5_f64).exp()]), array![40.0, 3.0], 1e-9, 2000);
-    solved(&Problem::new().operator(|x: &[f64; 1]| [x[0].signum() * x[0].abs().sqrt()]).solution([0.0]), [1.3], 1e-19, 2000);
+    solved(
+        &Problem::new().operator(|x: &[f64; 1]| [x[0].signum() * x[0].abs().sqrt()]).solution([0.0]),
+        [1.3],
+        1e-19,
+        2000,
+    );
 }
 
 #[test]
 fn a_step_rule_is_passed_over() {
-    let outcome = run(&thang_loan::problem().unwrap(), &Auto::default(), thang_loan::START, Stop::new().step(1.0));
+    let outcome =
+        run(&thang_loan::problem().unwrap(), &Auto::default(), thang_loan::START, Stop::new().step(1.0));
     assert!(outcome.status == Status::Converged && outcome.distance.unwrap() < 1e-9, "{outcome}");
 }
 

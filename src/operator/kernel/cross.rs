@@ -26,7 +26,11 @@ pub(super) fn largest(source: &Source) -> Result<f64> {
 }
 
 /// The terms of a block, or else the error that remains with as many as are allowed.
-pub(super) fn approximate(source: &Source, [t, s]: [Interval; 2], slack: f64) -> Result<std::result::Result<Vec<Term>, f64>> {
+pub(super) fn approximate(
+    source: &Source,
+    [t, s]: [Interval; 2],
+    slack: f64,
+) -> Result<std::result::Result<Vec<Term>, f64>> {
     let (ts, ss) = (points(t, 0.45), points(s, 0.55));
     let (mut rest, mut pivots) = (sample(source, &ts, &ss)?, Vec::new());
     while let Some((at, &pivot)) = rest.iter().enumerate().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
@@ -37,7 +41,10 @@ pub(super) fn approximate(source: &Source, [t, s]: [Interval; 2], slack: f64) ->
             return Ok(Err(pivot.abs()));
         }
         let (i, j) = (at / POINTS, at % POINTS);
-        let (column, row): (Vec<f64>, _) = (rest.iter().skip(j).step_by(POINTS).map(|v| v / pivot).collect(), rest[i * POINTS..][..POINTS].to_vec());
+        let (column, row): (Vec<f64>, _) = (
+            rest.iter().skip(j).step_by(POINTS).map(|v| v / pivot).collect(),
+            rest[i * POINTS..][..POINTS].to_vec(),
+        );
         for (line, &factor) in rest.chunks_mut(POINTS).zip(&column) {
             kernel::update(line, [&row], |v, [r]| v - factor * r);
         }
@@ -45,7 +52,8 @@ pub(super) fn approximate(source: &Source, [t, s]: [Interval; 2], slack: f64) ->
     }
     let mut terms: Vec<Term> = Vec::new();
     for (i, j, pivot, ..) in &pivots {
-        let (mut g, mut h) = (source.on(t, |t| (source.k)(t, ss[*j]))?, source.on(s, |s| (source.k)(ts[*i], s))?);
+        let (mut g, mut h) =
+            (source.on(t, |t| (source.k)(t, ss[*j]))?, source.on(s, |s| (source.k)(ts[*i], s))?);
         for (term, (.., column, row)) in terms.iter().zip(&pivots) {
             g.accumulate(1.0, [(-row[*j], &term.g)]);
             h.accumulate(1.0, [(-column[*i], &term.h)]);
@@ -54,8 +62,11 @@ pub(super) fn approximate(source: &Source, [t, s]: [Interval; 2], slack: f64) ->
     }
     // Confirm at other points, and close beside the diagonal, where a narrow ridge would lie.
     let (ts, ss) = (points(t, 0.13), points(s, 0.130_001));
-    let pairs = (0..POINTS).flat_map(|i| [i, (37 * i + 11) % POINTS, (101 * i + 59) % POINTS].map(|j| (ts[i], ss[j])));
-    let gap = |(t, s): (f64, f64)| Ok(source.read(t, s)? - terms.iter().map(|term| term.g.at(t) * term.h.at(s)).sum::<f64>());
+    let pairs = (0..POINTS)
+        .flat_map(|i| [i, (37 * i + 11) % POINTS, (101 * i + 59) % POINTS].map(|j| (ts[i], ss[j])));
+    let gap = |(t, s): (f64, f64)| {
+        Ok(source.read(t, s)? - terms.iter().map(|term| term.g.at(t) * term.h.at(s)).sum::<f64>())
+    };
     let error = max_abs(pairs.map(gap).collect::<Result<Vec<f64>>>()?);
     Ok(if error <= 16.0 * slack { Ok(terms) } else { Err(error) })
 }

@@ -39,7 +39,9 @@ struct Source<'a> {
 
 impl Source<'_> {
     fn read(&self, t: f64, s: f64) -> Result<f64> {
-        Some((self.k)(t, s)).filter(|k| k.is_finite()).ok_or_else(|| Error::not_finite(format!("the kernel at t = {t}, s = {s}")))
+        Some((self.k)(t, s))
+            .filter(|k| k.is_finite())
+            .ok_or_else(|| Error::not_finite(format!("the kernel at t = {t}, s = {s}")))
     }
 
     /// The function that is `f` on `part`, and 0 on the rest of the interval.
@@ -50,7 +52,13 @@ impl Source<'_> {
     }
 
     /// Adds the terms of one block, to within `slack` in each value.
-    fn cover(&self, block @ [t, s]: [Interval; 2], slack: f64, depth: usize, terms: &mut Vec<Term>) -> Result<()> {
+    fn cover(
+        &self,
+        block @ [t, s]: [Interval; 2],
+        slack: f64,
+        depth: usize,
+        terms: &mut Vec<Term>,
+    ) -> Result<()> {
         let mut found = cross::approximate(self, block, slack)?;
         if t == s && found.is_err() {
             found = triangle::approximate(self, t, slack)?.ok_or(found.err().unwrap_or(f64::NAN));
@@ -59,10 +67,15 @@ impl Source<'_> {
             Ok(found) => terms.extend(found),
             Err(error) if depth == DEEPEST => {
                 let tolerance = self.precision.tolerance().max(ACCURACY);
-                return Err(Error::Unresolved { what: "the kernel".into(), reached: tolerance * error / slack, tolerance });
+                return Err(Error::Unresolved {
+                    what: "the kernel".into(),
+                    reached: tolerance * error / slack,
+                    tolerance,
+                });
             }
             Err(_) => {
-                let halves = |(from, to): Interval| [(from, f64::midpoint(from, to)), (f64::midpoint(from, to), to)];
+                let halves =
+                    |(from, to): Interval| [(from, f64::midpoint(from, to)), (f64::midpoint(from, to), to)];
                 for t in halves(t) {
                     halves(s).into_iter().try_for_each(|s| self.cover([t, s], slack, depth + 1, terms))?;
                 }

@@ -12,7 +12,9 @@ const DEGREE: i32 = 12;
 /// Points (u, v) of [−1, 1]² with v < u, which crowd toward the sides of that triangle.
 fn points() -> Vec<(f64, f64)> {
     let share = |i: i32| ((f64::from(i) + 0.5) / 24.0 * std::f64::consts::FRAC_PI_2).sin().powi(2);
-    (0..24).flat_map(|i| (0..24).map(move |j| (2.0 * share(i) - 1.0, 2.0 * share(i) * share(j) - 1.0))).collect()
+    (0..24)
+        .flat_map(|i| (0..24).map(move |j| (2.0 * share(i) - 1.0, 2.0 * share(i) * share(j) - 1.0)))
+        .collect()
 }
 
 /// The powers of u and v and the coefficients of a polynomial of least degree that meets `values`.
@@ -21,24 +23,35 @@ fn fit(points: &[(f64, f64)], values: &[f64], slack: f64) -> Option<Vec<((i32, i
     let monomial = |(i, j): (i32, i32), (u, v): (f64, f64)| u.powi(i) * v.powi(j);
     (0..=DEGREE).find_map(|degree| {
         let new = (0..=degree).map(|j| (degree - j, j));
-        powers.extend(new.filter(|&power| system.push(points.iter().map(|&point| monomial(power, point)).collect())));
+        powers.extend(
+            new.filter(|&power| system.push(points.iter().map(|&point| monomial(power, point)).collect())),
+        );
         let polynomial: Vec<((i32, i32), f64)> = powers.iter().copied().zip(system.solve(values)).collect();
         let at = |point| polynomial.iter().map(|&(power, c)| c * monomial(power, point)).sum::<f64>();
-        (max_abs(points.iter().zip(values).map(|(&point, value)| at(point) - value)) <= slack).then_some(polynomial)
+        (max_abs(points.iter().zip(values).map(|(&point, value)| at(point) - value)) <= slack)
+            .then_some(polynomial)
     })
 }
 
-pub(super) fn approximate(source: &Source, part @ (from, to): Interval, slack: f64) -> Result<Option<Vec<Term>>> {
+pub(super) fn approximate(
+    source: &Source,
+    part @ (from, to): Interval,
+    slack: f64,
+) -> Result<Option<Vec<Term>>> {
     let (middle, half) = (f64::midpoint(from, to), (to - from) / 2.0);
     let mut terms = Vec::new();
     for reach in [Reach::Below, Reach::Above] {
-        let points: Vec<(f64, f64)> = points().into_iter().map(|(u, v)| if reach == Reach::Below { (u, v) } else { (v, u) }).collect();
+        let points: Vec<(f64, f64)> =
+            points().into_iter().map(|(u, v)| if reach == Reach::Below { (u, v) } else { (v, u) }).collect();
         let values = points.iter().map(|(u, v)| source.read(middle + half * u, middle + half * v));
-        let Some(polynomial) = fit(&points, &values.collect::<Result<Vec<f64>>>()?, slack) else { return Ok(None) };
+        let Some(polynomial) = fit(&points, &values.collect::<Result<Vec<f64>>>()?, slack) else {
+            return Ok(None);
+        };
         for j in 0..=DEGREE {
             let row = || polynomial.iter().filter(move |(power, c)| power.1 == j && *c != 0.0);
             if row().next().is_some() {
-                let g = source.on(part, |t| row().map(|(power, c)| c * ((t - middle) / half).powi(power.0)).sum())?;
+                let g = source
+                    .on(part, |t| row().map(|(power, c)| c * ((t - middle) / half).powi(power.0)).sum())?;
                 terms.push(Term { g, h: source.on(part, |s| ((s - middle) / half).powi(j))?, reach });
             }
         }

@@ -13,7 +13,11 @@ impl Function {
         }
         self.inherit(factor, other);
         if self.pieces.iter().map(|piece| piece.to).eq(other.pieces.iter().map(|piece| piece.to)) {
-            return self.pieces.iter_mut().zip(&other.pieces).for_each(|(p, q)| legendre::add(&mut p.c, factor, &q.c));
+            return self
+                .pieces
+                .iter_mut()
+                .zip(&other.pieces)
+                .for_each(|(p, q)| legendre::add(&mut p.c, factor, &q.c));
         }
         let sum = overlay(&self.pieces, &other.pieces).map(|[p, q]| {
             let mut sum = p.into_owned();
@@ -46,12 +50,15 @@ impl Function {
             out.spoil();
             return out;
         }
-        let largest = |x: &Self| x.pieces.iter().map(|piece| legendre::size_bound(&piece.c, 0)).fold(0.0, f64::max);
+        let largest =
+            |x: &Self| x.pieces.iter().map(|piece| legendre::size_bound(&piece.c, 0)).fold(0.0, f64::max);
         for (x, y) in [(self, other), (other, self)] {
             out.inherit(if x.quality.shortfall > 0.0 { largest(y) } else { 0.0 }, x);
         }
         let products = overlay(&self.pieces, &other.pieces);
-        out.pieces = products.map(|[p, q]| Piece { from: p.from, to: p.to, c: legendre::product(&p.c, &q.c) }).collect();
+        out.pieces = products
+            .map(|[p, q]| Piece { from: p.from, to: p.to, c: legendre::product(&p.c, &q.c) })
+            .collect();
         out.tidy();
         out
     }
@@ -130,7 +137,11 @@ impl Function {
         if self.pieces.len() > cap {
             let mean = |run: &[Piece]| {
                 let (from, to) = (run[0].from, run[run.len() - 1].to);
-                Piece::constant(from, to, run.iter().map(|piece| piece.c[0] * piece.width()).sum::<f64>() / (to - from))
+                Piece::constant(
+                    from,
+                    to,
+                    run.iter().map(|piece| piece.c[0] * piece.width()).sum::<f64>() / (to - from),
+                )
             };
             self.pieces = before.chunks(before.len().div_ceil(cap)).map(mean).collect();
         }

@@ -12,7 +12,9 @@ impl Runs {
     /// Adds a run. One whose sign does not matter, given as `None`, joins its neighbour.
     fn push(&mut self, to: f64, negative: Option<bool>) {
         match self.0.last_mut() {
-            Some(last) if negative.is_none() || last.1.is_none() || last.1 == negative => *last = (to, last.1.or(negative)),
+            Some(last) if negative.is_none() || last.1.is_none() || last.1 == negative => {
+                *last = (to, last.1.or(negative))
+            }
             _ => self.0.push((to, negative)),
         }
     }

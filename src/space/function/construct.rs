@@ -4,8 +4,8 @@ use super::piece::Piece;
 use super::{Function, fit};
 use crate::error::{Error, Result, require};
 use crate::space::Vector;
-use smallvec::SmallVec;
 use crate::space::precision::{Precision, Quality};
+use smallvec::SmallVec;
 
 /// A closure is read at this many points besides those that are fitted.
 const SCANNED: usize = 4096;
@@ -14,7 +14,10 @@ fn check_interval(a: f64, b: f64) -> Result<()> {
     if (1e-100..1e100).contains(&(b - a)) {
         return Ok(());
     }
-    Err(Error::invalid("interval", format!("[{a}, {b}] must run upward, with a length between 1e-100 and 1e100")))
+    Err(Error::invalid(
+        "interval",
+        format!("[{a}, {b}] must run upward, with a length between 1e-100 and 1e100"),
+    ))
 }
 
 impl Function {
@@ -52,7 +55,12 @@ impl Function {
         Self::scanned(breaks, &f, precision, SCANNED)
     }
 
-    pub(crate) fn scanned(breaks: &[f64], f: &dyn Fn(f64) -> f64, precision: Precision, scan: usize) -> Result<Self> {
+    pub(crate) fn scanned(
+        breaks: &[f64],
+        f: &dyn Fn(f64) -> f64,
+        precision: Precision,
+        scan: usize,
+    ) -> Result<Self> {
         let [a, .., b] = *breaks else { return Err(Error::invalid("breaks", "they must include both ends")) };
         check_interval(a, b)?;
         if !breaks.is_sorted_by(|s, t| s < t) {
@@ -83,12 +91,22 @@ impl Function {
         breaks.sort_by(f64::total_cmp);
         breaks.dedup();
         let at = |t: f64, rounding: f64| {
-            let value = |x: &Self| Some(x.at(t)).filter(|v| rounding == 0.0 || v.abs() > rounding * x.piece_at(t).size() || v.is_nan());
+            let value = |x: &Self| {
+                Some(x.at(t))
+                    .filter(|v| rounding == 0.0 || v.abs() > rounding * x.piece_at(t).size() || v.is_nan())
+            };
             f(t, &all().map(|x| value(x).unwrap_or(0.0)).collect::<SmallVec<[f64; 8]>>())
         };
         // A value that should be 0 may round to just outside the domain of f, as for a root.
-        let composed = |t: f64| Some(at(t, 0.0)).filter(|value| !value.is_nan()).unwrap_or_else(|| at(t, 64.0 * f64::EPSILON));
+        let composed = |t: f64| {
+            Some(at(t, 0.0)).filter(|value| !value.is_nan()).unwrap_or_else(|| at(t, 64.0 * f64::EPSILON))
+        };
         let scan = (128 + 8 * all().map(Self::coefficient_count).sum::<usize>()).min(SCANNED);
-        fit::from_closure(&composed, &breaks, all().fold(Quality::default(), |quality, x| quality.plus(1.0, x.quality)), scan)
+        fit::from_closure(
+            &composed,
+            &breaks,
+            all().fold(Quality::default(), |quality, x| quality.plus(1.0, x.quality)),
+            scan,
+        )
     }
 }

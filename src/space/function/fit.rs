@@ -50,15 +50,24 @@ impl Fit<'_> {
         let allowed = 0.5 * slack_per_value(self.quality.allowance(self.norm), width, self.length);
         let (noise, mut last) = (self.f.noise(ends)?, (Vec::new(), 0.0));
         for grid in GRIDS.iter() {
-            let values = grid.shares.iter().map(|&share| Ok(self.f.read(ends, share)?.1)).collect::<Result<Vec<f64>>>()?;
+            let values = grid
+                .shares
+                .iter()
+                .map(|&share| Ok(self.f.read(ends, share)?.1))
+                .collect::<Result<Vec<f64>>>()?;
             let c = grid.coefficients(&values);
             let range = max_abs(values.iter().map(|v| v - values[0]));
-            let credible = (QUIET * self.norm / self.length.sqrt()).max(ROUNDING).max(8.0 * grain(from, to) / width * range);
+            let credible = (QUIET * self.norm / self.length.sqrt())
+                .max(ROUNDING)
+                .max(8.0 * grain(from, to) / width * range);
             let noise = if noise <= credible { noise } else { 0.0 };
             let slack = allowed.max(f64::EPSILON * max_abs(values)).max(noise);
             let rest = max_abs(c[c.len() - c.len() / 4..].iter().copied());
             if rest <= slack {
-                let len = c.iter().rposition(|c| c.abs() > (0.5 * slack).min(4.0 * rest).max(0.1 * slack)).map_or(1, |last| last + 1);
+                let len = c
+                    .iter()
+                    .rposition(|c| c.abs() > (0.5 * slack).min(4.0 * rest).max(0.1 * slack))
+                    .map_or(1, |last| last + 1);
                 let piece = Piece { from, to, c: to_legendre(&c[..len]) };
                 if self.confirms(&piece, slack)? {
                     self.floor = self.floor.hypot(noise * width.sqrt());
@@ -92,10 +101,16 @@ impl Fit<'_> {
 
 /// The function of `f` over `breaks`, which include the ends, confirmed at `scan` further points.
 /// If the cap forbids the tolerance, the result's quality says so.
-pub(super) fn from_closure(f: &dyn Fn(f64) -> f64, breaks: &[f64], quality: Quality, scan: usize) -> Result<Function> {
+pub(super) fn from_closure(
+    f: &dyn Fn(f64) -> f64,
+    breaks: &[f64],
+    quality: Quality,
+    scan: usize,
+) -> Result<Function> {
     let (a, b) = (breaks[0], breaks[breaks.len() - 1]);
     let f = Closure::new(f, (a, b), scan)?;
-    let mut fit = Fit { norm: f.size() * (b - a).sqrt(), f, quality, length: b - a, floor: 0.0, pieces: Vec::new() };
+    let mut fit =
+        Fit { norm: f.size() * (b - a).sqrt(), f, quality, length: b - a, floor: 0.0, pieces: Vec::new() };
     let mut open: VecDeque<(f64, f64)> = breaks.array_windows().map(|&[from, to]| (from, to)).collect();
     let (mut stored, mut missed) = (0, 0.0_f64);
     while let Some((from, to)) = open.pop_front() {
@@ -105,7 +120,8 @@ pub(super) fn from_closure(f: &dyn Fn(f64) -> f64, breaks: &[f64], quality: Qual
             continue;
         }
         let (piece, error) = fit.attempt((from, to))?;
-        let room = stored + (open.len() + 2) * piece.c.len() <= quality.precision.max_coefficients().max(1 << 14);
+        let room =
+            stored + (open.len() + 2) * piece.c.len() <= quality.precision.max_coefficients().max(1 << 14);
         if error.is_some() && room {
             let middle = f64::midpoint(from, to);
             open.extend([(from, middle), (middle, to)]);

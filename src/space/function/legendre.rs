@@ -40,12 +40,15 @@ pub(super) fn raise(series: &[f64], (alpha, beta): (f64, f64), scale: f64, keep:
     let (b, n) = (&RECURRENCE[0], series.len());
     let at = |j: usize| series.get(j).copied().unwrap_or(0.0);
     for j in [0, n] {
-        out[j] = scale * (alpha * (b[j] * at(j.wrapping_sub(1)) + b[j + 1] * at(j + 1)) + beta * at(j)) + keep * out[j];
+        out[j] = scale * (alpha * (b[j] * at(j.wrapping_sub(1)) + b[j + 1] * at(j + 1)) + beta * at(j))
+            + keep * out[j];
     }
     if n > 1 {
         out[n - 1] = scale * (alpha * (b[n - 1] * series[n - 2]) + beta * series[n - 1]) + keep * out[n - 1];
     }
-    for ((out, [low, middle, high]), [b0, b1]) in out[1..].iter_mut().zip(series.array_windows()).zip(b[1..].array_windows()) {
+    for ((out, [low, middle, high]), [b0, b1]) in
+        out[1..].iter_mut().zip(series.array_windows()).zip(b[1..].array_windows())
+    {
         *out = scale * (alpha * (b0 * low + b1 * high) + beta * middle) + keep * *out;
     }
 }

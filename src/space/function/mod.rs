@@ -118,7 +118,12 @@ impl Function {
 
     fn level(&self, value: f64) -> Self {
         let (a, b) = self.interval();
-        Self { pieces: vec![Piece::constant(a, b, value)], quality: Quality::new(self.precision()), settled: 1, noise: 0.0 }
+        Self {
+            pieces: vec![Piece::constant(a, b, value)],
+            quality: Quality::new(self.precision()),
+            settled: 1,
+            noise: 0.0,
+        }
     }
 }
 
@@ -157,7 +162,11 @@ impl Vector for Function {
     }
 
     fn distance(&self, other: &Self) -> f64 {
-        if self.interval() == other.interval() { algebra::distance(&self.pieces, &other.pieces) } else { f64::NAN }
+        if self.interval() == other.interval() {
+            algebra::distance(&self.pieces, &other.pieces)
+        } else {
+            f64::NAN
+        }
     }
 
     fn resolution(&self) -> f64 {
@@ -181,7 +190,10 @@ impl Vector for Function {
         let ([place, c @ ..], (a, b)) = ([0.0; 17].sample(seed), self.interval());
         let jump = a + (0.5 + 0.3 * place) * (b - a);
         let series = |c: &[f64]| c.iter().zip(2..).map(|(c, k)| 2.0 * c / f64::from(k)).collect();
-        let mut pieces = vec![Piece { from: a, to: jump, c: series(&c[..8]) }, Piece { from: jump, to: b, c: series(&c[8..]) }];
+        let mut pieces = vec![
+            Piece { from: a, to: jump, c: series(&c[..8]) },
+            Piece { from: jump, to: b, c: series(&c[8..]) },
+        ];
         pieces.retain(|piece| piece.width() > 0.0);
         Self { pieces, settled: 2, ..self.zero() }
     }
@@ -220,6 +232,11 @@ impl fmt::Display for Function {
 
 impl fmt::Debug for Function {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Function{self} with {} coefficients in {} pieces", self.coefficient_count(), self.pieces.len())
+        write!(
+            f,
+            "Function{self} with {} coefficients in {} pieces",
+            self.coefficient_count(),
+            self.pieces.len()
+        )
     }
 }

@@ -57,7 +57,8 @@ impl Piece {
 
     /// The value and the slope at the right end if `side` is 1, and at the left if it is −1.
     fn end(&self, side: f64) -> [f64; 2] {
-        let slope = self.c.iter().enumerate().rev().fold(0.0, |sum, (k, c)| side * sum + c * legendre::end_slope(k));
+        let slope =
+            self.c.iter().enumerate().rev().fold(0.0, |sum, (k, c)| side * sum + c * legendre::end_slope(k));
         [legendre::value(&self.c, side), side * slope * 2.0 / self.width()]
     }
 
@@ -67,8 +68,11 @@ impl Piece {
         let (longer, narrower) = (self.c.len().max(next.c.len()), self.width().min(next.width()));
         let len = (self.c.len() + next.c.len()).min(longer + 8).min(LONGEST);
         // A jump or a kink costs about this much at the least.
-        let ([value, slope], [next_value, next_slope], reach) = (self.end(1.0), next.end(-1.0), narrower / (len * len) as f64);
-        if ((value - next_value).abs() + 0.1 * reach * (slope - next_slope).abs()) * reach.sqrt() > 4.0 * slack {
+        let ([value, slope], [next_value, next_slope], reach) =
+            (self.end(1.0), next.end(-1.0), narrower / (len * len) as f64);
+        if ((value - next_value).abs() + 0.1 * reach * (slope - next_slope).abs()) * reach.sqrt()
+            > 4.0 * slack
+        {
             return None;
         }
         let mut whole = Self { from: self.from, to: next.to, c: smallvec![0.0; len] };
@@ -82,7 +86,9 @@ impl Piece {
         // The second projection takes out the rounding errors of the first.
         for _ in 0..2 {
             let mut change = vec![0.0; len];
-            gaps(&whole).iter().for_each(|gap| legendre::extend(&gap.c, whole.map(gap.from, gap.to), &mut change));
+            gaps(&whole)
+                .iter()
+                .for_each(|gap| legendre::extend(&gap.c, whole.map(gap.from, gap.to), &mut change));
             legendre::add(&mut whole.c, -1.0, &change);
         }
         let per_width = slack / whole.width().sqrt();
@@ -99,7 +105,10 @@ pub(super) fn norm(pieces: &[Piece]) -> f64 {
 }
 
 /// Two functions of one interval, each cut at the other's breaks too.
-pub(super) fn overlay<'a>(mut a: &'a [Piece], mut b: &'a [Piece]) -> impl Iterator<Item = [Cow<'a, Piece>; 2]> {
+pub(super) fn overlay<'a>(
+    mut a: &'a [Piece],
+    mut b: &'a [Piece],
+) -> impl Iterator<Item = [Cow<'a, Piece>; 2]> {
     std::iter::from_fn(move || {
         let (p, q) = (a.first()?, b.first()?);
         let (from, to) = (p.from.max(q.from), p.to.min(q.to));

@@ -75,15 +75,24 @@ impl<'a> Closure<'a> {
     /// The norm of what lies between the floats next to `t`, going by the growth toward it.
     pub(super) fn hidden_near(&self, t: f64, grain: f64) -> Result<f64> {
         let size = |distance: f64| {
-            let places = [t - distance, t + distance].into_iter().filter(|&s| self.ends.0 < s && s < self.ends.1);
+            let places =
+                [t - distance, t + distance].into_iter().filter(|&s| self.ends.0 < s && s < self.ends.1);
             max_abs(places.map(self.f))
         };
         let (near, far) = (size(4096.0 * grain), size(4096.0 * 65_536.0 * grain));
-        let power = if far > 0.0 && size(64.0 * grain) > 1.01 * near { (near / far).log2() / 16.0 } else { 0.0 };
+        let power =
+            if far > 0.0 && size(64.0 * grain) > 1.01 * near { (near / far).log2() / 16.0 } else { 0.0 };
         if power >= 0.499 {
             let t = if t.abs() < 1e-290 { 0.0 } else { t };
-            return Err(outside(format!("near t = {t:.6} it grows like the distance to the power {:.2}", -power)));
+            return Err(outside(format!(
+                "near t = {t:.6} it grows like the distance to the power {:.2}",
+                -power
+            )));
         }
-        Ok(if power > 1e-3 { near * 4096_f64.powf(power) * (grain / (1.0 - 2.0 * power)).sqrt() } else { 0.0 })
+        Ok(if power > 1e-3 {
+            near * 4096_f64.powf(power) * (grain / (1.0 - 2.0 * power)).sqrt()
+        } else {
+            0.0
+        })
     }
 }

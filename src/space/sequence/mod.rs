@@ -79,7 +79,10 @@ impl Sequence {
                 if power > 1.0 || family.alternating {
                     sum += c * power_sum(power, n, family.alternating);
                 } else if c.abs() > 1e-14 * self.norm() {
-                    return Err(Error::invalid("sum", format!("it diverges, since the terms fall like k^-{power}")));
+                    return Err(Error::invalid(
+                        "sum",
+                        format!("it diverges, since the terms fall like k^-{power}"),
+                    ));
                 }
             }
         }

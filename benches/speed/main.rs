@@ -1,0 +1,208 @@
+//! The product beside its baselines, as ratios from one run. `benches/run` starts it.
+
+mod cases;
+mod timing;
+
+#[allow(dead_code, reason = "only the problems are used here")]
+#[path = "../../examples/experiments"]
+mod experiments {
+    pub mod anh;
+    pub mod common;
+    pub mod owolabi_5_2;
+}
+
+use hilbert_vi::report::Table;
+use hilbert_vi::{Run, method::Tseng, ndarray::Array1};
+use timing::{Failure, Timing};
+
+struct Case {
+    name: &'static str,
+    iterations: usize,
+    library: fn(usize) -> Result<Timing, Failure>,
+    /// Each baseline, and how far its last iterate may be from ours: a cut-off sequence is not exact.
+    baselines: &'static [(&'static str, f64)],
+    file: Option<&'static str>,
+    /// The bytes that one iteration reads and writes in large arrays.
+    traffic: f64,
+}
+
+const SEQUENCES: &str = "space = 'l2'
+vi = { operator = '(1/(norm(x) + 1) + norm(x)) * x', set = 'ball(seq(1/k), 3)' }
+split = { linear = 'shift(1) * diag(1/k)', fixed_point = 'x/2' }
+select.contraction = 'x/2'
+stop = { step = 0, max_iterations = ITERATIONS }
+case = [{ start = 'seq(4/2^k)', previous = ['seq(9/3^k)'] }]
+method = [{ name = 'owolabi', alpha = '1/(2n + 1)', epsilon = '1/(2n + 1)^2', phi = '2n/(3n + 1)', psi = '100/(2n + 1)^3' }]";
+
+const SMALL: &str = "space = 'R^3'
+solution = [1.5, -2, 0.25]
+vi.set = 'hyperplane([1, -1, 2], 4)'
+split = { space = 'R^2', linear = [[1, -4, 2], [2, -9, -4]], set = 'hyperplane([3, -1], 10)' }
+select.operator = '4x + [16, -4, 3]'
+stop = { distance = 0, max_iterations = ITERATIONS }
+case = [{ start = [3, -7, 5] }]
+method = [{ name = 'anh', rho = 0.99, epsilon = '1/(n + 2)' }]";
+
+const DIAGONAL: &str = "space = 'R^1000000'
+vi = { operator = 'seq(1 + sin(k)^2) .* x + seq(cos(k))', set = 'box(-0.5, 0.5)' }
+stop = { step = 0, max_iterations = ITERATIONS }
+method = [{ name = 'tseng', step = 0.1 }]";
+
+const DENSE: &str = "space = 'R^4000'
+vi.set = 'box(-1, 1)'
+split = { space = 'R^2000', linear = 'load(\"a.npy\")', set = 'box(1, 2)' }
+stop = { step = 0, max_iterations = ITERATIONS }
+method = [{ name = 'cq', step = 1e-4 }]";
+
+const CASES: [Case; 6] = [
+    Case {
+        name: "sequences",
+        iterations: 23,
+        library: cases::sequences,
+        baselines: &[("numpy-100", 0.5), ("numpy-1000000", 1e-3)],
+        file: Some(SEQUENCES),
+        traffic: 0.0,
+    },
+    Case {
+        name: "small",
+        iterations: 19_392,
+        library: cases::small,
+        baselines: &[("numpy-anh", 1e-12), ("fused", 1e-12)],
+        file: Some(SMALL),
+        traffic: 0.0,
+    },
+    Case {
+        name: "diagonal",
+        iterations: 50,
+        library: |count| cases::diagonal(1_000_000, count),
+        baselines: &[("numpy-diagonal", 1e-12)],
+        file: Some(DIAGONAL),
+        traffic: 17.0 * 8e6,
+    },
+    Case {
+        name: "dense",
+        iterations: 50,
+        library: cases::dense,
+        baselines: &[("numpy-cq", 1e-12), ("suppy", 1e-12)],
+        file: Some(DENSE),
+        traffic: 2.0 * 64e6,
+    },
+    Case {
+        name: "sparse",
+        iterations: 20,
+        library: cases::sparse,
+        baselines: &[("scipy", 1e-12)],
+        file: None,
+        traffic: 2.0 * 120e6 + 17.0 * 8e6,
+    },
+    Case {
+        name: "functions",
+        iterations: 30,
+        library: cases::functions,
+        baselines: &[("chebfun", 1e-12)],
+        file: None,
+        traffic: 0.0,
+    },
+];
+
+fn agree(name: &str, theirs: Timing, ours: Timing, tolerance: f64) -> Result<f64, Failure> {
+    let gap = (theirs.norm / ours.norm - 1.0).abs();
+    if gap <= tolerance {
+        Ok(gap)
+    } else {
+        Err(format!("{name} ends at a norm of {}, and the library at {}", theirs.norm, ours.norm).into())
+    }
+}
+
+fn race(case: &Case, bandwidth: f64, table: &mut Table) -> Result<(), Failure> {
+    let (folder, library) = (tempfile::tempdir()?, (case.library)(case.iterations)?);
+    let mut baselines = Vec::new();
+    for &(name, tolerance) in case.baselines {
+        let theirs = if name == "fused" {
+            cases::fused(case.iterations)
+        } else {
+            timing::python(name, case.iterations, folder.path())
+        }?;
+        baselines.push((name, theirs.seconds, agree(name, theirs, library, tolerance)?));
+    }
+    let command = case.file.map(|file| timing::command(file, case.iterations, folder.path())).transpose()?;
+    command.map(|command| agree("hvi", command, library, 1e-12)).transpose()?;
+    for (name, seconds, gap) in baselines {
+        let ratio = |ours: Timing| format!("{:.2}×", seconds / ours.seconds);
+        let share = (case.traffic > 0.0)
+            .then(|| format!("{:.0}%", 100.0 * case.traffic / library.seconds / bandwidth));
+        table.add([
+            case.name.into(),
+            name.into(),
+            seconds.into(),
+            gap.into(),
+            library.seconds.into(),
+            ratio(library).into(),
+            command.map(ratio).into(),
+            share.into(),
+        ]);
+    }
+    Ok(())
+}
+
+fn scaling() -> Result<Table, Failure> {
+    let mut table = Table::new([
+        "n",
+        "seconds per entry and iteration",
+        "peak bytes per entry, 10 iterations",
+        "100 iterations",
+    ]);
+    for n in [100_000, 1_000_000, 10_000_000] {
+        let run = |iterations: usize| -> hilbert_vi::Result<usize> {
+            Ok(Run::new(
+                &cases::diagonal_problem(n)?,
+                &Tseng::default().step(0.1),
+                Array1::zeros(n),
+                cases::exactly(iterations),
+            )?
+            .finish()
+            .counts
+            .iterations)
+        };
+        let peaks = [10, 100].map(|count| {
+            allocation_counter::measure(|| assert_eq!(run(count), Ok(count))).bytes_max as usize / n
+        });
+        table.add([
+            n.into(),
+            (cases::diagonal(n, 50)?.seconds / n as f64).into(),
+            peaks[0].into(),
+            peaks[1].into(),
+        ]);
+    }
+    Ok(table)
+}
+
+fn main() -> Result<(), Failure> {
+    let names: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let is_chosen = |name: &str| names.is_empty() || names.iter().any(|chosen| chosen == name);
+    let mut table = Table::new([
+        "case",
+        "baseline",
+        "its seconds",
+        "its gap",
+        "our seconds",
+        "library",
+        "hvi",
+        "bandwidth",
+    ]);
+    let bandwidth = timing::bandwidth()?;
+    CASES
+        .iter()
+        .filter(|case| is_chosen(case.name))
+        .try_for_each(|case| race(case, bandwidth, &mut table))?;
+    println!(
+        "{}\n{} threads read {:.1} GB/s from memory.",
+        table.markdown(),
+        rayon::current_num_threads(),
+        bandwidth / 1e9
+    );
+    if is_chosen("scaling") {
+        print!("\n{}", scaling()?.markdown());
+    }
+    Ok(())
+}

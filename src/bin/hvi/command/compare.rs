@@ -1,0 +1,62 @@
+//! `hvi compare`.
+
+use super::runner::{Limits, Runner};
+use super::{Answer, Input, output};
+use crate::fault::{Result, Sources};
+use crate::file::{Entrant, known_id};
+use hilbert_vi::Status;
+use hilbert_vi::report::Report;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Input,
+    /// Add this method, with its defaults, to those of the file; may be repeated
+    #[arg(long = "method", value_name = "ID")]
+    methods: Vec<String>,
+    /// Write the table (CSV, Markdown, LaTeX), the histories (CSV), the runs (JSON) and plots (SVG) to this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub fn run(arguments: &Arguments, json: bool, sources: &mut Sources) -> Result<Answer> {
+    let mut file = arguments.input.read(sources)?;
+    for name in &arguments.methods {
+        let entrant = Entrant::plain(known_id(name)?)?;
+        let is_taken = file.methods.iter().any(|other| other.label == entrant.label);
+        file.methods.push(entrant.labelled(if is_taken { " (defaults)" } else { "" }));
+    }
+    if file.methods.is_empty() {
+        crate::say("note: the file has no [[method]], so only the default solver runs");
+        file.methods.push(Entrant::plain("auto")?);
+    }
+    arguments.out.as_deref().map(output::prepare).transpose()?;
+    let runner = Runner::new(&file, &arguments.limits, arguments.out.is_some());
+    let (mut report, mut runs, mut success) = (Report::new(), Vec::new(), true);
+    let pairs = file.methods.iter().flat_map(|entrant| file.cases.iter().map(move |case| (entrant, case)));
+    for (entrant, case) in pairs.take_while(|_| !runner.was_interrupted()) {
+        let result = runner.run(entrant, case);
+        success &= result.as_ref().is_ok_and(|outcome| {
+            !matches!(outcome.status, Status::Diverged | Status::Unresolved | Status::Infeasible)
+        });
+        if json || arguments.out.is_some() {
+            runs.push(output::run_json(entrant.id, &entrant.label, &case.0, &result));
+        }
+        report.add(&entrant.label, &case.0, result);
+    }
+    let record = format!("{}\n", serde_json::json!({ "format": crate::file::FORMAT, "runs": runs }));
+    let late = arguments.out.as_deref().and_then(|folder| {
+        let files = report.files().map_err(Into::into);
+        files
+            .and_then(|files| {
+                output::write(folder, &[files, vec![("runs.json".into(), record.clone())]].concat())
+            })
+            .err()
+    });
+    let title = file.title.as_ref().map(|title| format!("{title}\n\n")).unwrap_or_default();
+    let text = if json { record } else { format!("{}\n", format!("{title}{report}").trim_end()) };
+    Ok(Answer { text, success: success && !runner.was_interrupted(), late })
+}

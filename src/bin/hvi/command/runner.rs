@@ -1,0 +1,94 @@
+//! Runs a method, with a progress bar on a terminal and an ear for Ctrl-C.
+
+use crate::file::{Entrant, File};
+use crate::point::Point;
+use hilbert_vi::run::History;
+use hilbert_vi::{Outcome, Result, Run, Start, Stop};
+use indicatif::ProgressBar;
+use std::io::IsTerminal;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+/// Limits that replace those of the file's [stop].
+#[derive(clap::Args)]
+pub struct Limits {
+    /// Stop each run after this many iterations
+    #[arg(long, value_name = "COUNT")]
+    max_iterations: Option<usize>,
+    /// Stop each run after this many seconds
+    #[arg(long, value_name = "SECONDS")]
+    max_seconds: Option<f64>,
+}
+
+pub struct Runner<'a> {
+    file: &'a File,
+    stop: Stop,
+    interrupted: Arc<AtomicBool>,
+    history: History,
+}
+
+/// Shows the count of iterations, from half a second on and until `done` closes.
+fn show_progress(name: &str, count: &AtomicUsize, done: &mpsc::Receiver<()>) {
+    let waits = |millis: u64| {
+        done.recv_timeout(Duration::from_millis(millis)) == Err(mpsc::RecvTimeoutError::Timeout)
+    };
+    if waits(500) {
+        let bar = ProgressBar::new_spinner();
+        bar.set_style(
+            indicatif::ProgressStyle::with_template(
+                "{spinner} {msg}: iteration {human_pos}, {per_sec:0}, {elapsed}",
+            )
+            .unwrap_or_else(|_| bar.style()),
+        );
+        bar.set_message(name.replace(char::is_control, " "));
+        while waits(100) {
+            bar.set_position(count.load(Relaxed) as u64);
+        }
+        bar.finish_and_clear();
+    }
+}
+
+impl<'a> Runner<'a> {
+    /// From here on Ctrl-C ends a run and not the program. A second one ends the program.
+    pub fn new(file: &'a File, limits: &Limits, keeps_history: bool) -> Self {
+        let interrupted = Arc::new(AtomicBool::new(false));
+        let flag = interrupted.clone();
+        let listening = ctrlc::set_handler(move || {
+            if flag.swap(true, Relaxed) {
+                std::process::exit(130);
+            }
+        });
+        listening.unwrap_or_else(|error| crate::say(&format!("note: Ctrl-C will lose the run: {error}")));
+        let stop = limits.max_iterations.into_iter().fold(file.stop.clone(), Stop::max_iterations);
+        let stop =
+            limits.max_seconds.into_iter().fold(stop, Stop::max_seconds).interrupt(interrupted.clone());
+        Self { file, stop, interrupted, history: if keeps_history { History::Thinned } else { History::Off } }
+    }
+
+    pub fn was_interrupted(&self) -> bool {
+        self.interrupted.load(Relaxed)
+    }
+
+    pub fn run(&self, entrant: &Entrant, (case, start): &(String, Start<Point>)) -> Result<Outcome<Point>> {
+        let (problem, count) = (self.file.statement.problem(entrant.split.as_ref()), AtomicUsize::new(0));
+        let run =
+            Run::new(&problem, &entrant.method, start.clone(), self.stop.clone())?.history(self.history);
+        if !std::io::stderr().is_terminal() {
+            return Ok(run.finish());
+        }
+        let ((running, done), name, count) =
+            (mpsc::channel(), format!("{}, case {case}", entrant.label), &count);
+        std::thread::scope(|scope| {
+            scope.spawn(move || show_progress(&name, count, &done));
+            let watched = run.observe(|iteration, _| {
+                count.store(iteration, Relaxed);
+                ControlFlow::Continue(())
+            });
+            let outcome = watched.finish();
+            drop(running);
+            Ok(outcome)
+        })
+    }
+}

@@ -1,0 +1,19 @@
+//! Limits on the input, well above real use. `docs/problem-files.md` lists them.
+
+/// The n of ℝⁿ.
+pub const DIMENSION: usize = 20_000_000;
+
+/// The entries of a dense matrix.
+pub const ENTRIES: usize = 200_000_000;
+
+/// Brackets, calls, signs and powers inside one another.
+pub const NESTING: usize = 200;
+
+/// Operations in a row, counted through the `[let]` names that an expression uses.
+pub const CHAIN: usize = 2000;
+
+/// Operations in all, with each use of a `[let]` name that depends on a variable written out.
+pub const OPERATIONS: usize = 200_000;
+
+pub const PROBLEM_BYTES: u64 = 64 << 20;
+pub const DATA_BYTES: u64 = 1 << 30;

@@ -1,0 +1,108 @@
+//! `hvi`: state a variational inequality in a text file, and get the answer, the table and the plots.
+
+mod command;
+mod data;
+mod expr;
+mod fault;
+mod file;
+#[cfg(test)]
+mod fuzz;
+mod lift;
+mod limits;
+mod point;
+mod space;
+
+use clap::{Parser, Subcommand};
+use command::{Answer, catalogue, check, compare, eval, solve};
+use fault::{Fault, Result, Sources};
+use std::io::Write;
+use std::process::ExitCode;
+
+const AFTER_HELP: &str = "\
+To begin:
+  hvi example starter-sequences > p.toml && hvi solve p.toml
+  hvi example owolabi-5-2 > p.toml && hvi compare p.toml --out results
+
+Exit status: 0 done, 1 not solved or a check failed, 2 bad input.";
+
+/// Variational inequalities in ℝⁿ, ℓ² and L², from a problem file
+#[derive(Parser)]
+#[command(name = "hvi", version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Write one JSON object to standard output
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve a problem, with the default solver or a published method
+    Solve(solve::Arguments),
+    /// Run every [[method]] of a file on every [[case]], and print a table
+    Compare(compare::Arguments),
+    /// Sample the adjoint identity, monotonicity and parameter ranges, and show any counter-example
+    Check(command::Input),
+    /// Print the value of an expression
+    Eval(eval::Arguments),
+    /// List the methods, or show one's recurrence, parameters and defaults
+    Methods {
+        /// A method, such as owolabi
+        id: Option<String>,
+    },
+    /// List the bundled problem files, or print one
+    Example {
+        /// An example, such as owolabi-5-2
+        name: Option<String>,
+    },
+}
+
+/// Expressions are walked by recursion, which at the limits needs more than a usual stack.
+const STACK: usize = 256 << 20;
+
+/// Without the control characters, from a file or a label, that could steer a terminal.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', " ")
+}
+
+/// Writes a line to standard error. If that is closed, there is no one to tell.
+fn say(text: &str) {
+    let _ = writeln!(std::io::stderr(), "{}", printable(text));
+}
+
+fn dispatch(Arguments { command, json }: &Arguments, sources: &mut Sources) -> Result<bool> {
+    let Answer { text, success, late } = match command {
+        Command::Solve(arguments) => solve::run(arguments, *json, sources),
+        Command::Compare(arguments) => compare::run(arguments, *json, sources),
+        Command::Check(input) => check::run(input, *json, sources),
+        Command::Eval(arguments) => eval::run(arguments, *json, sources),
+        Command::Methods { id } => catalogue::methods(id.as_deref(), *json),
+        Command::Example { name } => catalogue::example(name.as_deref(), *json),
+    }?;
+    match std::io::stdout().write_all(if *json { text } else { printable(&text) }.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Fault::new(format!("cannot write the output: {error}")))
+        }
+        _ => late.map_or(Ok(success), Err),
+    }
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let work = move || {
+        let mut sources = Sources::default();
+        dispatch(&arguments, &mut sources).map_err(|fault| sources.render(&fault))
+    };
+    let thread = std::thread::Builder::new()
+        .stack_size(STACK)
+        .spawn(work)
+        .map_err(|error| format!("error: cannot start: {error}"));
+    match thread.and_then(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))) {
+        Ok(success) => ExitCode::from(u8::from(!success)),
+        Err(message) => {
+            say(&message);
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Memory and threads.
+
+use crate::support::{exactly, run};
+use hilbert_vi::method::{Tseng, by_name, catalogue};
+use hilbert_vi::operator::{Affine, Identity, Linear, Sparse, compose, sum, transpose};
+use hilbert_vi::run::Method;
+use hilbert_vi::set::{Ball, BoxSet, Simplex};
+use hilbert_vi::{Auto, Condition, Problem, Run, Selection, Stop, Vector};
+use ndarray::{Array1, Array2};
+
+type X = Array1<f64>;
+
+fn allocations(problem: &Problem<X>, method: &dyn Method<X>, warm: usize) -> Option<u64> {
+    let mut run = Run::new(problem, method, X::ones(40), exactly(1000)).ok()?;
+    run.nth(warm).unwrap();
+    Some(allocation_counter::measure(|| assert!(run.nth(30).is_some())).count_total)
+}
+
+#[test]
+fn a_run_under_way_allocates_nothing() {
+    let a = Array2::<f64>::zeros((25, 40)).sample(1);
+    let gram = || compose(transpose(a.clone()), a.clone());
+    let vi = Problem::new()
+        .operator(Affine::new(sum(gram(), Identity), X::zeros(40).sample(2)))
+        .set(Simplex::new(1.0).unwrap());
+    let split = Problem::new()
+        .set(BoxSet::orthant())
+        .split(a.clone(), Condition::in_set(Ball::new(X::ones(25), 0.1).unwrap()));
+    for entry in catalogue() {
+        let counts = [&vi, &split.clone().select(Selection::least_norm())]
+            .map(|problem| allocations(problem, &by_name(entry.id(), &[]).unwrap(), 2));
+        assert!(
+            counts.contains(&Some(0)) && counts.iter().flatten().all(|&count| count == 0),
+            "{}: {counts:?}",
+            entry.id()
+        );
+    }
+    // The default solver first fills its memory of 30 steps.
+    let steep = X::from_shape_fn(40, |i| 0.7_f64.powi(i as i32));
+    let problem = Problem::new().operator(Affine::new(Array2::from_diag(&steep), -&steep * 2.0));
+    let mut run = Run::new(&problem, &Auto::default(), X::ones(40), Stop::new()).unwrap();
+    run.nth(500).unwrap();
+    assert_eq!(allocation_counter::measure(|| assert!(run.nth(30).is_some())).count_total, 0);
+}
+
+#[test]
+fn results_do_not_depend_on_the_number_of_threads() {
+    let n = 200_003;
+    let entries = (0..n).flat_map(|i| [(i, i, 2.0), (i, (7 * i + 1) % n, 0.3), (i, (i * i) % n, -0.1)]);
+    let (sparse, dense) =
+        (Sparse::from_triplets((n, n), entries).unwrap(), Array2::<f64>::zeros((300, 1001)).sample(1));
+    let problem = Problem::new()
+        .operator(Affine::new(sparse.clone(), X::zeros(n).sample(1)))
+        .set(Ball::about_zero(3.0).unwrap());
+    let work = || {
+        let x = run(&problem, &Tseng::default(), X::ones(n), exactly(5)).point;
+        let image = dense.image(&X::zeros(1001).sample(2)).unwrap();
+        [sparse.adjoint_image(&x).unwrap(), x, dense.adjoint_image(&image).unwrap(), image]
+    };
+    let on =
+        |threads: usize| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work);
+    assert!(on(1) == on(2) && on(1) == on(5));
+    // The plain twin of the sparse product on threads.
+    let x = X::zeros(n).sample(3);
+    let plain = X::from_shape_fn(n, |i| 2.0 * x[i] + 0.3 * x[(7 * i + 1) % n] - 0.1 * x[(i * i) % n]);
+    assert!(sparse.image(&x).unwrap().distance(&plain) < 1e-12);
+}
