@@ -5,9 +5,9 @@ mod experiments {
     pub mod common;
 }
 
-use experiments::anh::{PRINTED_4_2, entrants_4_1, run_4_2, spread_4_1, spread_4_3};
-use experiments::common::{Main, SEEDS};
-use hilbert_vi::report::Table;
+use experiments::anh::{PRINTED_4_2, entrants_4_1, method_4_3, problem_4_3, run_4_2, spread_4_1, spread_4_3};
+use experiments::common::{Main, SEEDS, uniform};
+use hilbert_vi::{Run, Stop, report::Table};
 
 fn main() -> Main {
     let mut table = Table::new(["example", "method", "rule", "printed", "min/median/max"]);
@@ -19,7 +19,10 @@ fn main() -> Main {
     }
     table.add(["4.3".into(), "anh".into(), "step 1e-9".into(), 84_027.into(), spread_4_3()?.into()]);
     println!("Anh (2025), Examples 4.1 and 4.3, from {SEEDS} random starts\n\n{table}");
-    println!("In Example 4.1, ρ = 0.99 is outside the theorem's range, which ends at 2/3.\n");
+    println!("In Example 4.1, ρ = 0.99 is outside the theorem's range, which ends at 2/3.");
+    let (problem, stop) = (problem_4_3()?, Stop::new().step(1e-9));
+    let last = Run::new(&problem, &method_4_3(), uniform(&[0.0; 3], 0), stop)?.finish().point;
+    println!("Example 4.3 prints the iterate [0.400055, -0.199997, 0.999936]; our first is {last:.6?}.\n");
 
     let mut table = Table::new(["distance", "printed", "computed", "printed iterate", "computed iterate"]);
     for (distance, count, iterate) in PRINTED_4_2 {

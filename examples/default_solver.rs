@@ -45,7 +45,7 @@ fn main() -> Main {
     let [(_, case), ..] = owolabi_5_2::cases()?;
     table.add(row("Anh 4.1", anh::problem_4_1()?, first, uniform(&[0.0; 4], 1))?);
     table.add(row("Anh 4.2", anh::problem_4_2()?, Anh::default().rho(0.99), [3.0, -7.0, 5.0])?);
-    table.add(row("Anh 4.3", anh::problem_4_3()?, Anh::default().mu0(4.0), uniform(&[0.0; 3], 1))?);
+    table.add(row("Anh 4.3", anh::problem_4_3()?, anh::method_4_3(), uniform(&[0.0; 3], 1))?);
     table.add(row("Van–Anh 1", van_anh::problem_1()?, VanAnh::default(), uniform(&[0.0; 4], 1))?);
     table.add(row(
         "Van–Anh 2",

@@ -17,7 +17,9 @@ fn main() -> Main {
         }
         println!("\nTo a distance of {distance:e}\n\n{table}");
     }
-    println!("The rival in Example 3 is not stated in the paper. `anh` with S = I stands in for it,");
+    println!(
+        "The paper cites the rival in Example 3 without its recurrence. `anh` with S = I stands in for it,"
+    );
     println!("from {} starts.", experiments::van_anh::STAND_IN_SEEDS);
     Ok(())
 }

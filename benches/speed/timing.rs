@@ -56,13 +56,14 @@ pub fn command(file: &str, iterations: usize, folder: &Path) -> Result<Timing, F
 /// The bytes per second that all cores read from arrays far larger than the caches.
 pub fn bandwidth() -> Result<f64, Failure> {
     let data = vec![1_u64; 1 << 26];
-    let (first, second) = data.split_at(1 << 25);
+    // Eight streams at a time, which memory serves faster than one.
+    let fold = |part: &[u64]| {
+        let streams: [&[u64]; 8] = std::array::from_fn(|i| &part[i << 17..][..1 << 17]);
+        (0..1 << 17).fold(0, |all, j| streams.iter().fold(all, |all, stream| all ^ stream[j]))
+    };
     let read = best(|| {
         let began = Instant::now();
-        let pairs = first.par_chunks(1 << 16).zip(second.par_chunks(1 << 16));
-        std::hint::black_box(
-            pairs.map(|(a, b)| a.iter().zip(b).fold(0, |all, (a, b)| all ^ a ^ b)).sum::<u64>(),
-        );
+        std::hint::black_box(data.par_chunks(1 << 20).map(fold).sum::<u64>());
         Ok(Timing { seconds: began.elapsed().as_secs_f64(), norm: 0.0 })
     })?;
     Ok(8.0 * data.len() as f64 / read.seconds)

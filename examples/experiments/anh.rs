@@ -67,8 +67,13 @@ pub fn problem_4_3() -> Result<Problem<[f64; 3]>> {
     Ok(vi.select(Selection::least_norm()).solution([0.4, -0.2, 1.0]))
 }
 
+/// Algorithm 3.3 with the parameters of Example 4.3.
+pub fn method_4_3() -> Anh {
+    Anh::default().mu0(4.0).mu(0.7)
+}
+
 /// The counts of Algorithm 3.3 from random starts, to a step of 10⁻⁹.
 pub fn spread_4_3() -> Result<Spread> {
-    let (problem, method) = (problem_4_3()?, Anh::default().mu0(4.0).mu(0.7));
+    let (problem, method) = (problem_4_3()?, method_4_3());
     Spread::of(|seed| count(&problem, &method, uniform(&[0.0; 3], seed), Stop::new().step(1e-9)))
 }

@@ -8,7 +8,7 @@ use hilbert_vi::set::{Ball, BoxSet};
 use hilbert_vi::{Condition, Problem, Result, Selection, Start, Stop, Vector};
 use std::f64::consts::PI;
 
-/// The sizes (N, m) of Table 1.
+/// The sizes (N, m) of Table 1. It heads its fourth column (10, 10) again; Figure 4 has (5, 10).
 pub const SIZES: [(usize, usize); 4] = [(5, 5), (10, 5), (10, 10), (5, 10)];
 
 /// The methods, with their printed counts.

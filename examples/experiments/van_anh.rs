@@ -63,7 +63,7 @@ fn spread<V: Vector, W: Vector>(
     })
 }
 
-/// All rows. The rival in Example 3 is not stated in the paper; `anh` stands in for it.
+/// All rows. The paper cites the rival in Example 3 without its recurrence; `anh` stands in for it.
 pub fn rows() -> [Row; 6] {
     fn second(gamma: f64, xi: f64, distance: f64) -> Result<Spread> {
         spread(|_| problem_2(), VanAnh::default().lambda(0.6).gamma(gamma).xi(xi), [0.0; 8], distance)

@@ -111,10 +111,15 @@ fn along_chords<V: Vector>(
         x.same_space(&out).map(|()| out)
     };
     let values = points.iter().map(value).collect::<Result<Vec<V>>>()?;
-    let mut worst = Worst::default();
+    // Where the terms of F cancel, its rounding error goes by its usual slope and not by its value.
+    let slope = |i: usize| values[i].distance(&values[i - 1]) / points[i].distance(&points[i - 1]);
+    let mut slopes: Vec<f64> = (1..points.len()).map(slope).filter(|slope| slope.is_finite()).collect();
+    slopes.sort_by(f64::total_cmp);
+    let (slope, mut worst) = (slopes.get(slopes.len() / 2).copied().unwrap_or(0.0), Worst::default());
     for at @ (i, j) in pairs(points.len()) {
         let chord = points[j].plus(-1.0, &points[i]);
-        let scale = (values[i].norm() + values[j].norm()) * (points[i].norm() + points[j].norm());
+        let size = points[i].norm() + points[j].norm();
+        let scale = (values[i].norm() + values[j].norm() + slope * size) * size;
         judge(&mut worst, at, [values[i].inner(&chord), values[j].inner(&chord)], scale);
     }
     worst.finding()

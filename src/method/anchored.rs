@@ -10,7 +10,7 @@ method! {
     ///
     /// - Problem: a VI.
     /// - Assumes: F monotone and L-Lipschitz.
-    /// - Converges: strongly, to the solution nearest to x₀, with a residual that falls like 1/n.
+    /// - Converges: strongly, to the solution nearest to x₀. With the default βₙ, the residual falls like 1/n.
     /// - Cost: two each of F and P_C.
     /// - Departures: the paper has no set. If the problem selects by an anchor, that takes the place
     ///   of x₀. Any other selection is not followed.

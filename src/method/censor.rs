@@ -11,7 +11,7 @@ method! {
     /// - Assumes: F and G α-inverse strongly monotone.
     /// - Converges: weakly, to some solution.
     /// - Cost: one each of F, G, P_C, P_Q, A and A*.
-    /// - Departures: none.
+    /// - Departures: the theorem also assumes its (11), which later authors dispensed with.
     CensorGibaliReich = "censor-gibali-reich", treats SplitVi, from n = 1;
     /// λ in (0, 2α), the step size in both spaces.
     lambda: chosen("α") in Range::Positive;

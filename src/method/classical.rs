@@ -57,7 +57,7 @@ method! {
     /// The forward-backward-forward method of Tseng (2000), as (5) of Owolabi et al. (2023).
     ///
     /// ```text
-    /// yₙ = P_C(xₙ − λFxₙ)     xₙ₊₁ = yₙ − λ(Fyₙ − Fxₙ),  from n = 1
+    /// yₙ = P_C(xₙ − λFxₙ)     xₙ₊₁ = yₙ − λ(Fyₙ − Fxₙ),  from n = 0
     /// ```
     ///
     /// - Problem: a VI.
@@ -65,7 +65,7 @@ method! {
     /// - Converges: weakly, to some solution.
     /// - Cost: two of F, one of P_C.
     /// - Departures: none.
-    Tseng = "tseng", treats Plain, from n = 1;
+    Tseng = "tseng", treats Plain, from n = 0;
     /// λ in (0, 1/L), the step size.
     step: chosen("0.7/L, lowered if the run meets a steeper slope") in Range::Positive;
 }
@@ -82,7 +82,7 @@ method! {
     ///
     /// ```text
     /// yₙ = P_C(xₙ − λFxₙ)     Hₙ = {z: ⟨xₙ − λFxₙ − yₙ, z − yₙ⟩ ≤ 0}
-    /// xₙ₊₁ = P_Hₙ(xₙ − λFyₙ),  from n = 1
+    /// xₙ₊₁ = P_Hₙ(xₙ − λFyₙ),  from n = 0
     /// ```
     ///
     /// - Problem: a VI.
@@ -90,7 +90,7 @@ method! {
     /// - Converges: weakly, to some solution.
     /// - Cost: two of F, one of P_C.
     /// - Departures: none.
-    SubgradientExtragradient = "subgradient-extragradient", treats Plain, from n = 1;
+    SubgradientExtragradient = "subgradient-extragradient", treats Plain, from n = 0;
     /// λ in (0, 1/L), the step size.
     step: chosen("0.7/L, lowered if the run meets a steeper slope") in Range::Positive;
 }

@@ -66,6 +66,7 @@ macro_rules! method {
             fn start(&self, setup: &$crate::run::Setup<V, W>) -> $crate::Result<$crate::run::Step<V, W>> {
                 use $crate::method::range::Range;
                 Self::ENTRY.admit(setup)?;
+                setup.first_index.set($first);
                 $(
                     if let Some(value) = method!(@given $kind self.$name) {
                         Range::check($range, stringify!($name), &value, $first, setup)?;

@@ -19,11 +19,11 @@ method! {
     ///   multiplier λ ends at 0, and in general it does not. The residual is that of the split VI.
     /// - Cost: two each of F, G, A and A*; one each of P_C and P_Q.
     /// - Departures: the printed text is garbled, so the recurrence is derived afresh, with H = hI.
-    ///   The printed γ = −1.5 diverges.
+    ///   The γ = −1.5 of Example 5.1 diverges.
     HeLingXu = "he-ling-xu", treats SplitVi, from n = 1;
     /// γ in (0, 2), the relaxation.
     gamma: number(1.5) in Range::Below(2.0);
-    /// ρ in (0, 3); with a larger μ₁ it may go down to −3.
+    /// ρ below 3, and above both −3 and (ν − 1)μ₁/(2h‖A‖²).
     rho: number(2.5) in Range::Between(-3.0, 3.0);
     /// ν in (0, 1), the margin in the bounds on μ₁ and μ₂.
     nu: number(0.8) in Range::Below(1.0);
@@ -91,6 +91,13 @@ impl HeLingXu {
                 }
                 mu
             });
+        let least = (self.nu - 1.0) * mu1 / (2.0 * h * square);
+        if self.rho <= least {
+            setup.problem().warn(format!(
+                "`rho` = {} is outside the theorem's range, which starts at about {least:.3e}",
+                self.rho
+            ));
+        }
         [h, mu1, mu2]
     }
 

@@ -33,8 +33,8 @@ method! {
     lambda: number(1.5) in Range::Positive;
     /// η in (0, ξ).
     eta: number(0.22) in Range::Below(1.0);
-    /// ξ in (η, 1/(1 + √(1 + L²))).
-    xi: number(0.27) in Range::Below(0.5);
+    /// ξ in (η, 1/(1 + √(1 + L²))), with L ≥ 1. The default needs L < 2.5.
+    xi: number(0.27) in Range::Below(std::f64::consts::SQRT_2 - 1.0);
 }
 
 impl Owolabi {

@@ -22,9 +22,10 @@ pub(super) enum Range {
     Below(f64),
     /// From 0 up, and by the theorem below this.
     ZeroOrBelow(f64),
-    /// A selection's weight: by the theorem in (0, 1], tending to 0, with an infinite sum.
+    /// A selection's weight: by the theorem in (0, 1), tending to 0, with an infinite sum. A first
+    /// weight of 1, as Thang and Loan have it, does no harm.
     Vanishing,
-    /// By the theorem between these two.
+    /// By the theorem strictly between these two.
     Between(f64, f64),
 }
 
@@ -59,10 +60,10 @@ impl Range {
             Self::Positive | Self::Fraction | Self::NotNegative => return Ok(()),
             Self::Below(high) | Self::ZeroOrBelow(high) => (0.0, high),
             Self::Vanishing => (0.0, 1.0 + f64::EPSILON),
-            Self::Between(low, high) => (low, high),
+            Self::Between(low, high) => (low.next_up(), high),
         };
         if let Some(n) = indices(value, first).find(|&n| !(low..high).contains(&value.at(n))) {
-            let (value, place, high) = (value.at(n), place(n), high as f32);
+            let (value, place, low, high) = (value.at(n), place(n), low as f32, high as f32);
             setup.problem().warn(format!(
                 "`{name}` = {value}{place} is outside the theorem's range, from {low} to {high}"
             ));
@@ -106,7 +107,9 @@ pub(super) fn limited<V: Vector, W: Vector>(
         return Schedule::from(if limit.is_finite() && limit > 0.0 { share * limit } else { 1.0 });
     };
     let limit = setup.aside(limit);
-    if let Some(step) = indices(given, 1).map(|n| given.at(n)).find(|&step| step >= limit) {
+    if let Some(step) =
+        indices(given, setup.first_index.get()).map(|n| given.at(n)).find(|&step| step > limit)
+    {
         setup.problem().warn(format!(
             "`{name}` = {step} is outside the theorem's range, which ends at about {limit:.3e}"
         ));

@@ -17,7 +17,7 @@ method! {
     /// αₙ, the selection's weight, which tends to 0 and has an infinite sum.
     alpha: schedule("1/(n + 2)", |n: f64| 1.0 / (n + 2.0)) in Range::Vanishing;
     /// βₙ in (0, 1), the relaxation in H₁.
-    beta: schedule("0.25", 0.25) in Range::ZeroOrBelow(1.0);
+    beta: schedule("0.25", 0.25) in Range::Between(0.0, 1.0);
     /// λ in (0, 2η], the step size in both spaces.
     lambda: chosen("η") in Range::Positive;
     /// γ in (0, 1/‖A‖²), the split step.

@@ -13,9 +13,9 @@ method! {
     /// - Assumes: F monotone and L-Lipschitz; T nonexpansive.
     /// - Converges: weakly, to some solution.
     /// - Cost: two of F, three of P_C, one each of A, A* and T.
-    /// - Departures: none.
+    /// - Departures: a κ-demicontractive T is taken too, and the start need not be in C.
     TianJiang = "tian-jiang", treats FixedPoint, from n = 1;
-    /// τₙ in (0, 1/‖A‖²), the split step.
+    /// τₙ in (0, (1 − κ)/‖A‖²), the split step.
     tau: chosen("0.9(1 − κ)/‖A‖^2") in Range::Positive;
     /// λₙ in (0, 1/L), the step size.
     lambda: chosen("0.7/L, lowered if the run meets a steeper slope") in Range::Positive;
@@ -33,11 +33,11 @@ method! {
     /// - Assumes: F monotone and L-Lipschitz; T nonexpansive.
     /// - Converges: strongly, to the selected solution.
     /// - Cost: two of F, three of P_C, one each of A, A*, T and g.
-    /// - Departures: none.
+    /// - Departures: a κ-demicontractive T is taken too, and the start need not be in C.
     TianJiangViscosity = "tian-jiang-viscosity", treats FixedPoint, from n = 1;
     /// αₙ, the selection's weight, which tends to 0 and has an infinite sum.
     alpha: schedule("1/(2n + 1)", |n: f64| 1.0 / (2.0 * n + 1.0)) in Range::Vanishing;
-    /// τₙ in (0, 1/‖A‖²), the split step.
+    /// τₙ in (0, (1 − κ)/‖A‖²), the split step.
     tau: chosen("0.9(1 − κ)/‖A‖^2") in Range::Positive;
     /// λₙ in (0, 1/L), the step size.
     lambda: chosen("0.7/L, lowered if the run meets a steeper slope") in Range::Positive;

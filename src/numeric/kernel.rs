@@ -59,12 +59,12 @@ pub(crate) fn sum_in_lanes<T: Element>(a: &[T], b: &[T], term: impl Fn(f64, f64)
 
 #[inline(always)]
 fn sum_in_order<T: Element>(a: &[T], b: &[T], term: impl Fn(f64, f64) -> f64) -> f64 {
-    a.iter().zip(b).map(|(a, b)| term(a.as_(), b.as_())).sum()
+    a.iter().zip(b).map(|(a, b)| term(a.as_(), b.as_())).reduce(|sum, term| sum + term).unwrap_or(0.0)
 }
 
 #[inline(always)]
 fn reduce<T: Element>(a: &[T], b: &[T], term: impl Fn(f64, f64) -> f64 + Sync + Copy) -> f64 {
-    if a.len() < LANES { sum_in_order(a, b, term) + 0.0 } else { reduce_long(a, b, term) }
+    if a.len() < LANES { sum_in_order(a, b, term) } else { reduce_long(a, b, term) }
 }
 
 #[inline(never)]

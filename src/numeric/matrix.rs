@@ -2,6 +2,7 @@
 
 use super::kernel::{Element, sum_in_lanes, vectorized};
 use super::parallel::{self, THRESHOLD};
+use std::array::from_fn;
 
 /// Matrices with fewer entries than this go through the plain loops.
 const SMALL: usize = 64;
@@ -19,9 +20,27 @@ fn add_rows_plainly<T: Element>(rows: &[T], y: &[T], out: &mut [T]) {
     }
 }
 
+/// Rows that are read side by side. Memory serves several streams faster than one.
+const STREAMS: usize = 8;
+
 #[inline(always)]
 fn dot_block<T: Element>(rows: &[T], x: &[T], out: &mut [T]) {
-    for (row, out) in rows.chunks_exact(x.len()).zip(out) {
+    let (width, (groups, rest), (quads, last)) =
+        (x.len(), out.as_chunks_mut::<STREAMS>(), x.as_chunks::<4>());
+    for (out, block) in groups.iter_mut().zip(rows.chunks_exact(STREAMS * width)) {
+        let rows: [&[[T; 4]]; STREAMS] = from_fn(|r| &block[r * width..].as_chunks().0[..quads.len()]);
+        let mut sums = [[0.0; 4]; STREAMS];
+        for (j, x) in quads.iter().enumerate() {
+            for r in 0..STREAMS {
+                sums[r] = from_fn(|i| sums[r][i] + rows[r][j][i].as_() * x[i].as_());
+            }
+        }
+        for r in 0..STREAMS {
+            let ends = block[r * width + 4 * quads.len()..].iter().zip(last).map(|(a, x)| a.as_() * x.as_());
+            out[r] = T::nearest(sums[r].into_iter().chain(ends).sum());
+        }
+    }
+    for (out, row) in rest.iter_mut().zip(rows[groups.len() * STREAMS * width..].chunks_exact(width)) {
         *out = T::nearest(sum_in_lanes(row, x, |a, x| a * x));
     }
 }
@@ -34,26 +53,31 @@ pub(crate) fn dot_rows<T: Element>(rows: &[T], x: &[T], out: &mut [T]) {
     } else if rows.len() < THRESHOLD {
         vectorized!(dot_block(rows, x, out));
     } else {
-        let chunk = (THRESHOLD / 2).div_ceil(x.len());
+        let chunk = (THRESHOLD / 2).div_ceil(x.len()).next_multiple_of(STREAMS);
         parallel::fill(out, chunk, |r, out| vectorized!(dot_block(&rows[r.start * x.len()..], x, out)));
     }
 }
 
-/// The entries of Aᵀy from column `first` on, four rows at a time.
+/// The entries of Aᵀy from column `first` on. Rows whose weight is 0 are not read: in a split step
+/// those are the constraints that hold already.
 #[inline(always)]
 fn add_block<T: Element>(rows: &[T], width: usize, first: usize, y: &[T], out: &mut [T]) {
-    let n = out.len();
+    let (n, mut waiting, mut count) = (out.len(), [0; STREAMS], 0);
     let row = |i: usize| &rows[i * width + first..][..n];
-    let (fours, rest) = y.as_chunks::<4>();
     out.fill(T::zero());
-    for (i, y) in fours.iter().enumerate() {
-        let (a, b, c, d) = (row(4 * i), row(4 * i + 1), row(4 * i + 2), row(4 * i + 3));
-        for j in 0..n {
-            out[j] = out[j] + y[0] * a[j] + y[1] * b[j] + y[2] * c[j] + y[3] * d[j];
+    for i in (0..y.len()).filter(|&i| y[i] != T::zero()) {
+        waiting[count] = i;
+        count = (count + 1) % STREAMS;
+        if count == 0 {
+            let (rows, weights): ([&[T]; STREAMS], [T; STREAMS]) =
+                (from_fn(|r| row(waiting[r])), from_fn(|r| y[waiting[r]]));
+            for j in 0..n {
+                out[j] = (0..STREAMS).fold(out[j], |sum, r| sum + weights[r] * rows[r][j]);
+            }
         }
     }
-    for (i, &y) in (4 * fours.len()..).zip(rest) {
-        out.iter_mut().zip(row(i)).for_each(|(out, &a)| *out = *out + y * a);
+    for &i in &waiting[..count] {
+        out.iter_mut().zip(row(i)).for_each(|(out, &a)| *out = *out + y[i] * a);
     }
 }
 
@@ -71,31 +95,43 @@ pub(crate) fn add_rows<T: Element>(rows: &[T], y: &[T], out: &mut [T]) {
     }
 }
 
-/// A matrix in compressed rows.
-pub(crate) struct SparseRows<'a> {
-    pub(crate) starts: &'a [usize],
-    pub(crate) columns: &'a [u32],
-    pub(crate) values: &'a [f64],
+/// A rule that gives a number for entry i of a vector of ℝⁿ, counted from 0, and its value.
+pub type EntryRule<'a> = &'a (dyn Fn(usize, f64) -> f64 + Sync);
+
+/// The shares of a matrix whose sums are kept apart. Their number is fixed, and so is the rounding.
+const SHARES: usize = 16;
+
+/// Whether a matrix is too large for the caches, and a few of its rows are not.
+pub(crate) fn is_worth_one_pass(rows: usize, columns: usize) -> bool {
+    rows * columns >= 1 << 20 && rows >= SHARES * STREAMS && columns <= 1 << 15
 }
 
-impl SparseRows<'_> {
-    /// out ← Ax + offset.
-    pub(crate) fn multiply(&self, x: &[f64], offset: Option<&[f64]>, out: &mut [f64]) {
-        let block = |first: usize, out: &mut [f64]| {
-            for (i, (out, &[from, to])) in
-                (first..).zip(out.iter_mut().zip(self.starts[first..].array_windows()))
-            {
-                let entries = self.values[from..to].iter().zip(&self.columns[from..to]);
-                *out = entries
-                    .fold(offset.map_or(0.0, |offset| offset[i]), |sum, (a, &j)| sum + a * x[j as usize]);
+/// y ← rule(Ax) and out ← Aᵀy, in one pass over the matrix: each few rows are used twice while they
+/// are in the cache.
+pub(crate) fn there_and_back<T: Element>(rows: &[T], x: &[T], rule: EntryRule, y: &mut [T], out: &mut [T]) {
+    use rayon::prelude::*;
+    thread_local!(static SUMS: std::cell::Cell<Vec<f64>> = const { std::cell::Cell::new(Vec::new()) });
+    let (width, share, mut sums) = (x.len(), y.len().div_ceil(SHARES).next_multiple_of(STREAMS), SUMS.take());
+    sums.clear();
+    sums.resize(SHARES * width, 0.0);
+    y.par_chunks_mut(share).zip(sums.par_chunks_mut(width)).enumerate().for_each(|(index, (y, sum))| {
+        for (first, y) in (index * share..).step_by(STREAMS).zip(y.chunks_mut(STREAMS)) {
+            vectorized!(dot_block(&rows[first * width..], x, y));
+            for (i, y) in (first..).zip(y) {
+                *y = T::nearest(rule(i, y.as_()));
+                if *y != T::zero() {
+                    vectorized!(add_row(y.as_(), &rows[i * width..], sum));
+                }
             }
-        };
-        if self.values.len() < THRESHOLD {
-            block(0, out)
-        } else {
-            parallel::fill(out, 1 << 12, |r, out| block(r.start, out))
         }
-    }
+    });
+    out.iter_mut().enumerate().for_each(|(j, out)| *out = T::nearest(sums[j..].iter().step_by(width).sum()));
+    SUMS.set(sums);
+}
+
+#[inline(always)]
+fn add_row<T: Element>(weight: f64, row: &[T], sum: &mut [f64]) {
+    sum.iter_mut().zip(row).for_each(|(sum, a)| *sum += weight * a.as_());
 }
 
 #[cfg(test)]
@@ -115,6 +151,12 @@ mod tests {
             let (mut tuned, mut plain) = (vec![f64::NAN; n], vec![0.0; n]);
             add_rows(&a, &y, &mut tuned);
             add_rows_plainly(&a, &y, &mut plain);
+            assert_eq!(tuned, plain);
+            let (mut gap, mut image) = (vec![f64::NAN; m], vec![0.0; m]);
+            there_and_back(&a, &x, &|i, value| value.max(0.0) * y[i], &mut gap, &mut tuned);
+            dot_rows_plainly(&a, &x, &mut image);
+            assert!((0..m).all(|i| gap[i] == image[i].max(0.0) * y[i]));
+            add_rows_plainly(&a, &gap, &mut plain);
             assert_eq!(tuned, plain);
         }
     }

@@ -4,6 +4,7 @@ pub(crate) mod kernel;
 pub(crate) mod least_squares;
 pub(crate) mod matrix;
 pub(crate) mod parallel;
+pub(crate) mod sparse;
 pub(crate) mod zeta;
 
 /// `numerator / denominator`, or `otherwise` where the quotient is 0/0 or overflows.

@@ -3,7 +3,7 @@
 use super::Linear;
 use crate::error::{Error, Result};
 use crate::numeric::matrix;
-use crate::space::{Element, Vector};
+use crate::space::{Element, EntryRule, Vector};
 use ndarray::{Array1, Array2, ArrayView2};
 
 /// A matrix with M rows of N entries.
@@ -74,6 +74,25 @@ impl<T: Element> Linear<Array1<T>> for Array2<T> {
 
     fn apply_adjoint(&self, y: &Array1<T>, out: &mut Array1<T>) {
         multiply(self.t(), y, out);
+    }
+
+    fn apply_there_and_back(
+        &self,
+        x: &Array1<T>,
+        rule: EntryRule,
+        y: &mut Array1<T>,
+        out: &mut Array1<T>,
+    ) -> bool {
+        let fits = self.dim() == (y.len(), x.len())
+            && out.len() == x.len()
+            && matrix::is_worth_one_pass(y.len(), x.len());
+        let (true, Some(rows), Some(x), Some(y), Some(out)) =
+            (fits, self.as_slice(), x.as_slice(), y.as_slice_mut(), out.as_slice_mut())
+        else {
+            return false;
+        };
+        matrix::there_and_back(rows, x, rule, y, out);
+        true
     }
 
     fn range_zero(&self, x: &Array1<T>) -> Result<Array1<T>> {

@@ -1,7 +1,7 @@
 //! The trait of bounded linear operators.
 
 use crate::error::Result;
-use crate::space::Vector;
+use crate::space::{EntryRule, Vector};
 use std::sync::Arc;
 
 /// A bounded linear operator A: V → W, with its adjoint. [`check::adjoint`](crate::check::adjoint)
@@ -24,6 +24,12 @@ pub trait Linear<V: Vector, W: Vector = V>: Send + Sync {
     fn apply_plus(&self, x: &V, offset: &W, out: &mut W) {
         self.apply(x, out);
         out.accumulate(1.0, [(1.0, offset)]);
+    }
+
+    /// y ← Ax with `rule` applied to each entry, and out ← A*y, if the operator can do both in one pass
+    /// over memory. If not, it does nothing and returns false, as the default does.
+    fn apply_there_and_back(&self, _x: &V, _rule: EntryRule, _y: &mut W, _out: &mut V) -> bool {
+        false
     }
 
     /// Ax as a new vector.
@@ -60,6 +66,10 @@ impl<V: Vector, W: Vector, A: Linear<V, W> + ?Sized> Linear<V, W> for Arc<A> {
 
     fn apply_plus(&self, x: &V, offset: &W, out: &mut W) {
         (**self).apply_plus(x, offset, out);
+    }
+
+    fn apply_there_and_back(&self, x: &V, rule: EntryRule, y: &mut W, out: &mut V) -> bool {
+        (**self).apply_there_and_back(x, rule, y, out)
     }
 }
 

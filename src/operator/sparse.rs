@@ -3,12 +3,10 @@
 use super::Linear;
 use super::dense::{matrix_range, on_slices};
 use crate::error::{Error, Result};
-use crate::numeric::matrix::SparseRows;
+use crate::numeric::sparse::Product;
 use ndarray::Array1;
-use sprs::{CsMatI, TriMatI};
+use sprs::TriMatI;
 use std::sync::OnceLock;
-
-type Rows = CsMatI<f64, u32, usize>;
 
 /// A sparse matrix on ℝⁿ.
 ///
@@ -22,9 +20,9 @@ type Rows = CsMatI<f64, u32, usize>;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sparse {
-    rows: Rows,
-    /// Made at the first use of the adjoint, so that it too works row by row, on threads.
-    columns: OnceLock<Rows>,
+    forward: Product,
+    /// Made at the first use of the adjoint, so that it too runs on threads.
+    backward: OnceLock<Product>,
 }
 
 impl Sparse {
@@ -53,28 +51,31 @@ impl Sparse {
             }
             triplets.add_triplet(row, column, value);
         }
-        Ok(Self { rows: triplets.to_csr(), columns: OnceLock::new() })
+        Ok(Self { forward: Product::new(triplets.to_csr()), backward: OnceLock::new() })
     }
 
     /// The numbers of rows and columns.
     pub fn shape(&self) -> (usize, usize) {
-        self.rows.shape()
+        self.forward.rows.shape()
     }
 }
 
-fn multiply(a: &Rows, x: &Array1<f64>, offset: Option<&[f64]>, out: &mut Array1<f64>) {
-    let starts = a.indptr();
-    let rows = SparseRows { starts: starts.raw_storage(), columns: a.indices(), values: a.data() };
-    on_slices(a.shape(), x, out, |x, out| rows.multiply(x, offset, out));
+fn multiply(a: &Product, x: &Array1<f64>, offset: Option<&[f64]>, out: &mut Array1<f64>) {
+    on_slices(a.rows.shape(), x, out, |x, out| a.multiply(x, offset, out));
 }
 
 impl Linear<Array1<f64>> for Sparse {
     fn apply(&self, x: &Array1<f64>, out: &mut Array1<f64>) {
-        multiply(&self.rows, x, None, out);
+        multiply(&self.forward, x, None, out);
     }
 
     fn apply_adjoint(&self, y: &Array1<f64>, out: &mut Array1<f64>) {
-        multiply(self.columns.get_or_init(|| self.rows.transpose_view().to_csr()), y, None, out);
+        multiply(
+            self.backward.get_or_init(|| Product::new(self.forward.rows.transpose_view().to_csr())),
+            y,
+            None,
+            out,
+        );
     }
 
     fn range_zero(&self, x: &Array1<f64>) -> Result<Array1<f64>> {
@@ -82,12 +83,12 @@ impl Linear<Array1<f64>> for Sparse {
     }
 
     fn domain_zero(&self, y: &Array1<f64>) -> Result<Array1<f64>> {
-        matrix_range((self.rows.cols(), self.rows.rows()), y)
+        matrix_range((self.forward.rows.cols(), self.forward.rows.rows()), y)
     }
 
     fn apply_plus(&self, x: &Array1<f64>, offset: &Array1<f64>, out: &mut Array1<f64>) {
-        let plain = offset.as_slice().filter(|offset| offset.len() == self.rows.rows());
-        multiply(&self.rows, x, plain, out);
+        let plain = offset.as_slice().filter(|offset| offset.len() == self.forward.rows.rows());
+        multiply(&self.forward, x, plain, out);
         if plain.is_none() {
             crate::Vector::accumulate(out, 1.0, [(1.0, offset)]);
         }

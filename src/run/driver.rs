@@ -70,6 +70,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             start: &start,
             image: image.as_ref(),
             stop: &stop.clone().settled(false)?,
+            first_index: Cell::new(1),
             checking: Cell::default(),
             off_the_clock: Cell::default(),
         };

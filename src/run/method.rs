@@ -100,6 +100,8 @@ pub struct Setup<'a, V, W = V> {
     pub(super) start: &'a Start<V>,
     pub(super) image: Option<&'a W>,
     pub(crate) stop: &'a Stop,
+    /// The first n of a published method, from which its schedules are checked.
+    pub(crate) first_index: Cell<usize>,
     /// Set during an estimate that serves only to check a range.
     pub(super) checking: Cell<bool>,
     /// The time spent on such estimates.

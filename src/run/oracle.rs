@@ -2,8 +2,9 @@
 
 use super::Status;
 use crate::error::Error;
+use crate::numeric::kernel::clamp;
 use crate::operator::Operator;
-use crate::problem::{Problem, Rule, Target, Vi};
+use crate::problem::{Problem, Rule, Split, Target, Vi};
 use crate::space::{Vector, validate};
 use std::cell::{Cell, RefCell};
 
@@ -180,6 +181,26 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
             out.combine([(1.0, y)]);
             vi.project(out);
         }
+    }
+
+    /// gap ← (P_Q − I)Ax and out ← A*gap in one pass, where Q is a box and A can do that. Returns
+    /// whether it was done.
+    pub(crate) fn pull_toward_box(&self, x: &V, gap: &mut W, out: &mut V) -> bool {
+        let Some(Split { linear, target: Target::Vi(Vi { set: Some(set), .. }) }) = &self.problem.split
+        else {
+            return false;
+        };
+        let rule = |i: usize, value: f64| {
+            set.entry_bounds(i).map_or(f64::NAN, |(lower, upper)| clamp(value, lower, upper) - value)
+        };
+        let done = set.entry_bounds(0).is_some()
+            && !self.tally.watching.get()
+            && linear.apply_there_and_back(x, &rule, gap, out);
+        if done {
+            self.tally.evaluations.set(self.tally.evaluations.get() + 2);
+            self.tally.projected(Ok(()));
+        }
+        done
     }
 
     /// The demicontractive constant of T: as given for a map, and 0 for a projection.

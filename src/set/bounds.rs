@@ -3,6 +3,8 @@
 use super::Set;
 use crate::error::{Error, Result};
 use crate::space::{Bound, Pointwise, validate};
+use ndarray::Array1;
+use std::any::Any;
 
 /// The box lower ≤ x ≤ upper: entry by entry, term by term, or point by point.
 ///
@@ -72,6 +74,14 @@ impl<V: Pointwise> Set<V> for BoxSet<V> {
         let mut raised = nearest.clone();
         raised.clamp_between(&self.lower, &Bound::Constant(f64::INFINITY));
         if raised.distance(&nearest) > 1e-13 * raised.norm().max(size) { Err(crossed()) } else { Ok(()) }
+    }
+
+    fn entry_bounds(&self, index: usize) -> Option<(f64, f64)> {
+        let at = |bound: &Bound<V>| match bound {
+            Bound::Constant(constant) => Some(*constant),
+            Bound::Vector(vector) => (vector as &dyn Any).downcast_ref::<Array1<f64>>()?.get(index).copied(),
+        };
+        at(&self.lower).zip(at(&self.upper))
     }
 
     #[inline]

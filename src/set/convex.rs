@@ -22,6 +22,12 @@ pub trait Set<V: Vector>: Send + Sync {
         self.project(out)
     }
 
+    /// The bounds on entry `index`, counted from 0, if this is a box of ℝⁿ. They let a split step
+    /// save a pass over a large matrix.
+    fn entry_bounds(&self, _index: usize) -> Option<(f64, f64)> {
+        None
+    }
+
     /// The projection of `x`, as a new vector.
     fn projection(&self, x: &V) -> Result<V> {
         self.check(x)?;
@@ -46,6 +52,10 @@ impl<V: Vector, C: Set<V> + ?Sized> Set<V> for Arc<C> {
 
     fn project_step(&self, x: &V, c: f64, d: &V, out: &mut V) -> Result<()> {
         (**self).project_step(x, c, d, out)
+    }
+
+    fn entry_bounds(&self, index: usize) -> Option<(f64, f64)> {
+        (**self).entry_bounds(index)
     }
 }
 

@@ -18,6 +18,7 @@ mod sequence;
 mod vector;
 
 pub use crate::numeric::kernel::Element;
+pub use crate::numeric::matrix::EntryRule;
 pub(crate) use basis::Basis;
 pub use function::Function;
 pub use pointwise::{Bound, Pointwise};

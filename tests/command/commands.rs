@@ -176,6 +176,7 @@ fn check_shows_a_counter_example() {
     );
     check("R^2", "[vi]\noperator = '[x[2], -x[1]]'", 0);
     check("R^2", "[vi]\noperator = 'x.^2'\nset = 'orthant'", 0);
+    check("L2[0, 1]", "solution = 'fun(t)'\n[vi]\noperator = 'x - kernel(3 * t * s) * x'", 0);
     check("R^2", "[select]\ncontraction = '2x'", 1);
     check("R^2", "[[method]]\nname = 'owolabi'\nlambda = -1", 1);
     assert_has(

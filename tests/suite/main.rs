@@ -5,6 +5,7 @@ mod convergence;
 mod example_5_2;
 mod function;
 mod laws;
+mod layers;
 mod operators;
 mod papers;
 mod recurrences;

@@ -65,3 +65,13 @@ fn results_do_not_depend_on_the_number_of_threads() {
     let plain = X::from_shape_fn(n, |i| 2.0 * x[i] + 0.3 * x[(7 * i + 1) % n] - 0.1 * x[(i * i) % n]);
     assert!(sparse.image(&x).unwrap().distance(&plain) < 1e-12);
 }
+
+#[test]
+fn one_pass_over_a_large_matrix_gives_the_iterates_of_two() {
+    let (a, lower) = (Array2::<f64>::zeros((1003, 1100)).sample(1), X::zeros(1003).sample(2));
+    let target = || Condition::in_set(BoxSet::new(lower.clone(), 2.0).unwrap());
+    let [one, two] =
+        [Problem::new().split(a.clone(), target()), Problem::new().split(transpose(transpose(a)), target())]
+            .map(|problem| run(&problem, &by_name("anh", &[]).unwrap(), X::ones(1100), exactly(5)));
+    assert!(one.counts == two.counts && one.point.distance(&two.point) < 1e-12 && one.point != two.point);
+}

@@ -3,6 +3,7 @@
 use crate::point::{Held, Point};
 use hilbert_vi::operator::Linear;
 use hilbert_vi::set::Set;
+use hilbert_vi::space::EntryRule;
 use hilbert_vi::{Error, Result, Vector};
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -47,6 +48,11 @@ impl<T: Held, U: Held, A: Linear<T, U>> Linear<Point> for Lifted<A, T, U> {
         }
     }
 
+    fn apply_there_and_back(&self, x: &Point, rule: EntryRule, y: &mut Point, out: &mut Point) -> bool {
+        let held = T::of(x).zip(U::of_mut(y)).zip(T::of_mut(out));
+        held.is_some_and(|((x, y), out)| self.0.apply_there_and_back(x, rule, y, out))
+    }
+
     fn range_zero(&self, x: &Point) -> Result<Point> {
         self.0.range_zero(T::of(x).ok_or_else(foreign)?).map(Into::into)
     }
@@ -63,6 +69,10 @@ impl<T: Held, C: Set<T>> Set<Point> for Lifted<C, T, T> {
 
     fn check(&self, x: &Point) -> Result<()> {
         self.0.check(T::of(x).ok_or_else(foreign)?)
+    }
+
+    fn entry_bounds(&self, index: usize) -> Option<(f64, f64)> {
+        self.0.entry_bounds(index)
     }
 
     fn project_step(&self, x: &Point, c: f64, d: &Point, out: &mut Point) -> Result<()> {

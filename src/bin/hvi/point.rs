@@ -107,13 +107,14 @@ impl Point {
     }
 }
 
+/// Not inlined: three spaces in each line of each method would take minutes to compile.
 impl Vector for Point {
-    #[inline]
+    #[inline(never)]
     fn inner(&self, other: &Self) -> f64 {
         held_by!(self, x => Held::of(other).map_or(f64::NAN, |y| x.inner(y)))
     }
 
-    #[inline]
+    #[inline(never)]
     fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
         update!(self, from_fn::<_, K, _>(|j| terms[j].1), |out, v| out
             .combine::<K>(from_fn(|j| (terms[j].0, v[j]))));
@@ -123,7 +124,7 @@ impl Vector for Point {
         held_by!(self, x => x.zero_like().into())
     }
 
-    #[inline]
+    #[inline(never)]
     fn accumulate<const K: usize>(&mut self, scale: f64, terms: [(f64, &Self); K]) {
         match self {
             Self::Array(x) if K == 0 => x.accumulate(scale, []),
@@ -134,12 +135,12 @@ impl Vector for Point {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn norm(&self) -> f64 {
         held_by!(self, x => x.norm())
     }
 
-    #[inline]
+    #[inline(never)]
     fn distance(&self, other: &Self) -> f64 {
         held_by!(self, x => Held::of(other).map_or(f64::NAN, |y| x.distance(y)))
     }
@@ -177,7 +178,7 @@ pub fn held_bound<T: Held>(bound: &Bound<Point>) -> Bound<T> {
 }
 
 impl Pointwise for Point {
-    #[inline]
+    #[inline(never)]
     fn set_product(&mut self, a: &Self, b: &Self) {
         update!(self, [a, b], |out, [a, b]| out.set_product(a, b));
     }

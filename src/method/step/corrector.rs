@@ -95,7 +95,9 @@ impl<V: Vector> Corrector<V> {
     #[inline]
     pub fn tseng(&mut self, n: usize, vi: ViOracle<V>, x: &V, out: &mut V) {
         if let Some(Trial { fx, y, fy, lambda }) = self.predict(n, vi, x, out) {
-            out.combine([(-*lambda, fy), (*lambda, fx), (1.0, y)]);
+            // In place, so that no further vector has to be fetched from memory.
+            fx.accumulate(*lambda, [(-*lambda, fy), (1.0, y)]);
+            std::mem::swap(fx, out);
         }
     }
 

@@ -8,12 +8,17 @@ use crate::space::{Vector, square_ratio};
 pub struct SplitStep<V, W> {
     /// Ax, v − Ax and A*(v − Ax).
     buffers: Option<(W, W, V)>,
+    /// Whether A and Q may allow both products in one pass over memory.
+    in_one_pass: bool,
 }
 
 impl<V: Vector, W: Vector> SplitStep<V, W> {
     /// The step for this run.
     pub fn new(setup: &Setup<V, W>) -> Self {
-        Self { buffers: setup.split_buffers().map(|[u, v]| (u, v, setup.start().point().zero_like())) }
+        Self {
+            buffers: setup.split_buffers().map(|[u, v]| (u, v, setup.start().point().zero_like())),
+            in_one_pass: true,
+        }
     }
 
     /// Finds the direction at x. `improve(u, v)` writes to v the point that u = Ax should move to.
@@ -31,7 +36,10 @@ impl<V: Vector, W: Vector> SplitStep<V, W> {
     /// Finds the direction at x, for v = T(Ax).
     #[inline]
     pub fn aim_at_fixed_point(&mut self, problem: &Oracle<V, W>, x: &V) -> &Self {
-        self.aim(problem, x, |u, v| problem.fixed_point_map(u, v))
+        if let Some((_, gap, direction)) = self.buffers.as_mut().filter(|_| self.in_one_pass) {
+            self.in_one_pass = problem.pull_toward_box(x, gap, direction);
+        }
+        if self.in_one_pass { self } else { self.aim(problem, x, |u, v| problem.fixed_point_map(u, v)) }
     }
 
     /// Finds the direction at x, where `improve(vi, u, v)` makes a step on the VI in H₂.
