@@ -11,9 +11,6 @@ use crate::run::{Oracle, Setup};
 use crate::set::{ActiveSet, Face};
 use crate::space::Vector;
 
-/// The most sweeps.
-const ROUNDS: usize = 16;
-
 /// The most steps toward the point that S selects among the cuts.
 const INNER: usize = 60;
 
@@ -34,6 +31,7 @@ pub(super) struct Cuts<V> {
     /// The largest norm of the points of the first two sweeps.
     size: f64,
     rounds: usize,
+    most_rounds: usize,
     is_empty: bool,
 }
 
@@ -91,6 +89,12 @@ fn separators<V: Vector>(part: &Part<V>, has_operator: bool, from: &V) -> Vec<Cu
 impl<V: Vector> Cuts<V> {
     pub(super) fn new<W: Vector>(setup: &Setup<V, W>) -> Self {
         let (start, anchor) = (setup.start().point(), setup.anchor());
+        // Each cut from a box makes a sequence or a function longer, so those get few.
+        let most_rounds = match (start.resolution() > f64::EPSILON, anchor.is_some()) {
+            (false, _) => 16,
+            (true, true) => 5,
+            (true, false) => 1,
+        };
         Self {
             faces: Vec::new(),
             active: ActiveSet::new(start),
@@ -102,6 +106,7 @@ impl<V: Vector> Cuts<V> {
             room: 0.0,
             size: 0.0,
             rounds: 0,
+            most_rounds,
             is_empty: false,
         }
     }
@@ -171,7 +176,9 @@ impl<V: Vector> Cuts<V> {
         // The first sweep is from the start, which is the one point where F is sure to have a value.
         let found = if self.rounds == 0 { Some((f64::INFINITY, 0.0)) } else { self.select(problem) };
         let too_far = self.rounds > 1 && self.x.norm() > 1e6 * self.size;
-        if let Some((doubt, scale)) = found.filter(|_| !self.is_empty && !too_far) {
+        if let Some((doubt, scale)) =
+            found.filter(|_| !self.is_empty && !too_far && self.rounds < self.most_rounds)
+        {
             let (reading, known) = (sweep.apply(problem, &self.x, next), self.faces.len());
             let rounding = 64.0 * reading.noise.max(next.resolution() * scale);
             if self.rounds > 0
@@ -192,7 +199,7 @@ impl<V: Vector> Cuts<V> {
             self.add_cuts(problem, sweep);
             self.rounds += 1;
             let sharp = reading.gap > SHARP * scale && reading.gap.is_finite() && self.faces.len() > known;
-            if self.rounds == 1 || sharp && self.rounds < ROUNDS {
+            if self.rounds == 1 || sharp {
                 return Progress::Going;
             }
         }

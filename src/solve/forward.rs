@@ -80,13 +80,15 @@ pub(super) struct Forward<V> {
     /// 0 until the first step.
     lambda: f64,
     /// The λ of the last step; 0 if F was 0.
-    used: f64,
+    pub(super) used: f64,
     /// The number of steps since λ was last looked at, and their largest strain.
     calm: (usize, f64),
     /// The number of calm steps after which λ may grow. It doubles when growth has to be undone.
     patience: usize,
     has_grown: bool,
     boldness: f64,
+    /// λ grows only by at least this factor.
+    pub(super) least_growth: f64,
 }
 
 impl<V: Vector> Forward<V> {
@@ -102,6 +104,7 @@ impl<V: Vector> Forward<V> {
             calm: (0, 0.0),
             patience: 1,
             has_grown: false,
+            least_growth: 3.0,
             boldness: if bold { BOLDNESS } else { 1.0 },
         }
     }
@@ -179,7 +182,7 @@ impl<V: Vector> Forward<V> {
             return 1.0;
         }
         let factor = (AIM / std::mem::take(&mut self.calm).1).min(room).min(100.0);
-        if factor < 3.0 || self.lambda > 1e300 {
+        if factor < self.least_growth || self.lambda > 1e300 {
             return 1.0;
         }
         self.patience = if std::mem::replace(&mut self.has_grown, true) {

@@ -104,7 +104,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
                 (self.cuts, self.dual, self.path) = (None, None, None);
             }
             Progress::Slow => match self.cuts.take() {
-                Some(cuts) => self.path = Some(Path::new(cuts.pull(), next, self.tolerance)),
+                Some(cuts) => self.path = Some(Path::new(problem, cuts.pull(), next, self.tolerance)),
                 None => self.dual = None,
             },
         }

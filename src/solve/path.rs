@@ -1,5 +1,10 @@
-//! Selection by continuation. The fixed point of x ↦ U(x − εS(x)) tends to the selected solution as
-//! ε falls, and mostly along a smooth path, so a few values of ε are extrapolated to 0.
+//! Selection by continuation. The solution of the problem with εS added tends to the selected one
+//! as ε falls, and mostly along a smooth path, so a few values of ε are extrapolated to 0.
+//!
+//! The iteration is on z, the point before its projection on C. Where the selection alone presses
+//! x against C, a step would bring x only ε nearer to the boundary, and at each kink afresh. So z
+//! is *lazy* at first: it keeps what the projection takes off, and stays as smooth as the forces are.
+//! Where F presses, that would send z off like 1/ε, and then the projection's part is dropped.
 
 use super::Claim;
 use super::anderson::Anderson;
@@ -29,7 +34,8 @@ pub(super) struct Path<V> {
     /// The last stage's estimate of its error, and the best claim of any stage.
     doubt: f64,
     best: Option<Claim<V>>,
-    pulled: V,
+    push: V,
+    is_lazy: bool,
     tolerance: f64,
     sweeps: usize,
 }
@@ -47,9 +53,17 @@ fn extrapolate<V: Vector>(points: &[V], at: f64) -> V {
 }
 
 impl<V: Vector> Path<V> {
-    pub(super) fn new(pull: Pull<V>, start: &V, tolerance: f64) -> Self {
+    pub(super) fn new<W: Vector>(
+        problem: &Oracle<V, W>,
+        mut pull: Pull<V>,
+        near: &V,
+        tolerance: f64,
+    ) -> Self {
+        let mut push = near.zero_like();
+        pull.at(problem, near, &mut push);
         Self {
-            anderson: Anderson::new(start),
+            // For an anchor, this is the anchor.
+            anderson: Anderson::new(&near.plus(-pull.step(), &push)),
             unit: pull.step(),
             pull,
             epsilon: FIRST,
@@ -57,7 +71,8 @@ impl<V: Vector> Path<V> {
             limits: Vec::new(),
             doubt: f64::INFINITY,
             best: None,
-            pulled: start.zero_like(),
+            push,
+            is_lazy: true,
             tolerance,
             sweeps: 0,
         }
@@ -69,36 +84,62 @@ impl<V: Vector> Path<V> {
         sweep: &mut Sweep<V, W>,
         next: &mut V,
     ) -> Option<Claim<V>> {
-        let x = &self.anderson.trial;
-        self.pull.at(problem, x, &mut self.pulled);
-        let scale = self.pull.scale(x, self.pulled.norm());
-        self.pulled.accumulate(-self.epsilon * self.unit, [(1.0, x)]);
-        let reading = sweep.apply(problem, &self.pulled, next);
-        if reading.change != Change::None {
-            // Other step sizes make another path.
+        let (z, x) = (&self.anderson.trial, &mut *next);
+        x.combine([(1.0, z)]);
+        problem.vi().project(x);
+        self.pull.at(problem, x, &mut self.push);
+        let (scale, outside, size) = (self.pull.scale(x, self.push.norm()), z.distance(x), z.norm());
+        let kept = if self.is_lazy { 1.0 - self.epsilon } else { 0.0 };
+        self.push.accumulate(-self.epsilon * self.unit, [(kept, &z.plus(-1.0, x))]);
+        let reading =
+            sweep.add_forces(problem, x, &mut self.push).and(1.0, Reading::still(0.0, x.resolution() * size));
+        self.push.accumulate(1.0, [(1.0, x)]);
+        self.sweeps += 1;
+        let accepted = self.anderson.take(&self.push, reading.change);
+        if accepted && (!self.push.norm().is_finite() || self.push.fault().is_some()) {
+            next.combine([(1.0, &self.push)]);
+            return None;
+        }
+        let runs_off =
+            accepted && self.is_lazy && outside > scale * if self.sweeps > 30 { 4.0 } else { 30.0 };
+        if runs_off || reading.change != Change::None {
+            // The path is another one now. It is begun early enough to end before rounding shows.
+            self.epsilon = if runs_off {
+                FIRST
+            } else {
+                FIRST.min(self.epsilon / RATIO.powi(self.points.len().min(3) as i32))
+            };
+            if runs_off || !self.points.is_empty() {
+                self.push.combine([(1.0, if runs_off { next } else { &self.anderson.image })]);
+                self.anderson.restart(&self.push);
+                (self.is_lazy, self.sweeps) = (self.is_lazy && !runs_off, 0);
+            }
             self.points.clear();
             self.limits.clear();
         }
-        self.sweeps += 1;
-        let accepted = self.anderson.take(next, reading.change);
-        if !next.norm().is_finite() && accepted {
-            return None;
-        }
-        let claim =
-            if accepted && reading.change == Change::None { self.end_stage(reading, scale) } else { None };
-        next.combine([(1.0, self.best.as_ref().map_or(&self.anderson.image, |best| &best.point))]);
-        if next.norm() > 1e100 * self.pull.reach.max(1.0) {
-            return Some(Claim { point: next.clone(), doubt: f64::INFINITY, scale: self.pull.reach });
-        }
+        let is_steady = accepted && !runs_off && reading.change == Change::None;
+        let claim = if is_steady { self.end_stage(problem, reading, scale) } else { None };
+        next.combine([(
+            1.0,
+            claim.as_ref().or(self.best.as_ref()).map_or(&self.anderson.image, |best| &best.point),
+        )]);
         problem.vi().project(next);
-        claim
+        let escapes = next.norm() > 1e100 * self.pull.reach.max(1.0);
+        claim.or_else(|| {
+            escapes.then(|| Claim { point: next.clone(), doubt: f64::INFINITY, scale: self.pull.reach })
+        })
     }
 
     /// Goes on to the next ε if this one is done. Returns the best claim when no further one can be better.
-    fn end_stage(&mut self, reading: Reading, scale: f64) -> Option<Claim<V>> {
+    fn end_stage<W: Vector>(
+        &mut self,
+        problem: &Oracle<V, W>,
+        reading: Reading,
+        scale: f64,
+    ) -> Option<Claim<V>> {
         // The map shrinks distances at about this rate, at the least.
         let rate = self.epsilon * self.unit * self.pull.modulus();
-        let (moved, noise) = (self.anderson.moved, reading.noise.max(self.pulled.resolution() * scale));
+        let (moved, noise) = (self.anderson.moved, reading.noise.max(self.push.resolution() * scale));
         let target = self.tolerance * scale.min(1.0);
         let wanted = (1e-7 * self.doubt.min(1e-2 * scale)).max(0.1 * target);
         let patience = if moved <= 100.0 * noise { 10 } else { 500.max(self.sweeps * 3 / 4) };
@@ -107,8 +148,9 @@ impl<V: Vector> Path<V> {
         }
         self.points.truncate(POINTS - 1);
         self.points.insert(0, self.anderson.image.clone());
-        let limits: Vec<V> =
+        let mut limits: Vec<V> =
             (1..=self.points.len()).map(|count| extrapolate(&self.points[..count], 0.0)).collect();
+        limits.iter_mut().for_each(|limit| problem.vi().project(limit));
         // Each limit is judged by its distance from the last stage's limit of the same order.
         let gaps = limits.iter().zip(&self.limits).map(|(limit, before)| limit.distance(before));
         let (order, gap) = gaps.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, f64::INFINITY));
@@ -123,7 +165,7 @@ impl<V: Vector> Path<V> {
         let best = self.best.as_ref().map_or(f64::INFINITY, |best| best.doubt);
         if best <= target
             || best <= (noise / RATIO).max(moved.min(100.0 * noise)) / rate
-            || self.epsilon < 1e3 * self.pulled.resolution()
+            || self.epsilon < 1e3 * self.push.resolution()
         {
             return self.best.take();
         }

@@ -1,7 +1,7 @@
 //! The map U whose fixed points are the solutions: a split step, then a step on the VI. It brings
 //! every point nearer to every solution.
 
-use super::forward::{Change, Forward, Reading};
+use super::forward::{Change, Field, Forward, Reading};
 use crate::run::{Oracle, Setup, ViOracle};
 use crate::space::{Vector, square_ratio};
 
@@ -80,6 +80,20 @@ impl<W: Vector> Second<W> {
     }
 }
 
+/// A VI whose every step is moved by one vector.
+struct Pushed<'a, V>(ViOracle<'a, V>, &'a V);
+
+impl<V: Vector> Field<V> for Pushed<'_, V> {
+    fn operator(&mut self, x: &V, out: &mut V) {
+        self.0.operator(x, out);
+    }
+
+    fn descend(&mut self, x: &V, lambda: f64, d: &V, out: &mut V) {
+        out.combine([(1.0, x), (-lambda, d), (1.0, self.1)]);
+        self.0.project(out);
+    }
+}
+
 impl<V: Vector, W: Vector> Sweep<V, W> {
     pub(super) fn new(setup: &Setup<V, W>) -> Self {
         let (problem, start) = (setup.problem(), setup.start().point());
@@ -97,6 +111,26 @@ impl<V: Vector, W: Vector> Sweep<V, W> {
             second,
             between: start.zero_like(),
         }
+    }
+
+    /// Adds to `push` what the split step and the VI's step would add to x, a point of C, before the
+    /// last projection. The VI's trial point is moved by the whole push.
+    pub(super) fn add_forces(&mut self, problem: &Oracle<V, W>, x: &V, push: &mut V) -> Reading {
+        let (mut reading, has_operator) = (Reading::still(0.0, 0.0), problem.vi().has_operator());
+        if let Some(second) = &mut self.second {
+            reading = second.step(problem, x, &mut self.between);
+            // Side by side, the two steps must share the room that each has alone.
+            self.between.accumulate(1.0, [(-1.0, x)]);
+            push.accumulate(1.0, [(if has_operator { 0.5 } else { 1.0 }, &self.between)]);
+        }
+        if has_operator {
+            let forward = &mut self.first.forward;
+            // A new step size makes a new path, so it must be worth the stages that are lost.
+            forward.least_growth = 20.0;
+            reading = reading.and(1.0, forward.step(&mut Pushed(problem.vi(), push), x, &mut self.between));
+            push.accumulate(1.0, [(-forward.used, &forward.fy)]);
+        }
+        reading
     }
 
     /// out ← U(x).
