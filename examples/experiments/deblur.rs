@@ -1,5 +1,5 @@
 //! Deblurring as split feasibility: find grey levels in [0, 1] whose blur is as near to the photo
-//! as the noise allows.
+//! as the noise allows, with a margin.
 
 use hilbert_vi::ndarray::Array2;
 use hilbert_vi::operator::{Convolution, Linear};
@@ -33,7 +33,7 @@ pub fn restore() -> Result<([Image; 2], Outcome<Image>)> {
     let (scene, blur) = (scene(), Convolution::periodic(&(&bell / bell.sum()), (SIDE, SIDE))?);
     let noise = 0.01 * scene.sample(1);
     let photo = blur.image(&scene)? + &noise;
-    let near_the_photo = Condition::in_set(Ball::new(photo.clone(), 1.05 * noise.norm())?);
+    let near_the_photo = Condition::in_set(Ball::new(photo.clone(), 1.3 * noise.norm())?);
     let problem = Problem::new().set(BoxSet::new(0.0, 1.0)?).split(blur, near_the_photo);
     Ok(([scene, photo.clone()], solve(&problem, photo)?))
 }

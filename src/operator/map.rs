@@ -1,8 +1,11 @@
 //! Maps of a space into itself.
 
-use super::Linear;
+use super::{Diagonal, Linear};
 use crate::error::Result;
+use crate::numeric::kernel;
 use crate::space::{Vector, validate};
+use ndarray::Array1;
+use std::any::Any;
 use std::sync::Arc;
 
 /// A map of a space into itself, such as the F of a variational inequality.
@@ -12,6 +15,12 @@ use std::sync::Arc;
 pub trait Operator<V>: Send + Sync {
     /// out ← F(x). On entry `out` is some vector of x's space.
     fn apply(&self, x: &V, out: &mut V);
+
+    /// out ← a · out + b · x + c · F(x) for the `weights` [a, b, c], if the map can do that in one pass
+    /// over memory. If not, it does nothing and returns false, as the default does.
+    fn blend_into(&self, _x: &V, _weights: [f64; 3], _out: &mut V) -> bool {
+        false
+    }
 
     /// Checks, before a run, that the map acts on the space of `x`.
     fn check(&self, _x: &V) -> Result<()> {
@@ -29,6 +38,10 @@ impl<V, F: Fn(&V) -> V + Send + Sync> Operator<V> for F {
 impl<V> Operator<V> for Arc<dyn Operator<V>> {
     fn apply(&self, x: &V, out: &mut V) {
         (**self).apply(x, out);
+    }
+
+    fn blend_into(&self, x: &V, weights: [f64; 3], out: &mut V) -> bool {
+        (**self).blend_into(x, weights, out)
     }
 
     fn check(&self, x: &V) -> Result<()> {
@@ -72,7 +85,28 @@ impl<M: Linear<V>, V: Vector> Affine<M, V> {
     }
 }
 
-impl<M: Linear<V>, V: Vector> Operator<V> for Affine<M, V> {
+/// The entries of a vector that is a plain array of `f64`.
+fn entries(vector: &dyn Any) -> Option<&[f64]> {
+    vector.downcast_ref::<Array1<f64>>()?.as_slice()
+}
+
+impl<M: Linear<V> + 'static, V: Vector> Operator<V> for Affine<M, V> {
+    fn blend_into(&self, x: &V, [a, b, c]: [f64; 3], out: &mut V) -> bool {
+        let diagonal = (&self.linear as &dyn Any)
+            .downcast_ref::<Diagonal<V>>()
+            .and_then(|diagonal| entries(&diagonal.0));
+        let out = (out as &mut dyn Any).downcast_mut::<Array1<f64>>().and_then(|out| out.as_slice_mut());
+        let (Some(d), Some(q), Some(x), Some(out)) = (diagonal, entries(&self.offset), entries(x), out)
+        else {
+            return false;
+        };
+        let fits = [d, q, x].iter().all(|input| input.len() == out.len());
+        if fits {
+            kernel::update(out, [d, q, x], move |old, [d, q, x]| a * old + (c * (d * x + q) + b * x));
+        }
+        fits
+    }
+
     #[inline]
     fn apply(&self, x: &V, out: &mut V) {
         self.linear.apply_plus(x, &self.offset, out);

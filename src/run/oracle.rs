@@ -110,6 +110,15 @@ impl<V: Vector> ViOracle<'_, V> {
         }
     }
 
+    /// As [`Operator::blend_into`], for F.
+    #[inline]
+    pub(crate) fn blend_into(&self, x: &V, weights: [f64; 3], out: &mut V) -> bool {
+        let done = !self.tally.watching.get()
+            && self.vi.operator.as_ref().is_some_and(|f| f.blend_into(x, weights, out));
+        self.tally.evaluations.set(self.tally.evaluations.get() + usize::from(done));
+        done
+    }
+
     /// x ← P(x). A projection that fails ends the run after this step.
     #[inline]
     pub fn project(&self, x: &mut V) {

@@ -6,27 +6,33 @@ use crate::numeric::max_abs;
 use crate::space::Element;
 use ndarray::{Array, Dimension};
 
-/// The largest value, and the θ with Σ max(vᵢ − largest − θ, 0) = total. Measuring from the largest
-/// keeps `total` from being lost beside huge values. Each pass drops the values under the last θ
+/// A shift, and the θ with Σ max(vᵢ − shift − θ, 0) = total. Each pass drops the values under the last θ
 /// (Michelot, 1986).
 fn threshold(values: impl Iterator<Item = f64> + Clone, total: f64) -> (f64, f64) {
     if !max_abs(values.clone()).is_finite() {
         return (f64::NAN, f64::NAN);
     }
+    // The shift keeps `total` from being lost beside huge values. Near the set it would cost digits.
     let largest = values.clone().fold(f64::NEG_INFINITY, f64::max);
-    let (mut theta, mut kept) = (-total, usize::MAX);
+    let shift = if largest.abs() > 2.0 * total { largest } else { 0.0 };
+    let (mut theta, mut kept) = (((largest - shift) - total).next_down(), usize::MAX);
     loop {
-        let above = values.clone().map(|v| v - largest).filter(|&v| v >= theta);
-        let (count, sum) = above.fold((0, 0.0), |(count, sum), v| (count + 1, sum + v));
-        if count >= kept || count == 0 {
-            return (largest, theta);
+        let (mut count, mut sum, mut lost) = (0, -total, 0.0);
+        for value in values.clone().map(|v| v - shift).filter(|&v| v >= theta) {
+            // Knuth's two-sum, since near the set the total cancels the rest.
+            let next = sum + value;
+            let taken = next - sum;
+            (count, lost, sum) = (count + 1, lost + ((sum - (next - taken)) + (value - taken)), next);
         }
-        (theta, kept) = ((sum - total) / count as f64, count);
+        if count >= kept || count == 0 {
+            return (shift, theta);
+        }
+        (theta, kept) = ((sum + lost) / count as f64, count);
     }
 }
 
-fn shrink(value: f64, (largest, theta): (f64, f64)) -> f64 {
-    let rest = (value - largest) - theta;
+fn shrink(value: f64, (shift, theta): (f64, f64)) -> f64 {
+    let rest = (value - shift) - theta;
     if rest < 0.0 { 0.0 } else { rest }
 }
 

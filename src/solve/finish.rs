@@ -72,8 +72,8 @@ impl<V: Vector> Finish<V> {
             .is_none_or(|(doubt, scale)| doubt <= (evidence * scale).max(self.tolerance * scale.min(1.0)));
         match doubt {
             Some((doubt, _)) if solved && !selected => {
-                problem
-                    .stall(format!("the point is a solution, but may be {doubt:.0e} from the selected one"));
+                let how_far = if doubt.is_finite() { format!("{doubt:.0e}") } else { "far".into() };
+                problem.stall(format!("the point is a solution, but may be {how_far} from the selected one"));
             }
             Some((doubt, _)) if solved && doubt > 10.0 * self.tolerance && self.tolerance > 0.0 => {
                 problem.warn(format!("the selected point is found to about {doubt:.0e}"));

@@ -11,7 +11,7 @@ use crate::space::Vector;
 const STRETCH: f64 = 1e3;
 
 /// The polish ends after this many steps without gain.
-const PATIENCE: usize = 60;
+const PATIENCE: usize = 200;
 
 pub(super) struct Polish<V> {
     base: V,
@@ -34,7 +34,7 @@ impl<V: Vector> Polish<V> {
         }
     }
 
-    /// Makes one step, and writes the best point so far. Returns whether there is hope of a better.
+    /// Makes one step, and writes a point. Returns whether there is hope of a better.
     pub(super) fn advance(&mut self, vi: ViOracle<V>, next: &mut V) -> bool {
         let [x, fx] = &mut self.spare;
         vi.descend(&self.base, -1.0, &self.anderson.trial, x);
@@ -48,7 +48,9 @@ impl<V: Vector> Polish<V> {
         }
         next.accumulate(1.0 / STRETCH, [(1.0, &self.anderson.trial)]);
         self.anderson.take(next, Change::None);
-        next.combine([(1.0, &self.best.0)]);
-        self.anderson.idle < PATIENCE && residual.is_finite()
+        // The residual of the loop rounds in another way, so it gets to see each point that is near the best.
+        let has_hope = self.anderson.idle < PATIENCE && residual.is_finite();
+        next.combine([(1.0, if has_hope && residual <= 2.0 * self.best.1 { x } else { &self.best.0 })]);
+        has_hope
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::support::{exactly, run};
 use hilbert_vi::method::{Tseng, by_name, catalogue};
-use hilbert_vi::operator::{Affine, Identity, Linear, Sparse, compose, sum, transpose};
+use hilbert_vi::operator::{Affine, Diagonal, Identity, Linear, Sparse, compose, sum, transpose};
 use hilbert_vi::run::Method;
 use hilbert_vi::set::{Ball, BoxSet, Simplex};
 use hilbert_vi::{Auto, Condition, Problem, Run, Selection, Stop, Vector};
@@ -64,6 +64,18 @@ fn results_do_not_depend_on_the_number_of_threads() {
     let x = X::zeros(n).sample(3);
     let plain = X::from_shape_fn(n, |i| 2.0 * x[i] + 0.3 * x[(7 * i + 1) % n] - 0.1 * x[(i * i) % n]);
     assert!(sparse.image(&x).unwrap().distance(&plain) < 1e-12);
+}
+
+#[test]
+fn one_pass_over_a_diagonal_gives_the_iterates_of_two() {
+    let (d, q) = (X::zeros(100).sample(1) + 2.0, X::zeros(100).sample(2));
+    let vi = Problem::new().set(BoxSet::new(-0.2, 0.3).unwrap());
+    let [one, two] = [
+        vi.clone().operator(Affine::new(Diagonal::new(d.clone()), q.clone())),
+        vi.operator(move |x: &X| &d * x + &q),
+    ]
+    .map(|problem| run(&problem, &Tseng::default().step(0.2), X::ones(100), exactly(9)));
+    assert_eq!((one.point, one.counts), (two.point, two.counts));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use crate::experiments::{anh, owolabi_5_2, standard, thang_loan, van_anh};
 use crate::support::{Bare, fun, run, seeded, seq};
 use hilbert_vi::operator::{Affine, Functionals, Identity, Kernel, Linear, Shift, scale, sum};
 use hilbert_vi::set::{Ball, BoxSet, HalfSpace, Hyperplane};
-use hilbert_vi::{Auto, Condition, Problem, Selection, Sequence, Status, Stop, Vector, solve};
+use hilbert_vi::{Auto, Condition, Function, Problem, Selection, Sequence, Status, Stop, Vector, solve};
 use ndarray::{Array1, Array2, array};
 use proptest::prelude::*;
 
@@ -138,7 +138,13 @@ fn selections_in_infinite_dimensions() {
     let b = moments.image(&ramp).unwrap();
     let problem =
         Problem::new().set(BoxSet::orthant()).split(moments, equals(b)).select(Selection::least_norm());
-    solved(&problem.solution(ramp), fun(f64::cos), 1e-9, 2000);
+    let problem = problem.solution(ramp.clone());
+    solved(&problem, fun(f64::cos), 1e-9, 2000);
+    solved(&problem.select(Selection::contraction(|x: &Function| x / 2.0)), fun(f64::cos), 1e-9, 2000);
+
+    // F presses the solution against its bound, where above only the selection did.
+    let pressed = Problem::new().set(BoxSet::orthant()).operator(Affine::new(Identity, fun(|t| 0.3 - t)));
+    solved(&pressed.select(Selection::nearest(fun(|_| 1.0))).solution(ramp), fun(|_| 0.0), 1e-9, 2000);
 }
 
 #[test]

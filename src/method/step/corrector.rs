@@ -94,7 +94,17 @@ impl<V: Vector> Corrector<V> {
     /// Tseng's correction: out ← y − λₙ(Fy − Fx).
     #[inline]
     pub fn tseng(&mut self, n: usize, vi: ViOracle<V>, x: &V, out: &mut V) {
-        if let Some(Trial { fx, y, fy, lambda }) = self.predict(n, vi, x, out) {
+        // A fixed step has no further use for Fy, so it need not be stored.
+        if let (Rule::Fixed(lambda), Some(Trial { fx, y, fy, .. })) = (&self.rule, &mut self.trial) {
+            let lambda = lambda.at(n);
+            vi.operator(x, fx);
+            vi.descend(x, lambda, fx, y);
+            if !vi.blend_into(y, [lambda, 1.0, -lambda], fx) {
+                vi.operator(y, fy);
+                fx.accumulate(lambda, [(-lambda, fy), (1.0, y)]);
+            }
+            std::mem::swap(fx, out);
+        } else if let Some(Trial { fx, y, fy, lambda }) = self.predict(n, vi, x, out) {
             // In place, so that no further vector has to be fetched from memory.
             fx.accumulate(*lambda, [(-*lambda, fy), (1.0, y)]);
             std::mem::swap(fx, out);
