@@ -136,3 +136,24 @@ impl<V: Vector> Rule<V> {
         }
     }
 }
+
+impl<W> std::fmt::Debug for Condition<W> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self.0 {
+            Target::FixedPoint { .. } => "Condition::fixed_point(..)",
+            Target::Vi(Vi { operator: None, .. }) => "Condition::in_set(..)",
+            Target::Vi(_) => "Condition::solves(..)",
+        })
+    }
+}
+
+impl<V> std::fmt::Debug for Selection<V> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self.0 {
+            Rule::Nearest(_) => "Selection::nearest(..)",
+            Rule::LeastNorm => "Selection::least_norm()",
+            Rule::Contraction(_) => "Selection::contraction(..)",
+            Rule::Upper(_) => "Selection::operator(..)",
+        })
+    }
+}

@@ -125,3 +125,16 @@ impl<V: Vector, W: Vector> Problem<V, W> {
         self.split.as_ref().map(|split| split.check(x)).transpose()
     }
 }
+
+/// Says which parts the problem has.
+impl<V, W> std::fmt::Debug for Problem<V, W> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Problem")
+            .field("operator", &self.vi.operator.is_some())
+            .field("set", &self.vi.set.is_some())
+            .field("split", &self.split.is_some())
+            .field("selection", &self.selection.is_some())
+            .field("solution", &self.solution.is_some())
+            .finish_non_exhaustive()
+    }
+}
