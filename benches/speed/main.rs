@@ -77,7 +77,7 @@ const CASES: [Case; 6] = [
         library: |count| cases::diagonal(1_000_000, count),
         baselines: &[("numpy-diagonal", 1e-12)],
         file: Some(DIAGONAL),
-        traffic: 17.0 * 8e6,
+        traffic: 14.0 * 8e6,
     },
     Case {
         name: "dense",
@@ -85,7 +85,7 @@ const CASES: [Case; 6] = [
         library: cases::dense,
         baselines: &[("numpy-cq", 1e-12), ("suppy", 1e-12)],
         file: Some(DENSE),
-        traffic: 2.0 * 64e6,
+        traffic: 64e6,
     },
     Case {
         name: "sparse",
@@ -93,7 +93,7 @@ const CASES: [Case; 6] = [
         library: cases::sparse,
         baselines: &[("scipy", 1e-12)],
         file: None,
-        traffic: 2.0 * 120e6 + 17.0 * 8e6,
+        traffic: 2.0 * 160e6 + 15.0 * 8e6,
     },
     Case {
         name: "functions",

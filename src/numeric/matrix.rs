@@ -117,21 +117,23 @@ pub(crate) fn there_and_back<T: Element>(rows: &[T], x: &[T], rule: EntryRule, y
     y.par_chunks_mut(share).zip(sums.par_chunks_mut(width)).enumerate().for_each(|(index, (y, sum))| {
         for (first, y) in (index * share..).step_by(STREAMS).zip(y.chunks_mut(STREAMS)) {
             vectorized!(dot_block(&rows[first * width..], x, y));
-            for (i, y) in (first..).zip(y) {
-                *y = T::nearest(rule(i, y.as_()));
-                if *y != T::zero() {
-                    vectorized!(add_row(y.as_(), &rows[i * width..], sum));
-                }
-            }
+            (first..).zip(y.iter_mut()).for_each(|(i, y)| *y = T::nearest(rule(i, y.as_())));
+            vectorized!(add_group(&rows[first * width..], y, sum));
         }
     });
     out.iter_mut().enumerate().for_each(|(j, out)| *out = T::nearest(sums[j..].iter().step_by(width).sum()));
     SUMS.set(sums);
 }
 
+/// sum ← sum + the rows times their weights, of which there are at most `STREAMS`.
 #[inline(always)]
-fn add_row<T: Element>(weight: f64, row: &[T], sum: &mut [f64]) {
-    sum.iter_mut().zip(row).for_each(|(sum, a)| *sum += weight * a.as_());
+fn add_group<T: Element>(rows: &[T], weights: &[T], sum: &mut [f64]) {
+    let (n, last) = (sum.len(), weights.len() - 1);
+    let rows: [&[T]; STREAMS] = from_fn(|r| &rows[r.min(last) * n..][..n]);
+    let weights: [f64; STREAMS] = from_fn(|r| weights.get(r).map_or(0.0, |weight| weight.as_()));
+    for j in 0..n {
+        sum[j] = (0..STREAMS).fold(sum[j], |sum, r| sum + weights[r] * rows[r][j].as_());
+    }
 }
 
 #[cfg(test)]
