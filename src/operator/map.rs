@@ -16,6 +16,14 @@ pub trait Operator<V>: Send + Sync {
     /// out ← F(x). On entry `out` is some vector of x's space.
     fn apply(&self, x: &V, out: &mut V);
 
+    /// out ← F(x), or the reason that there is no value. Runs call this. By default it is
+    /// [`apply`](Self::apply), and does not fail.
+    #[inline]
+    fn try_apply(&self, x: &V, out: &mut V) -> Result<()> {
+        self.apply(x, out);
+        Ok(())
+    }
+
     /// out ← a · out + b · x + c · F(x) for the `weights` [a, b, c], if the map can do that in one
     /// pass over memory. If not, it does nothing and returns false, as the default does.
     #[doc(hidden)]
@@ -58,6 +66,10 @@ impl<V, F: Fn(&V) -> V + Send + Sync> Operator<V> for F {
 impl<V> Operator<V> for Arc<dyn Operator<V>> {
     fn apply(&self, x: &V, out: &mut V) {
         (**self).apply(x, out);
+    }
+
+    fn try_apply(&self, x: &V, out: &mut V) -> Result<()> {
+        (**self).try_apply(x, out)
     }
 
     fn blend_into(&self, x: &V, weights: [f64; 3], out: &mut V) -> bool {

@@ -65,6 +65,10 @@ impl<V: Pointwise> Resolvent<V> for L1Norm<V> {
         Ok(())
     }
 
+    fn is_separable(&self) -> bool {
+        true
+    }
+
     fn check(&self, x: &V) -> Result<()> {
         if let Bound::Vector(weights) = &self.weights {
             x.same_space(weights)

@@ -14,6 +14,13 @@ pub trait Resolvent<V: Vector>: Send + Sync {
     fn check(&self, _x: &V) -> Result<()> {
         Ok(())
     }
+
+    /// Whether the resolvent acts on each entry, term or point by itself, as soft thresholding
+    /// does. On a [box](crate::set::Set::is_box), the resolvent of B and the set together is then
+    /// exactly this one followed by the projection.
+    fn is_separable(&self) -> bool {
+        false
+    }
 }
 
 impl<V: Vector, B: Resolvent<V> + ?Sized> Resolvent<V> for Arc<B> {
@@ -23,6 +30,10 @@ impl<V: Vector, B: Resolvent<V> + ?Sized> Resolvent<V> for Arc<B> {
 
     fn check(&self, x: &V) -> Result<()> {
         (**self).check(x)
+    }
+
+    fn is_separable(&self) -> bool {
+        (**self).is_separable()
     }
 }
 

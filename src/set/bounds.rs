@@ -95,6 +95,10 @@ impl<V: Pointwise> Set<V> for BoxSet<V> {
         }
     }
 
+    fn is_box(&self) -> bool {
+        true
+    }
+
     fn constraints(&self, like: &V) -> Option<Constraints> {
         let entries = |bound: &Bound<V>| match bound {
             Bound::Constant(constant) => Some(vec![*constant; like.coordinates(Sealed)?.len()]),

@@ -30,6 +30,12 @@ pub trait Set<V: Vector>: Send + Sync {
         self.project(x)
     }
 
+    /// Whether the set is a box: a product of intervals, one for each entry, term or point. The
+    /// resolvent of a [separable](crate::penalty::Resolvent::is_separable) penalty on a box is exact.
+    fn is_box(&self) -> bool {
+        false
+    }
+
     /// The bounds on entry `index`, counted from 0, if this is a box of ℝⁿ. They let a split step
     /// save a pass over a large matrix.
     #[doc(hidden)]
@@ -73,6 +79,10 @@ impl<V: Vector, C: Set<V> + ?Sized> Set<V> for Arc<C> {
 
     fn project_relaxed(&self, at: &V, x: &mut V) -> Result<()> {
         (**self).project_relaxed(at, x)
+    }
+
+    fn is_box(&self) -> bool {
+        (**self).is_box()
     }
 
     fn entry_bounds(&self, index: usize) -> Option<(f64, f64)> {
