@@ -10,10 +10,10 @@ use fearless_simd::{Level, dispatch, f64x8};
 pub(crate) const NODES: usize = 32;
 
 /// The values of a polynomial at the nodes.
-pub(crate) type Block = [f64; NODES];
+pub(crate) type NodeBlock = [f64; NODES];
 
 /// A linear map of blocks, by its columns.
-pub(super) type Matrix = [Block; NODES];
+pub(super) type NodeMatrix = [NodeBlock; NODES];
 
 const LANES: usize = 8;
 
@@ -50,7 +50,7 @@ fn load<S: Simd>(simd: S, values: &[f64]) -> Lanes<S> {
 }
 
 #[inline(always)]
-fn store<S: Simd>(lanes: Lanes<S>) -> Block {
+fn store<S: Simd>(lanes: Lanes<S>) -> NodeBlock {
     let mut block = [0.0; NODES];
     let [(), (), (), ()] = each!(|i| lanes[i].store_slice(&mut block[i * LANES..][..LANES]));
     block
@@ -69,10 +69,10 @@ fn highest<S: Simd>([a, b, c, d]: Lanes<S>) -> f64 {
 /// out ← `offset` plus the image of `values` less a `reference` value.
 #[inline]
 pub(super) fn multiply_into(
-    matrix: &Matrix,
-    values: &Block,
+    matrix: &NodeMatrix,
+    values: &NodeBlock,
     [reference, offset]: [f64; 2],
-    out: &mut Block,
+    out: &mut NodeBlock,
 ) {
     dispatch!(Level::new(), simd => {
         let mut sum = load(simd, &[0.0; NODES]);
@@ -86,14 +86,14 @@ pub(super) fn multiply_into(
 }
 
 /// The image of `values` less a `reference` value.
-pub(super) fn multiply(matrix: &Matrix, values: &Block, reference: f64) -> Block {
+pub(super) fn multiply(matrix: &NodeMatrix, values: &NodeBlock, reference: f64) -> NodeBlock {
     let mut out = [0.0; NODES];
     multiply_into(matrix, values, [reference, 0.0], &mut out);
     out
 }
 
 /// The product of each column with `values`.
-pub(super) fn column_products(matrix: &Matrix, values: &Block) -> Block {
+pub(super) fn column_products(matrix: &NodeMatrix, values: &NodeBlock) -> NodeBlock {
     dispatch!(Level::new(), simd => {
         let values = load(simd, values);
         let mut out = [0.0; NODES];
@@ -108,7 +108,11 @@ pub(super) fn column_products(matrix: &Matrix, values: &Block) -> Block {
 /// The weighted sum of the sizes of the values, and their largest coefficient on any of the
 /// `modes`.
 #[inline]
-pub(super) fn size_and_band(weights: &Block, values: &Block, modes: &[Block]) -> [f64; 2] {
+pub(super) fn size_and_band(
+    weights: &NodeBlock,
+    values: &NodeBlock,
+    modes: &[NodeBlock],
+) -> [f64; 2] {
     dispatch!(Level::new(), simd => {
         let weights = load(simd, weights);
         let middle = values[NODES / 2];
@@ -127,9 +131,9 @@ pub(super) fn size_and_band(weights: &Block, values: &Block, modes: &[Block]) ->
 /// The barycentric formula at x, for the values less a `reference`. It is NaN at a node.
 #[inline]
 pub(super) fn barycentric(
-    nodes: &Block,
-    weights: &Block,
-    values: &Block,
+    nodes: &NodeBlock,
+    weights: &NodeBlock,
+    values: &NodeBlock,
     reference: f64,
     x: f64,
 ) -> f64 {
@@ -148,7 +152,7 @@ pub(super) fn barycentric(
 /// Between two nodes a curve falls short of them by an eighth of its second difference; twice that
 /// is allowed for.
 #[inline]
-pub(crate) fn excursions(a: &Block, b: &Block) -> [f64; 2] {
+pub(crate) fn excursions(a: &NodeBlock, b: &NodeBlock) -> [f64; 2] {
     dispatch!(Level::new(), simd => {
         let a = load(simd, a);
         let b = load(simd, b);
@@ -166,7 +170,7 @@ pub(crate) fn excursions(a: &Block, b: &Block) -> [f64; 2] {
 
 /// The largest size of a value.
 #[inline]
-pub(crate) fn largest(blocks: &[Block]) -> f64 {
+pub(crate) fn largest(blocks: &[NodeBlock]) -> f64 {
     dispatch!(Level::new(), simd => {
         let mut out = load(simd, &[0.0; NODES]);
         for block in blocks {
@@ -178,7 +182,7 @@ pub(crate) fn largest(blocks: &[Block]) -> f64 {
 }
 
 /// Σ cⱼvⱼ for lists of blocks of one length.
-pub(crate) fn combination(terms: &[(f64, &[Block])]) -> Vec<Block> {
+pub(crate) fn combination(terms: &[(f64, &[NodeBlock])]) -> Vec<NodeBlock> {
     let [(c, first), rest @ ..] = terms else {
         return Vec::new();
     };
@@ -212,7 +216,7 @@ pub(crate) fn dot(a: &[f64], b: &[f64], gaps: bool) -> f64 {
 }
 
 /// One term of a quadrature: a factor, the weights, and two blocks.
-pub(crate) type Weighted<'a> = (f64, &'a Block, [&'a Block; 2]);
+pub(crate) type Weighted<'a> = (f64, &'a NodeBlock, [&'a NodeBlock; 2]);
 
 /// The weighted sum of the products ab, or with `gaps` of the squares (a − b)².
 #[inline]

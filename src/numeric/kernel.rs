@@ -8,16 +8,16 @@ use std::ops::Range;
 
 /// The type of an array's entries: `f32` or `f64`.
 pub trait Element:
-    num_traits::Float + num_traits::AsPrimitive<f64> + Send + Sync + sealed::Sealed
+    num_traits::Float + num_traits::AsPrimitive<f64> + Send + Sync + sealed::SealedElement
 {
     /// The nearest value of this type.
     fn nearest(value: f64) -> Self;
 }
 
 mod sealed {
-    pub trait Sealed {}
-    impl Sealed for f32 {}
-    impl Sealed for f64 {}
+    pub trait SealedElement {}
+    impl SealedElement for f32 {}
+    impl SealedElement for f64 {}
 }
 
 impl Element for f64 {

@@ -4,8 +4,8 @@
 //! The weights are positive, so a sum of squares never cancels. The first and the last number of
 //! the run are nodes, so a jump anywhere in it shows in the values.
 
-use super::block::{self, Matrix, column_products, multiply};
-pub(crate) use super::block::{Block, NODES};
+use super::block::{self, NodeMatrix, column_products, multiply};
+pub(crate) use super::block::{NODES, NodeBlock};
 use super::double::Double;
 use super::kernel::sum_in_lanes;
 use super::nodes::{barycentric_weights, interpolation, jacobi_squares, polynomials, upper_nodes};
@@ -26,31 +26,31 @@ const LEVEL: f64 = 16.0;
 
 /// The rule for `count` whole numbers, placed evenly on [−1, 1] from end to end.
 #[derive(Debug)]
-pub(crate) struct Rule {
+pub(crate) struct LobattoRule {
     /// `u64::MAX` for the integral over the interval.
     pub(crate) count: u64,
     /// Where there are no more numbers than nodes, they are the nodes, and the last is repeated.
-    pub(crate) nodes: Block,
+    pub(crate) nodes: NodeBlock,
     /// They add up to 1.
-    pub(crate) weights: Block,
+    pub(crate) weights: NodeBlock,
     /// The number nearest to each node, counted from 0.
     pub(crate) nearest: [u64; NODES],
-    barycentric: Block,
+    barycentric: NodeBlock,
     /// The bⱼ of the recurrence xqⱼ = bⱼ₊₁qⱼ₊₁ + bⱼqⱼ₋₁ of the orthonormal polynomials.
-    recurrence: Block,
+    recurrence: NodeBlock,
     /// The values of each qⱼ.
-    modes: Matrix,
-    from_nearest: OnceLock<Box<Matrix>>,
+    modes: NodeMatrix,
+    from_nearest: OnceLock<Box<NodeMatrix>>,
     /// The maps to the two halves, where the first half is the smaller one and where it is the
     /// larger.
-    halves: [OnceLock<Box<[Matrix; 2]>>; 2],
+    halves: [OnceLock<Box<[NodeMatrix; 2]>>; 2],
 }
 
-impl Rule {
+impl LobattoRule {
     /// The rule for `count` numbers. Rules are made once, and kept: a period needs about a hundred.
     #[inline]
     pub(crate) fn of(count: u64) -> &'static Self {
-        static POWERS_OF_TWO: [OnceLock<Box<Rule>>; 64] = [const { OnceLock::new() }; 64];
+        static POWERS_OF_TWO: [OnceLock<Box<LobattoRule>>; 64] = [const { OnceLock::new() }; 64];
         if count.is_power_of_two() || count == u64::MAX {
             POWERS_OF_TWO[count.ilog2() as usize].get_or_init(|| Self::new(count))
         } else {
@@ -59,7 +59,8 @@ impl Rule {
     }
 
     fn of_uneven(count: u64) -> &'static Self {
-        static KNOWN: LazyLock<Mutex<BTreeMap<u64, &'static Rule>>> = LazyLock::new(Mutex::default);
+        static KNOWN: LazyLock<Mutex<BTreeMap<u64, &'static LobattoRule>>> =
+            LazyLock::new(Mutex::default);
         let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
         known
             .entry(count)
@@ -150,7 +151,7 @@ impl Rule {
     }
 
     /// The polynomial's value at x. The rule must not be plain.
-    pub(crate) fn interpolate(&self, values: &Block, x: f64) -> f64 {
+    pub(crate) fn interpolate(&self, values: &NodeBlock, x: f64) -> f64 {
         // Differences from a neighbour keep the rounding error to that of the neighbour itself.
         let near = values[self.nodes.partition_point(|&node| node < x).min(NODES - 1)];
         let change = block::barycentric(&self.nodes, &self.barycentric, values, near, x);
@@ -163,7 +164,7 @@ impl Rule {
 
     /// The value at number m.
     #[inline]
-    pub(crate) fn at(&self, values: &Block, m: f64) -> f64 {
+    pub(crate) fn at(&self, values: &NodeBlock, m: f64) -> f64 {
         if self.is_plain() {
             values[(m.round() as usize).min(NODES - 1)]
         } else {
@@ -172,7 +173,7 @@ impl Rule {
     }
 
     /// The values at the nodes, from those at the [`nearest`](Self::nearest) numbers.
-    pub(crate) fn move_to_nodes(&self, samples: &Block) -> Block {
+    pub(crate) fn move_to_nodes(&self, samples: &NodeBlock) -> NodeBlock {
         if self.is_plain() {
             return *samples;
         }
@@ -192,21 +193,21 @@ impl Rule {
 
     /// The mean of f(a, b) over the numbers.
     #[inline(always)]
-    pub(crate) fn mean(&self, a: &Block, b: &Block, f: impl Fn(f64, f64) -> f64) -> f64 {
-        let terms: Block = from_fn(|i| f(a[i], b[i]));
+    pub(crate) fn mean(&self, a: &NodeBlock, b: &NodeBlock, f: impl Fn(f64, f64) -> f64) -> f64 {
+        let terms: NodeBlock = from_fn(|i| f(a[i], b[i]));
         sum_in_lanes(&terms, &self.weights, |term, weight| term * weight)
     }
 
     /// The mean size of the values.
     #[inline(always)]
-    pub(crate) fn size(&self, values: &Block) -> f64 {
+    pub(crate) fn size(&self, values: &NodeBlock) -> f64 {
         self.mean(values, values, |v, _| v.abs())
     }
 
     /// The mean size of the values, and that of their last coefficients, which is about what the
     /// polynomial misses. The second is 0 for a plain rule.
     #[inline]
-    pub(crate) fn size_and_roughness(&self, values: &Block) -> [f64; 2] {
+    pub(crate) fn size_and_roughness(&self, values: &NodeBlock) -> [f64; 2] {
         block::size_and_band(
             &self.weights,
             values,
@@ -218,19 +219,19 @@ impl Rule {
         )
     }
 
-    pub(crate) fn roughness(&self, values: &Block) -> f64 {
+    pub(crate) fn roughness(&self, values: &NodeBlock) -> f64 {
         self.size_and_roughness(values)[1]
     }
 
     /// Whether the coefficients have stopped falling at this `roughness`, as those of rounding
     /// noise do.
     #[inline]
-    pub(crate) fn has_plateau(&self, values: &Block, roughness: f64) -> bool {
+    pub(crate) fn has_plateau(&self, values: &NodeBlock, roughness: f64) -> bool {
         block::size_and_band(&self.weights, values, &self.modes[EARLIER_BAND..][..BAND])[1]
             <= LEVEL * roughness
     }
 
-    fn transfers(&self, parts: [&Self; 2]) -> &[Matrix; 2] {
+    fn transfers(&self, parts: [&Self; 2]) -> &[NodeMatrix; 2] {
         self.halves[usize::from(parts[0].count > parts[1].count)].get_or_init(|| {
             let last = (self.count - 1) as f64;
             let continuous = self.count == u64::MAX;
@@ -251,7 +252,7 @@ impl Rule {
 
     /// The same polynomial on the two halves of the run, whose rules are the `parts`.
     #[inline]
-    pub(crate) fn split(&self, values: &Block, parts: [&Self; 2]) -> [Block; 2] {
+    pub(crate) fn split(&self, values: &NodeBlock, parts: [&Self; 2]) -> [NodeBlock; 2] {
         if self.is_plain() {
             let part = |rule: &Self, first: u64| {
                 rule.nearest
@@ -274,7 +275,7 @@ impl Rule {
 
     /// The polynomial nearest to those of the two halves, and the mean size of its error on the
     /// worse.
-    pub(crate) fn join(&self, halves: [&Block; 2], parts: [&Self; 2]) -> (Block, f64) {
+    pub(crate) fn join(&self, halves: [&NodeBlock; 2], parts: [&Self; 2]) -> (NodeBlock, f64) {
         if self.is_plain() {
             let first = parts[0].count;
             let at = |m: u64| {
@@ -297,10 +298,10 @@ impl Rule {
                 } else {
                     parts[side].count as f64 / self.count as f64
                 };
-                let gap: Block = from_fn(|i| {
+                let gap: NodeBlock = from_fn(|i| {
                     share * parts[side].weights[i] * (halves[side][i] - fitted[side][i])
                 });
-                let change: Block = column_products(&matrices[side], &gap);
+                let change: NodeBlock = column_products(&matrices[side], &gap);
                 whole = from_fn(|j| whole[j] + change[j] / self.weights[j]);
             }
             fitted = self.split(&whole, parts);
@@ -311,12 +312,17 @@ impl Rule {
     }
 
     /// The weights that give, on this rule's values, what `weights` give on those of one half.
-    pub(crate) fn pull_back(&self, weights: &Block, side: usize, parts: [&Self; 2]) -> Block {
+    pub(crate) fn pull_back(
+        &self,
+        weights: &NodeBlock,
+        side: usize,
+        parts: [&Self; 2],
+    ) -> NodeBlock {
         column_products(&self.transfers(parts)[side], weights)
     }
 
     /// At each number, the sum of the values before it, plus half its own.
-    pub(crate) fn running_sum(&self, values: &Block) -> Block {
+    pub(crate) fn running_sum(&self, values: &NodeBlock) -> NodeBlock {
         if self.is_plain() {
             let mut sum = 0.0;
             let sums = values.map(|value| {
@@ -333,7 +339,7 @@ impl Rule {
             .map(|mode| self.mean(values, mode, |v, q| v * q));
         let n = self.count as f64;
         let beside = |j: usize| 0.5 * (n - 1.0) * self.recurrence[j] / j as f64;
-        let sums: Block = from_fn(|j| {
+        let sums: NodeBlock = from_fn(|j| {
             let from_below = if j == 0 {
                 0.5 * n * c[0]
             } else {
@@ -357,14 +363,14 @@ mod tests {
 
     const COUNTS: [u64; 8] = [5, 32, 33, 47, 64, 129, 1000, 4096];
 
-    fn sampled(rule: &Rule, first: u64) -> Block {
+    fn sampled(rule: &LobattoRule, first: u64) -> NodeBlock {
         rule.move_to_nodes(&rule.nearest.map(|m| 1.0 / (first + m) as f64))
     }
 
     #[test]
     fn sums_values_and_running_sums_match_plain_ones() {
         for n in COUNTS {
-            let rule = Rule::of(n);
+            let rule = LobattoRule::of(n);
             let term = |m: u64| 1.0 / (n + m) as f64;
             let sum = |to: u64, power: i32| {
                 (0..to)
@@ -404,8 +410,8 @@ mod tests {
             .filter(|&n| n > 2 * NODES as u64)
             .chain([(1 << 50) + 1])
         {
-            let rule = Rule::of(n);
-            let parts = [Rule::of(n / 2), Rule::of(n - n / 2)];
+            let rule = LobattoRule::of(n);
+            let parts = [LobattoRule::of(n / 2), LobattoRule::of(n - n / 2)];
             let [left, mut right] = rule.split(&sampled(rule, n), parts);
             let expected = sampled(parts[1], n + n / 2);
             assert!(

@@ -1,6 +1,6 @@
 //! The nodes of a Gauss–Lobatto rule from its Jacobi matrix, and interpolation at them.
 
-use super::block::{Block, Matrix, NODES};
+use super::block::{NODES, NodeBlock, NodeMatrix};
 use super::double::Double;
 use super::kernel::sum_in_lanes;
 use std::array::from_fn;
@@ -26,7 +26,7 @@ pub(super) fn jacobi_squares(count: u64) -> [Double; NODES] {
 }
 
 /// The upper half of the eigenvalues of the Jacobi matrix, by bisection on Sturm's sequence.
-pub(super) fn upper_nodes(squares: &Block) -> [f64; NODES / 2] {
+pub(super) fn upper_nodes(squares: &NodeBlock) -> [f64; NODES / 2] {
     let mut low = [0.0; NODES / 2];
     let mut width = 1.0;
     for _ in 0..f64::MANTISSA_DIGITS {
@@ -73,7 +73,7 @@ pub(super) fn polynomials(
     (q, step)
 }
 
-pub(super) fn barycentric_weights(nodes: &Block) -> Block {
+pub(super) fn barycentric_weights(nodes: &NodeBlock) -> NodeBlock {
     from_fn(|i| {
         (0..NODES)
             .filter(|&j| j != i)
@@ -85,8 +85,8 @@ pub(super) fn barycentric_weights(nodes: &Block) -> Block {
 
 /// The Lagrange polynomials of the `nodes` at x.
 #[inline(always)]
-fn lagrange(nodes: &Block, barycentric: &Block, x: f64) -> Block {
-    let terms: Block = from_fn(|j| barycentric[j] / (x - nodes[j]));
+fn lagrange(nodes: &NodeBlock, barycentric: &NodeBlock, x: f64) -> NodeBlock {
+    let terms: NodeBlock = from_fn(|j| barycentric[j] / (x - nodes[j]));
     let scale = sum_in_lanes(&terms, &terms, |term, _| term).recip();
     if scale.is_normal() {
         from_fn(|j| terms[j] * scale)
@@ -96,7 +96,11 @@ fn lagrange(nodes: &Block, barycentric: &Block, x: f64) -> Block {
 }
 
 /// The map from values at the `nodes` to values at the `places`.
-pub(super) fn interpolation(nodes: &Block, barycentric: &Block, places: &Block) -> Matrix {
+pub(super) fn interpolation(
+    nodes: &NodeBlock,
+    barycentric: &NodeBlock,
+    places: &NodeBlock,
+) -> NodeMatrix {
     let rows = places.map(|x| lagrange(nodes, barycentric, x));
     from_fn(|j| from_fn(|i| rows[i][j]))
 }

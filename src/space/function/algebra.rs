@@ -3,8 +3,8 @@
 use super::Function;
 use super::lanes::{self, BLUR, LANES};
 use super::legendre::{self, LONGEST};
-use super::piece::{Piece, slack_per_value};
-use super::pieces::Pieces;
+use super::piece::{LegendrePiece, slack_per_value};
+use super::pieces::PiecewiseLegendre;
 use crate::numeric::is_safe_square;
 use crate::space::precision::{Quality, ROUNDING};
 use std::sync::{Arc, PoisonError};
@@ -34,7 +34,11 @@ pub(super) enum Merging {
 impl Function {
     /// Calls `work` with the pieces, or with a copy that has the breaks of `other` too. A constant
     /// of a run meets nearly the same breaks at every step.
-    pub(super) fn beside<R>(&self, other: &Pieces, work: impl FnOnce(&Pieces) -> R) -> R {
+    pub(super) fn beside<R>(
+        &self,
+        other: &PiecewiseLegendre,
+        work: impl FnOnce(&PiecewiseLegendre) -> R,
+    ) -> R {
         if COARSER * self.pieces.len() > other.len()
             || self.pieces.padded_count() <= LANES * self.pieces.len()
         {
@@ -54,7 +58,7 @@ impl Function {
     }
 
     /// Takes these pieces, and forgets what was known of the old ones.
-    pub(super) fn replace(&mut self, pieces: Pieces) {
+    pub(super) fn replace(&mut self, pieces: PiecewiseLegendre) {
         self.pieces = pieces;
         self.forget();
     }
@@ -191,7 +195,7 @@ impl Function {
     }
 
     fn halve_long_pieces(&mut self, allowance: f64) {
-        let (mut open, mut done): (Vec<Piece>, _) = (
+        let (mut open, mut done): (Vec<LegendrePiece>, _) = (
             self.pieces
                 .iter()
                 .rev()
@@ -205,7 +209,7 @@ impl Function {
             match (piece.c.len() > LONGEST).then(|| piece.halves()) {
                 None => done.push(piece),
                 Some(Some([left, right])) => open.extend([right, left]),
-                Some(None) => done.push(Piece::constant(piece.from, piece.to, piece.c[0])),
+                Some(None) => done.push(LegendrePiece::constant(piece.from, piece.to, piece.c[0])),
             }
         }
         self.quality.error += allowance + ROUNDING * self.quality.scale;
@@ -216,9 +220,9 @@ impl Function {
         let before = self.pieces.len();
         let length = self.length();
         // Each piece is kept with the error that merging has left on it.
-        let mut kept: Vec<(Piece, f64)> = Vec::with_capacity(before);
+        let mut kept: Vec<(LegendrePiece, f64)> = Vec::with_capacity(before);
         for mut own in self.pieces.iter().map(|piece| (piece.owned(), 0.0)) {
-            let joined = |last: &(Piece, f64), own: &(Piece, f64)| {
+            let joined = |last: &(LegendrePiece, f64), own: &(LegendrePiece, f64)| {
                 let longer = last.0.c.len().max(own.0.c.len());
                 let shorter = last.0.c.len().min(own.0.c.len());
                 (merging == Merging::Thorough || longer <= LONG.max(2 * shorter)).then_some(())?;
@@ -248,15 +252,15 @@ impl Function {
         if self.pieces.padded_count() <= cap || self.coefficient_count() <= cap {
             return;
         }
-        let (before, mut pieces): (_, Vec<Piece>) = (
+        let (before, mut pieces): (_, Vec<LegendrePiece>) = (
             self.clone(),
             self.pieces.iter().map(|piece| piece.owned()).collect(),
         );
         if pieces.len() > cap {
-            let mean = |run: &[Piece]| {
+            let mean = |run: &[LegendrePiece]| {
                 let from = run[0].from;
                 let to = run[run.len() - 1].to;
-                Piece::constant(
+                LegendrePiece::constant(
                     from,
                     to,
                     run.iter()

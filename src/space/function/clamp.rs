@@ -3,8 +3,8 @@
 use super::Function;
 use super::lanes::{self, BLUR, TABLES};
 use super::legendre;
-use super::piece::{Piece, SHARES};
-use super::pieces::{Pieces, Spare, View, side_by_side};
+use super::piece::{LegendrePiece, SHARES};
+use super::pieces::{PiecewiseLegendre, RestrictionBuffer, View, side_by_side};
 use super::probe::ulp;
 use crate::space::Bound;
 use crate::space::precision::ROUNDING;
@@ -37,7 +37,7 @@ impl Runs {
     }
 
     /// Halves `margin` until each part has one sign, or is monotone, or has a norm under `slack`.
-    fn scan(&mut self, mut margin: Piece, slack: f64, noise: f64) {
+    fn scan(&mut self, mut margin: LegendrePiece, slack: f64, noise: f64) {
         legendre::chop(&mut margin.c, NEGLIGIBLE * noise);
         let c = &margin.c;
         if c[0].abs() > legendre::size_bound(c, 1) {
@@ -59,7 +59,7 @@ impl Runs {
     }
 
     /// The runs of a monotone margin.
-    fn cross(&mut self, margin: &Piece, slack: f64) {
+    fn cross(&mut self, margin: &LegendrePiece, slack: f64) {
         let first = margin.at(margin.from);
         let last = margin.at(margin.to);
         if (first < 0.0) == (last < 0.0) {
@@ -120,12 +120,12 @@ fn runs(x: View, limit: View, side: f64, slack: f64) -> Runs {
 /// The result of a clamp as it is written. A stretch on which the bound wins takes the bound's own
 /// pieces.
 struct Clamped<'a> {
-    pieces: Pieces,
-    bound: &'a Pieces,
+    pieces: PiecewiseLegendre,
+    bound: &'a PiecewiseLegendre,
     /// Where the stretch began that is not written yet.
     open: Option<f64>,
     has_changed: bool,
-    spare: Spare,
+    spare: RestrictionBuffer,
 }
 
 impl Clamped<'_> {
@@ -182,16 +182,16 @@ impl Function {
             self.spoil();
             return false;
         }
-        let pieces = Pieces::starting_like(&self.pieces);
+        let pieces = PiecewiseLegendre::starting_like(&self.pieces);
         let mut out = Clamped {
             pieces,
             bound: &bound.pieces,
             open: None,
             has_changed: false,
-            spare: Spare::new(),
+            spare: RestrictionBuffer::new(),
         };
         let tables = &*TABLES;
-        let mut spare = Spare::new();
+        let mut spare = RestrictionBuffer::new();
         bound.beside(&self.pieces, |limits| {
             dispatch!(Level::new(), simd => side_by_side!(x in self.pieces, limit in limits => {
                 let mean = side * (x.c[0][0] - limit.c[0][0]);

@@ -1,7 +1,7 @@
 //! The ways to make a function.
 
 use super::fit::Hints;
-use super::piece::Piece;
+use super::piece::LegendrePiece;
 use super::{Function, fit};
 use crate::error::{Error, Result, require};
 use crate::space::Vector;
@@ -70,7 +70,7 @@ impl Function {
     pub fn constant(a: f64, b: f64, value: f64) -> Result<Self> {
         check_interval(a, b)?;
         let zero = Self::new(
-            [Piece::constant(a, b, 0.0)].into_iter().collect(),
+            [LegendrePiece::constant(a, b, 0.0)].into_iter().collect(),
             Quality::default(),
         );
         Ok(zero.level(require("constant", value, true, "finite")?))

@@ -7,9 +7,9 @@
 
 use super::Function;
 use super::algebra::Merging;
-use super::dyadic::{Cell, Projection, Projections};
+use super::dyadic::{CellProjection, CellProjections, DyadicCell};
 use super::legendre::{self, Series};
-use super::piece::{Piece, slack_per_value};
+use super::piece::{LegendrePiece, slack_per_value};
 use super::probe::{Probe, ulp};
 use super::profile::Profile;
 use crate::error::{Error, Result};
@@ -40,11 +40,11 @@ const LOOSENING: f64 = 1e3;
 /// by then.
 const DEEPEST: i32 = 400;
 
-type Matrix = [[f64; ORDER]; ORDER];
+type CellMatrix = [[f64; ORDER]; ORDER];
 
 /// The nodes z and weights of a rule on [0, 1] that is exact for the product of a profile's
 /// projection and Φᵢⱼ(z) = ∫ φᵢ(τ) φⱼ(τ − z) dτ over [z, 1]; each node with its weight times Φ(z).
-static CORRELATIONS: LazyLock<Vec<(f64, Matrix)>> = LazyLock::new(|| {
+static CORRELATIONS: LazyLock<Vec<(f64, CellMatrix)>> = LazyLock::new(|| {
     let basis = |tau: f64| -> [f64; ORDER] { legendre::basis(2.0 * tau - 1.0) };
     let inner = gauss::rule(ORDER);
     let correlation = |(z, weight): (f64, f64)| {
@@ -68,9 +68,9 @@ static CORRELATIONS: LazyLock<Vec<(f64, Matrix)>> = LazyLock::new(|| {
 
 /// How a cell acts on the one that lies a given number of cells to its right.
 #[derive(Debug)]
-struct Block {
+struct InteractionBlock {
     /// The matrix by columns, and by rows.
-    forms: [Matrix; 2],
+    forms: [CellMatrix; 2],
     /// A bound on the norm of the part of the operator that no polynomial of `ORDER` coefficients
     /// gives.
     roughness: f64,
@@ -78,17 +78,17 @@ struct Block {
 
 /// The blocks that were needed so far, by their level and offset.
 #[derive(Debug)]
-struct Blocks {
-    profile: Projections,
-    known: HashMap<Cell, Arc<Block>>,
+struct InteractionCache {
+    profile: CellProjections,
+    known: HashMap<DyadicCell, Arc<InteractionBlock>>,
 }
 
-impl Blocks {
-    fn at(&mut self, offset: Cell) -> Arc<Block> {
+impl InteractionCache {
+    fn at(&mut self, offset: DyadicCell) -> Arc<InteractionBlock> {
         let profile = &mut self.profile;
         let make = || {
             let [left, right] = [-1, 0].map(|step| {
-                profile.on(Cell {
+                profile.on(DyadicCell {
                     index: offset.index + step,
                     ..offset
                 })
@@ -101,13 +101,13 @@ impl Blocks {
                     from_fn(|j| rows[i][j] + above * correlation[i][j] + below * correlation[j][i])
                 });
             }
-            let across = Projection::of(
+            let across = CellProjection::of(
                 &[&left.piece, &right.piece],
                 (left.piece.from, right.piece.to),
                 ORDER,
             );
             let roughness = across.rest_mass + left.rest_mass + right.rest_mass;
-            Arc::new(Block {
+            Arc::new(InteractionBlock {
                 forms: [from_fn(|j| from_fn(|i| rows[i][j])), rows],
                 roughness,
             })
@@ -119,40 +119,40 @@ impl Blocks {
 /// (Kx)(t) = ∫ κ(t − s) x(s) ds on one interval.
 #[derive(Debug)]
 pub(crate) struct DifferenceKernel {
-    blocks: Mutex<Blocks>,
+    blocks: Mutex<InteractionCache>,
     /// Bounds on the norm of the operator, and on that of its error.
     mass: f64,
     error: f64,
 }
 
 /// The image on a cell of the cells that were near its parent, and those that are near it in turn.
-struct Stage {
-    cell: Cell,
+struct CellImage {
+    cell: DyadicCell,
     /// From the cells that are not near, and from the others.
     settled: Series,
     open: Series,
-    near: Vec<Cell>,
+    near: Vec<DyadicCell>,
     /// A bound on what `open` misses because the function is no polynomial on those cells.
     uncertainty: f64,
 }
 
 /// One application of the operator.
 struct Pass<'a> {
-    blocks: &'a mut Blocks,
-    x: Projections,
+    blocks: &'a mut InteractionCache,
+    x: CellProjections,
     interval: (f64, f64),
     adjoint: bool,
     /// The roughness under which a block is exact, and the error that the image may have.
     smooth: f64,
     allowance: f64,
     most_pieces: usize,
-    pieces: Vec<Piece>,
+    pieces: Vec<LegendrePiece>,
     /// The norm of the error.
     error: f64,
 }
 
 impl Pass<'_> {
-    fn stage(&mut self, cell: Cell, sources: impl Iterator<Item = Cell>) -> Stage {
+    fn stage(&mut self, cell: DyadicCell, sources: impl Iterator<Item = DyadicCell>) -> CellImage {
         let mut sums = [[0.0; ORDER]; 2];
         let mut near = Vec::new();
         let mut uncertainty = 0.0;
@@ -162,7 +162,7 @@ impl Pass<'_> {
             } else {
                 cell.index - source.index
             };
-            let block = self.blocks.at(Cell { index, ..cell });
+            let block = self.blocks.at(DyadicCell { index, ..cell });
             let x = self.x.on(source);
             let is_near = block.roughness > self.smooth;
             let sum = &mut sums[usize::from(is_near)];
@@ -178,7 +178,7 @@ impl Pass<'_> {
             }
         }
         let [settled, open] = sums.map(|sum| Series::from_slice(&sum));
-        Stage {
+        CellImage {
             cell,
             settled,
             open,
@@ -190,13 +190,13 @@ impl Pass<'_> {
     /// Writes the image on a cell, whose `settled` part includes that of all cells above it.
     fn descend(
         &mut self,
-        Stage {
+        CellImage {
             cell,
             mut settled,
             open,
             near,
             uncertainty,
-        }: Stage,
+        }: CellImage,
     ) {
         let (from, to) = cell.ends(self.interval);
         let length = self.interval.1 - self.interval.0;
@@ -229,7 +229,7 @@ impl Pass<'_> {
             }
         }
         legendre::add(&mut settled, 1.0, &open);
-        self.pieces.push(Piece {
+        self.pieces.push(LegendrePiece {
             from,
             to,
             c: settled,
@@ -261,8 +261,8 @@ impl DifferenceKernel {
                 tolerance: LEAST_ACCURACY,
             });
         }
-        let blocks = Blocks {
-            profile: Projections::new(pieces, (0.0, length), 2 * ORDER),
+        let blocks = InteractionCache {
+            profile: CellProjections::new(pieces, (0.0, length), 2 * ORDER),
             known: HashMap::new(),
         };
         Ok(Self {
@@ -280,7 +280,7 @@ impl DifferenceKernel {
             .unwrap_or_else(PoisonError::into_inner)
             .profile;
         [-1, 0].into_iter().all(|index| {
-            profile.on(Cell { level: 0, index }).rest_mass <= LEAST_ACCURACY * self.mass
+            profile.on(DyadicCell { level: 0, index }).rest_mass <= LEAST_ACCURACY * self.mass
         })
     }
 
@@ -298,7 +298,7 @@ impl DifferenceKernel {
         let blocks = &mut *self.blocks.lock().unwrap_or_else(PoisonError::into_inner);
         let mut pass = Pass {
             blocks,
-            x: Projections::new(x.pieces.clone(), interval, ORDER),
+            x: CellProjections::new(x.pieces.clone(), interval, ORDER),
             interval,
             adjoint,
             smooth: wanted * self.mass,
@@ -310,7 +310,7 @@ impl DifferenceKernel {
         let mut quality = Quality::default().plus(self.mass, x.quality);
         let first_allowance = pass.allowance;
         loop {
-            let whole = pass.stage(Cell::WHOLE, [Cell::WHOLE].into_iter());
+            let whole = pass.stage(DyadicCell::WHOLE, [DyadicCell::WHOLE].into_iter());
             pass.descend(whole);
             if pass.pieces.len() <= pass.most_pieces || pass.allowance > self.mass * norm {
                 break;

@@ -2,8 +2,8 @@
 
 use super::lanes;
 use super::legendre::{self, Series};
-use super::piece::{Piece, map_onto};
-use super::pieces::Pieces;
+use super::piece::{LegendrePiece, map_onto};
+use super::pieces::PiecewiseLegendre;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -13,12 +13,12 @@ const LAST_INDEX: i64 = 1 << 48;
 /// The number `index` of the cells that halving an interval `level` times gives, counted from its
 /// left end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Cell {
+pub(super) struct DyadicCell {
     pub(super) level: i32,
     pub(super) index: i64,
 }
 
-impl Cell {
+impl DyadicCell {
     pub(super) const WHOLE: Self = Self { level: 0, index: 0 };
 
     pub(super) fn halves(self) -> [Self; 2] {
@@ -44,16 +44,16 @@ impl Cell {
 
 /// The nearest polynomial on a cell, and the size of what it leaves.
 #[derive(Debug)]
-pub(super) struct Projection {
-    pub(super) piece: Piece,
+pub(super) struct CellProjection {
+    pub(super) piece: LegendrePiece,
     /// The norm of the rest in L², and a bound on its norm in L¹.
     pub(super) rest: f64,
     pub(super) rest_mass: f64,
 }
 
-impl Projection {
+impl CellProjection {
     /// That of `parts` which fill an interval, on polynomials with `len` coefficients.
-    pub(super) fn of(parts: &[&Piece], ends @ (from, to): (f64, f64), len: usize) -> Self {
+    pub(super) fn of(parts: &[&LegendrePiece], ends @ (from, to): (f64, f64), len: usize) -> Self {
         let mut c = Series::from_elem(0.0, len);
         match parts {
             [only] => c.iter_mut().zip(&only.c).for_each(|(c, own)| *c = *own),
@@ -62,7 +62,7 @@ impl Projection {
             }),
         }
         let mut projection = Self {
-            piece: Piece { from, to, c },
+            piece: LegendrePiece { from, to, c },
             rest: 0.0,
             rest_mass: 0.0,
         };
@@ -86,16 +86,16 @@ impl Projection {
 
 /// The projections of one function, each made when it is first asked for.
 #[derive(Debug)]
-pub(super) struct Projections {
-    pieces: Pieces,
-    /// The cell [`Cell::WHOLE`]. The function may reach further.
+pub(super) struct CellProjections {
+    pieces: PiecewiseLegendre,
+    /// The cell [`DyadicCell::WHOLE`]. The function may reach further.
     interval: (f64, f64),
     len: usize,
-    known: HashMap<Cell, Arc<Projection>>,
+    known: HashMap<DyadicCell, Arc<CellProjection>>,
 }
 
-impl Projections {
-    pub(super) fn new(pieces: Pieces, interval: (f64, f64), len: usize) -> Self {
+impl CellProjections {
+    pub(super) fn new(pieces: PiecewiseLegendre, interval: (f64, f64), len: usize) -> Self {
         Self {
             pieces,
             interval,
@@ -104,7 +104,7 @@ impl Projections {
         }
     }
 
-    pub(super) fn on(&mut self, cell: Cell) -> Arc<Projection> {
+    pub(super) fn on(&mut self, cell: DyadicCell) -> Arc<CellProjection> {
         if let Some(known) = self.known.get(&cell) {
             return known.clone();
         }
@@ -114,7 +114,8 @@ impl Projections {
         // Through its halves, a cell with many pieces costs no more than one with two.
         let projection = if last > first + 1 && cell.has_halves(self.interval) {
             let halves = cell.halves().map(|half| self.on(half));
-            let mut whole = Projection::of(&[&halves[0].piece, &halves[1].piece], ends, self.len);
+            let mut whole =
+                CellProjection::of(&[&halves[0].piece, &halves[1].piece], ends, self.len);
             halves
                 .iter()
                 .for_each(|half| whole.add_rest(half.rest, half.rest_mass));
@@ -124,8 +125,8 @@ impl Projections {
                 let piece = self.pieces.get(i).owned();
                 piece.part(piece.from.max(from), piece.to.min(to))
             };
-            let parts: Vec<Piece> = (first..=last).map(part).collect();
-            Projection::of(&parts.iter().collect::<Vec<_>>(), ends, self.len)
+            let parts: Vec<LegendrePiece> = (first..=last).map(part).collect();
+            CellProjection::of(&parts.iter().collect::<Vec<_>>(), ends, self.len)
         };
         self.known.entry(cell).or_insert(projection.into()).clone()
     }

@@ -3,9 +3,9 @@
 
 use super::Function;
 use super::algebra::Merging;
-use super::piece::{Piece, slack_per_value};
+use super::piece::{LegendrePiece, slack_per_value};
 use super::pieces::View;
-use super::probe::{Closure, Probe, Sample, ever_nearer, ulp};
+use super::probe::{PointSample, Probe, ProbedFunction, ever_nearer, ulp};
 use super::transform::{GRIDS, to_legendre};
 use crate::error::{Error, Result};
 use crate::numeric::deadline;
@@ -94,21 +94,21 @@ impl<'a> Hints<'a> {
 }
 
 struct Fit<'a> {
-    f: Closure<'a>,
+    f: ProbedFunction<'a>,
     quality: Quality,
     length: f64,
     /// The norm, as far as it is known.
     norm: f64,
     /// The norm of the error that noise and the spacing of floats force.
     floor: f64,
-    pieces: Vec<Piece>,
+    pieces: Vec<LegendrePiece>,
 }
 
 impl Fit<'_> {
     /// Whether a piece is within `slack` of the closure at the scan, and ever nearer to its ends.
-    fn confirms(&self, piece: &Piece, slack: f64) -> Result<bool> {
+    fn confirms(&self, piece: &LegendrePiece, slack: f64) -> Result<bool> {
         let ends = (piece.from, piece.to);
-        let near = |Sample { t, value, error }: Sample, widening: f64| {
+        let near = |PointSample { t, value, error }: PointSample, widening: f64| {
             (piece.at(t) - value).abs() <= LEEWAY * slack * widening + error
         };
         for share in ever_nearer() {
@@ -124,7 +124,7 @@ impl Fit<'_> {
     }
 
     /// A polynomial for the piece, and `None` if it is good, or else the size of its error.
-    fn attempt(&mut self, ends @ (from, to): (f64, f64)) -> Result<(Piece, Option<f64>)> {
+    fn attempt(&mut self, ends @ (from, to): (f64, f64)) -> Result<(LegendrePiece, Option<f64>)> {
         let width = to - from;
         let allowed = 0.5 * slack_per_value(self.quality.allowance(self.norm), width, self.length);
         let noise = self.f.noise(ends)?;
@@ -134,7 +134,7 @@ impl Fit<'_> {
                 .shares
                 .iter()
                 .map(|&share| self.f.read(ends, share))
-                .collect::<Result<Vec<Sample>>>()?;
+                .collect::<Result<Vec<PointSample>>>()?;
             let values: Vec<f64> = samples.iter().map(|sample| sample.value).collect();
             // A coefficient is a mean of the values, so a few poor ones beside a removable
             // singularity do little harm.
@@ -163,7 +163,7 @@ impl Fit<'_> {
                                 .max(CUT_SHARES[0] * slack)
                     })
                     .map_or(1, |last| last + 1);
-                let piece = Piece {
+                let piece = LegendrePiece {
                     from,
                     to,
                     c: to_legendre(&c[..len]),
@@ -175,7 +175,7 @@ impl Fit<'_> {
             }
             last = (c, rest);
         }
-        let piece = Piece {
+        let piece = LegendrePiece {
             from,
             to,
             c: to_legendre(&last.0),
@@ -199,7 +199,7 @@ impl Fit<'_> {
             let value = self.f.read_near(from, 1.0)?.value;
             match self.pieces[first..].last_mut() {
                 Some(last) if last.c[0] == value => last.to = end,
-                _ => self.pieces.push(Piece::constant(from, end, value)),
+                _ => self.pieces.push(LegendrePiece::constant(from, end, value)),
             }
             from = end;
         }
@@ -252,7 +252,7 @@ pub(super) fn fit(
     let a = breaks[0];
     let b = breaks[breaks.len() - 1];
     let marks = between(marks, (a, b));
-    let f = Closure::new(f, (a, b), marks, scan)?;
+    let f = ProbedFunction::new(f, (a, b), marks, scan)?;
     let mut fit = Fit {
         norm: f.size * (b - a).sqrt(),
         f,
@@ -280,7 +280,8 @@ pub(super) fn fit(
             |tip: &f64| (to - from..TIP_REGION * (b - a)).contains(&(from - tip).max(tip - to));
         if let Some(error) = error.filter(|_| tips.iter().any(is_on_tip)) {
             fit.floor = fit.floor.hypot(piece.norm().max(error / LEEWAY));
-            fit.pieces.push(Piece::constant(from, to, piece.c[0]));
+            fit.pieces
+                .push(LegendrePiece::constant(from, to, piece.c[0]));
             continue;
         }
         let expected = (stored / fit.pieces.len().max(1)).max(EXPECTED_LENGTH);

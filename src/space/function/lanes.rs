@@ -34,16 +34,16 @@ pub(super) const MOST_CHUNKS: usize = 2 * LONGEST / LANES + 1;
 /// Series of up to this many chunks stay in registers.
 const UNROLLED: usize = 4;
 
-type Table = [Chunk; MOST_CHUNKS];
+type ChunkTable = [Chunk; MOST_CHUNKS];
 
 pub(super) struct Tables {
     /// bₖ and bₖ₊₁ of xφₖ = bₖ₊₁φₖ₊₁ + bₖφₖ₋₁.
-    below: Table,
-    above: Table,
+    below: ChunkTable,
+    above: ChunkTable,
     /// The shares of cₖ₋₁ and cₖ₊₁ in coefficient k of the integral.
-    integral: [Table; 2],
+    integral: [ChunkTable; 2],
     /// φₖ(1), the largest size of φₖ; but 0 for the constant.
-    peaks: Table,
+    peaks: ChunkTable,
 }
 
 pub(super) static TABLES: LazyLock<Tables> = LazyLock::new(|| {

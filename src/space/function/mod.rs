@@ -26,8 +26,8 @@ use super::{Bound, Pointwise, Vector};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use algebra::Merging;
-use piece::Piece;
-use pieces::{Pieces, View};
+use piece::LegendrePiece;
+use pieces::{PiecewiseLegendre, View};
 use std::fmt;
 use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, Mutex};
@@ -52,14 +52,14 @@ const FIRST_MERGE: usize = 4;
 /// ```
 pub struct Function {
     /// Never empty.
-    pieces: Pieces,
+    pieces: PiecewiseLegendre,
     quality: Quality,
     /// The number of pieces past which merging is tried again.
     next_merge: usize,
     /// The relative error that the closure's noise forced, until the function is changed.
     noise: f64,
     /// The last copy of the pieces that was cut at the breaks of a much finer function.
-    refined: Mutex<Option<Arc<Pieces>>>,
+    refined: Mutex<Option<Arc<PiecewiseLegendre>>>,
     /// The formula that it was made from, until it is changed.
     origin: Option<Arc<AssertUnwindSafe<Formula>>>,
 }
@@ -85,7 +85,7 @@ impl Clone for Function {
 }
 
 impl Function {
-    fn new(pieces: Pieces, quality: Quality) -> Self {
+    fn new(pieces: PiecewiseLegendre, quality: Quality) -> Self {
         Self {
             pieces,
             quality,
@@ -193,7 +193,7 @@ impl Function {
     fn level(&self, value: f64) -> Self {
         let (a, b) = self.interval();
         Self::new(
-            [Piece::constant(a, b, value)].into_iter().collect(),
+            [LegendrePiece::constant(a, b, value)].into_iter().collect(),
             Quality {
                 scale: value.abs() * (b - a).sqrt(),
                 ..Quality::new(self.precision())
@@ -293,19 +293,19 @@ impl Vector for Function {
                 .collect()
         };
         let mut pieces = vec![
-            Piece {
+            LegendrePiece {
                 from: a,
                 to: jump,
                 c: series(&c[..8]),
             },
-            Piece {
+            LegendrePiece {
                 from: jump,
                 to: b,
                 c: series(&c[8..]),
             },
         ];
         pieces.retain(|piece| piece.width() > 0.0);
-        let pieces: Pieces = pieces.into_iter().collect();
+        let pieces: PiecewiseLegendre = pieces.into_iter().collect();
         let quality = Quality {
             scale: pieces.norm(),
             ..Quality::new(self.precision())

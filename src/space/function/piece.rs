@@ -11,14 +11,14 @@ const HOPELESS: f64 = 4.0;
 const KINK: f64 = 0.1;
 
 #[derive(Clone, Debug)]
-pub(super) struct Piece {
+pub(super) struct LegendrePiece {
     pub(super) from: f64,
     pub(super) to: f64,
     /// Never empty.
     pub(super) c: Series,
 }
 
-impl Piece {
+impl LegendrePiece {
     pub(super) fn constant(from: f64, to: f64, value: f64) -> Self {
         Self {
             from,

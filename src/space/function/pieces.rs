@@ -3,7 +3,7 @@
 
 use super::lanes::{self, Chunk, LANES, ONE, TABLES, chunk, load};
 use super::legendre;
-use super::piece::{Piece, SHARES, map_onto};
+use super::piece::{LegendrePiece, SHARES, map_onto};
 use crate::numeric::root_of;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
@@ -16,7 +16,7 @@ const NEAR_THRESHOLD: f64 = 4.0;
 
 /// In order and without gaps.
 #[derive(Debug, Default)]
-pub(super) struct Pieces {
+pub(super) struct PiecewiseLegendre {
     /// Each break, with the number of chunks before it.
     breaks: Vec<(f64, usize)>,
     chunks: Vec<Chunk>,
@@ -36,14 +36,14 @@ const WINDOW: f64 = 1.0 / 48.0;
 
 /// Room for the series of the parts of one function's pieces, which are asked for from left to
 /// right.
-pub(super) struct Spare {
+pub(super) struct RestrictionBuffer {
     part: [Chunk; STORED_CHUNKS],
     window: [Chunk; STORED_CHUNKS],
     /// The ends of the window, and its chunks.
     span: (f64, f64, usize),
 }
 
-impl Spare {
+impl RestrictionBuffer {
     #[inline]
     pub(super) fn new() -> Self {
         Self {
@@ -106,7 +106,7 @@ impl<'a> View<'a> {
 
     /// The same polynomial on a part of its interval.
     #[inline(always)]
-    pub(super) fn part(self, from: f64, to: f64, spare: &'a mut Spare) -> Self {
+    pub(super) fn part(self, from: f64, to: f64, spare: &'a mut RestrictionBuffer) -> Self {
         if (from, to) == (self.from, self.to)
             || matches!(self.c, [[_, rest @ ..]] if *rest == [0.0; LANES - 1])
         {
@@ -136,8 +136,8 @@ impl<'a> View<'a> {
             .map_or(1, |last| last + 2)
     }
 
-    pub(super) fn owned(self) -> Piece {
-        Piece {
+    pub(super) fn owned(self) -> LegendrePiece {
+        LegendrePiece {
             from: self.from,
             to: self.to,
             c: lanes::used(self.c).into(),
@@ -145,7 +145,7 @@ impl<'a> View<'a> {
     }
 }
 
-impl Clone for Pieces {
+impl Clone for PiecewiseLegendre {
     fn clone(&self) -> Self {
         Self {
             breaks: self.breaks.clone(),
@@ -159,8 +159,8 @@ impl Clone for Pieces {
     }
 }
 
-impl FromIterator<Piece> for Pieces {
-    fn from_iter<I: IntoIterator<Item = Piece>>(all: I) -> Self {
+impl FromIterator<LegendrePiece> for PiecewiseLegendre {
+    fn from_iter<I: IntoIterator<Item = LegendrePiece>>(all: I) -> Self {
         let mut pieces = Self::default();
         for piece in all {
             pieces
@@ -186,8 +186,8 @@ macro_rules! side_by_side {
     ($p:ident in $a:expr, $q:ident in $b:expr => $body:block) => {{
         let mut i = 0;
         let mut j = 0;
-        let mut ours = Spare::new();
-        let mut theirs = Spare::new();
+        let mut ours = RestrictionBuffer::new();
+        let mut theirs = RestrictionBuffer::new();
         while i < $a.len() && j < $b.len() {
             let (p, q) = ($a.get(i), $b.get(j));
             let from = if p.from > q.from { p.from } else { q.from };
@@ -202,7 +202,7 @@ macro_rules! side_by_side {
 }
 pub(super) use side_by_side;
 
-impl Pieces {
+impl PiecewiseLegendre {
     /// No pieces yet, with room for about as many as `like` has.
     pub(super) fn starting_like(like: &Self) -> Self {
         /// An operation adds a few breaks.
@@ -397,7 +397,7 @@ impl Pieces {
     /// taken from it.
     pub(super) fn refined(&self, other: &Self, earlier: &Self) -> Self {
         let mut out = Self::starting_like(earlier);
-        let mut spare = Spare::new();
+        let mut spare = RestrictionBuffer::new();
         let mut i = 0;
         let mut j = 0;
         let mut known = 0;

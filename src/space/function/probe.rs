@@ -68,7 +68,7 @@ pub(crate) fn around(marks: &[f64], (a, b): (f64, f64)) -> Vec<f64> {
 pub(crate) type Probe<'a> = &'a dyn Fn(f64) -> (f64, f64);
 
 #[derive(Clone, Copy)]
-pub(super) struct Sample {
+pub(super) struct PointSample {
     pub(super) t: f64,
     pub(super) value: f64,
     pub(super) error: f64,
@@ -81,16 +81,16 @@ fn outside(reason: String) -> Error {
     }
 }
 
-pub(super) struct Closure<'a> {
+pub(super) struct ProbedFunction<'a> {
     f: Probe<'a>,
     ends: (f64, f64),
     /// Values at uneven places all over the interval, in order, which every piece must match.
-    scan: Vec<Sample>,
+    scan: Vec<PointSample>,
     /// The root mean square of the values that are evenly spread.
     pub(super) size: f64,
 }
 
-impl<'a> Closure<'a> {
+impl<'a> ProbedFunction<'a> {
     pub(super) fn new(f: Probe<'a>, ends: (f64, f64), marks: &[f64], count: usize) -> Result<Self> {
         let mut closure = Self {
             f,
@@ -113,20 +113,20 @@ impl<'a> Closure<'a> {
 
     /// The point at a share of a piece, and the value there. The piece's ends are never read, and a
     /// lone point without a value, as 0 is for sin(t)/t, is stepped over.
-    pub(super) fn read(&self, (from, to): (f64, f64), share: f64) -> Result<Sample> {
+    pub(super) fn read(&self, (from, to): (f64, f64), share: f64) -> Result<PointSample> {
         let t = (from + share * (to - from))
             .min(to.next_down())
             .max(from.next_up());
         self.read_near(t, if share < 0.5 { 1.0 } else { -1.0 })
     }
 
-    pub(super) fn read_near(&self, t: f64, side: f64) -> Result<Sample> {
+    pub(super) fn read_near(&self, t: f64, side: f64) -> Result<PointSample> {
         let (value, error) = (self.f)(t);
         if value.is_finite() {
-            return Ok(Sample { t, value, error });
+            return Ok(PointSample { t, value, error });
         }
         match (self.f)(t + side * ulp(t, t)) {
-            (value, error) if value.is_finite() => Ok(Sample { t, value, error }),
+            (value, error) if value.is_finite() => Ok(PointSample { t, value, error }),
             (value, _) if value.is_nan() => Err(Error::not_finite(format!(
                 "the function's value at t = {t:?}"
             ))),
@@ -134,7 +134,7 @@ impl<'a> Closure<'a> {
         }
     }
 
-    pub(super) fn scanned(&self, (from, to): (f64, f64)) -> &[Sample] {
+    pub(super) fn scanned(&self, (from, to): (f64, f64)) -> &[PointSample] {
         let rest = &self.scan[self.scan.partition_point(|sample| sample.t <= from)..];
         &rest[..rest.partition_point(|sample| sample.t < to)]
     }

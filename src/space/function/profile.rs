@@ -2,8 +2,8 @@
 //! octave by octave.
 
 use super::fit;
-use super::piece::Piece;
-use super::pieces::Pieces;
+use super::piece::LegendrePiece;
+use super::pieces::PiecewiseLegendre;
 use super::probe::Probe;
 use crate::error::{Error, Result};
 use crate::space::precision::Quality;
@@ -20,7 +20,7 @@ const UNCERTAINTY: f64 = f64::EPSILON;
 
 /// A profile on [−L, L].
 pub(super) struct Profile {
-    pub(super) pieces: Pieces,
+    pub(super) pieces: PiecewiseLegendre,
     /// Bounds on the integrals of its size and of its error.
     pub(super) mass: f64,
     pub(super) error: f64,
@@ -40,7 +40,7 @@ impl Profile {
     /// The profile with these values, which may have narrow features at the `marks`.
     pub(super) fn new(length: f64, probe: Probe, marks: &[f64]) -> Result<Self> {
         let mut profile = Self {
-            pieces: Pieces::default(),
+            pieces: PiecewiseLegendre::default(),
             mass: 0.0,
             error: 0.0,
         };
@@ -62,7 +62,7 @@ impl Profile {
         end: f64,
         probe: Probe,
         marks: &[f64],
-        pieces: &mut Vec<Piece>,
+        pieces: &mut Vec<LegendrePiece>,
     ) -> Result<()> {
         let mut outer = end;
         let mut before = f64::NAN;
@@ -97,7 +97,7 @@ impl Profile {
             if octave >= OCTAVES[0] && is_inside_marks && uncertainty <= UNCERTAINTY * self.mass
                 || is_last && uncertainty.is_finite()
             {
-                pieces.push(Piece::constant(
+                pieces.push(LegendrePiece::constant(
                     inner.min(0.0),
                     inner.max(0.0),
                     rest / width,

@@ -1,6 +1,6 @@
 //! A change of the variable.
 
-use super::piece::Piece;
+use super::piece::LegendrePiece;
 use super::{Function, construct, fit};
 use crate::error::Result;
 use crate::space::precision::Quality;
@@ -23,8 +23,8 @@ impl Function {
             }
         };
         let mut pieces = vec![
-            Piece::constant(a, first, 0.0),
-            Piece::constant(last, b, 0.0),
+            LegendrePiece::constant(a, first, 0.0),
+            LegendrePiece::constant(last, b, 0.0),
         ];
         let mut lost = 0.0_f64;
         for piece in (self.pieces.find(low)..=self.pieces.find(high.next_down()))
@@ -37,7 +37,7 @@ impl Function {
                 .for_each(|(c, sign)| *c *= weight * sign);
             let ends = [part.from, part.to].map(place);
             let width = ratio.abs() * part.width();
-            let moved = Piece {
+            let moved = LegendrePiece {
                 from: ends[0].min(ends[1]),
                 to: ends[0].max(ends[1]),
                 c: part.c,

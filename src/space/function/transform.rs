@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 use std::sync::{Arc, LazyLock};
 
 /// Chebyshev points of the first kind, which leave out the ends, with their transform.
-pub(super) struct Grid {
+pub(super) struct ChebyshevGrid {
     /// Where the points lie, as shares of the interval, in rising order.
     pub(super) shares: Vec<f64>,
     fft: Arc<dyn Fft<f64>>,
@@ -15,11 +15,11 @@ pub(super) struct Grid {
 }
 
 /// The grids that are tried on a piece, in order.
-pub(super) static GRIDS: LazyLock<[Grid; 4]> = LazyLock::new(|| {
+pub(super) static GRIDS: LazyLock<[ChebyshevGrid; 4]> = LazyLock::new(|| {
     let mut planner = FftPlanner::new();
     [LONGEST / 8, LONGEST / 4, LONGEST / 2, LONGEST].map(|n| {
         let angle = |k: f64| PI * k / (2 * n) as f64;
-        Grid {
+        ChebyshevGrid {
             shares: (0..n)
                 .map(|j| angle(j as f64 + 0.5).sin().powi(2))
                 .collect(),
@@ -48,7 +48,7 @@ static CHEBYSHEV: LazyLock<Vec<Vec<f64>>> = LazyLock::new(|| {
     rows
 });
 
-impl Grid {
+impl ChebyshevGrid {
     /// The Chebyshev coefficients of the polynomial with these values at the points.
     pub(super) fn coefficients(&self, values: &[f64]) -> Vec<f64> {
         // Without its middle value a constant comes out exactly.

@@ -6,12 +6,12 @@ use crate::numeric::{is_safe_square, max_abs, scaled_norm};
 
 /// The space that a sequence lies in, and so the norm in which its errors are measured.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Class {
+pub(crate) enum SequenceClass {
     SquareSummable,
     Bounded,
 }
 
-impl Class {
+impl SequenceClass {
     /// The norm of a sequence whose disjoint parts have these norms.
     pub(crate) fn total(self, parts: impl Iterator<Item = f64> + Clone) -> f64 {
         if self == Self::Bounded {

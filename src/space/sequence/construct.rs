@@ -1,13 +1,13 @@
 //! The ways to make a sequence.
 
 use super::Sequence;
-use super::class::Class;
-use super::form::Form;
+use super::class::SequenceClass;
+use super::form::StoredForm;
 use super::from_closure::LONGEST_FITTED;
 use super::series::ORDER;
 use super::series::fit::TailBound;
 use super::series::terms::{SHORTEST, Terms};
-use super::source::Source;
+use super::source::TermSource;
 use crate::error::{Error, Result, require};
 use crate::formula::{Binary, Formula};
 use crate::space::precision::{Precision, Quality, ROUNDING};
@@ -16,7 +16,7 @@ use std::sync::Arc;
 impl Sequence {
     /// The sequence 0.
     pub fn zero() -> Self {
-        Form::from(Terms::zero(Quality::default())).into()
+        StoredForm::from(Terms::zero(Quality::default())).into()
     }
 
     /// The sequence k ↦ `term(k)`, for k = 1, 2, …, at the default precision.
@@ -47,7 +47,7 @@ impl Sequence {
         term: impl Fn(f64) -> f64 + Send + Sync + 'static,
         precision: Precision,
     ) -> Result<Self> {
-        Self::from_source(Source::Closure(Box::new(term)), precision, None)?.resolved()
+        Self::from_source(TermSource::Closure(Box::new(term)), precision, None)?.resolved()
     }
 
     /// As [`from_fn_with`](Self::from_fn_with), for a sequence such as sin(k²)/k that no form
@@ -58,7 +58,7 @@ impl Sequence {
         bound: impl Fn(usize) -> f64,
         precision: Precision,
     ) -> Result<Self> {
-        Self::from_source(Source::Closure(Box::new(term)), precision, Some(&bound))?.resolved()
+        Self::from_source(TermSource::Closure(Box::new(term)), precision, Some(&bound))?.resolved()
     }
 
     /// The sequence of a formula in k.
@@ -67,12 +67,12 @@ impl Sequence {
     }
 
     pub(super) fn from_source(
-        source: Source,
+        source: TermSource,
         precision: Precision,
         tail_bound: TailBound,
     ) -> Result<Self> {
         Ok(Self {
-            form: source.form(Class::SquareSummable, precision, tail_bound)?,
+            form: source.form(SequenceClass::SquareSummable, precision, tail_bound)?,
             source: Some(Arc::new(source)),
         })
     }
@@ -83,7 +83,7 @@ impl Sequence {
         terms.quality.error += ROUNDING * terms.quality.scale;
         Self {
             form: terms.into(),
-            source: Some(Arc::new(Source::Closure(Box::new(term)))),
+            source: Some(Arc::new(TermSource::Closure(Box::new(term)))),
         }
     }
 
@@ -107,7 +107,7 @@ impl Sequence {
             scale: crate::numeric::kernel::norm(&terms),
             ..Quality::default()
         };
-        Ok(Form::finite(terms, quality).into())
+        Ok(StoredForm::finite(terms, quality).into())
     }
 
     /// The unit vector eₖ, for k from 1 to 2⁵³.
@@ -173,7 +173,7 @@ impl Sequence {
             });
         }
         let term = move |k: f64| z.powf(k + 1.0) * k.powf(-p);
-        let (base, whole) = Class::SquareSummable.split(p);
+        let (base, whole) = SequenceClass::SquareSummable.split(p);
         let mut terms = Terms::zero(Quality::default());
         let n = if whole < ORDER {
             SHORTEST
@@ -188,6 +188,6 @@ impl Sequence {
     }
 
     pub(super) fn not_a_number() -> Self {
-        Form::finite([f64::NAN; SHORTEST], Quality::default()).into()
+        StoredForm::finite([f64::NAN; SHORTEST], Quality::default()).into()
     }
 }

@@ -1,10 +1,10 @@
 //! The two forms of a sequence, and the choice between them: each operation is tried on the series
 //! first.
 
-use super::class::Class;
+use super::class::SequenceClass;
 use super::panels::reindex::Reindex;
 use super::panels::{LONGEST_PERIOD, Panels};
-use super::series::clamp::Limit;
+use super::series::clamp::ClampBound;
 use super::series::terms::{SHORTEST, Terms, resize};
 use super::spectrum::Spectrum;
 use crate::space::precision::Quality;
@@ -20,26 +20,26 @@ const LONGEST_SPREAD: u128 = 1 << 12;
     clippy::large_enum_variant,
     reason = "the quick form must not allocate"
 )]
-pub(super) enum Form {
+pub(super) enum StoredForm {
     /// With the same sequence in the general form, once that was needed.
     Series(Terms, OnceLock<Arc<Spectrum>>),
     General(Arc<Spectrum>),
 }
 
-impl From<Terms> for Form {
+impl From<Terms> for StoredForm {
     #[inline]
     fn from(terms: Terms) -> Self {
         Self::Series(terms, OnceLock::new())
     }
 }
 
-impl From<Spectrum> for Form {
+impl From<Spectrum> for StoredForm {
     fn from(spectrum: Spectrum) -> Self {
         Self::General(Arc::new(spectrum))
     }
 }
 
-impl Form {
+impl StoredForm {
     /// These terms, followed by zeros.
     pub(super) fn finite(terms: impl IntoIterator<Item = f64>, quality: Quality) -> Self {
         let mut x = Terms::zero(quality);
@@ -78,7 +78,7 @@ impl Form {
         terms
     }
 
-    pub(super) fn general_in(&self, class: Class) -> &Spectrum {
+    pub(super) fn general_in(&self, class: SequenceClass) -> &Spectrum {
         match self {
             Self::Series(terms, general) => general.get_or_init(|| Arc::new(terms.expand(class))),
             Self::General(spectrum) => spectrum,
@@ -86,7 +86,7 @@ impl Form {
     }
 
     pub(super) fn general(&self) -> &Spectrum {
-        self.general_in(Class::SquareSummable)
+        self.general_in(SequenceClass::SquareSummable)
     }
 
     #[inline]
@@ -125,7 +125,7 @@ impl Form {
     #[cold]
     fn expand(&mut self) {
         if let Self::Series(terms, _) = self {
-            *self = terms.expand(Class::SquareSummable).into();
+            *self = terms.expand(SequenceClass::SquareSummable).into();
         }
     }
 
@@ -211,7 +211,12 @@ impl Form {
     /// self ← a · x, term by term, for an `a` of this class. `quality` is that of the exact
     /// product.
     #[inline]
-    pub(super) fn set_product(&mut self, (a, class): (&Self, Class), x: &Self, quality: Quality) {
+    pub(super) fn set_product(
+        &mut self,
+        (a, class): (&Self, SequenceClass),
+        x: &Self,
+        quality: Quality,
+    ) {
         if let Some((a, x)) = a.series().zip(x.series())
             && self.series_mut().set_product(a, x, quality)
         {
@@ -271,7 +276,7 @@ impl Form {
             return self.series_mut().head.fill(f64::NAN);
         }
         if let Some(terms) = bound.series().filter(|_| self.series().is_some())
-            && self.series_mut().enforce(&Limit {
+            && self.series_mut().enforce(&ClampBound {
                 terms,
                 constant,
                 side,

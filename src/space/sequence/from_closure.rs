@@ -4,15 +4,15 @@
 //! that their last octaves follow; one wave with such an amplitude; and a long head alone.
 
 use super::carrier;
-use super::class::Class;
-use super::form::Form;
+use super::class::SequenceClass;
+use super::form::StoredForm;
 use super::from_formula::{self, DEAD, NOISIEST};
 use super::panels::Panels;
 use super::panels::cell::{FAR_END, FAR_OFFSET, LAST_WHOLE, Place};
-use super::panels::continuation::{Continuation, integral_beyond};
-use super::panels::sample::{Sample, Sampler, Term};
+use super::panels::continuation::{Extrapolant, integral_beyond};
+use super::panels::sample::{SampleFn, Sampler, TermSample};
 use super::series::fit::{self, TailBound};
-use super::series::probe::Closure;
+use super::series::probe::ProbedTerms;
 use super::spectrum::Spectrum;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
@@ -37,9 +37,9 @@ pub(super) const ROUNDING: f64 = 64.0 * f64::EPSILON;
 const WATCHED: u32 = 8;
 
 /// A closure and what else is known of its sequence.
-pub(super) struct Request<'a> {
+pub(super) struct ClosureFit<'a> {
     pub(super) term: &'a dyn Fn(f64) -> f64,
-    pub(super) class: Class,
+    pub(super) class: SequenceClass,
     pub(super) quality: Quality,
     /// Every term up to this index is looked at.
     pub(super) scan: usize,
@@ -47,7 +47,7 @@ pub(super) struct Request<'a> {
     /// The sequences that the closure is made from. The result has their cells.
     pub(super) inputs: &'a [&'a Panels],
     /// The far zone from that of the inputs, if the closure is a map of them alone.
-    pub(super) far: Option<Term<'a>>,
+    pub(super) far: Option<SampleFn<'a>>,
 }
 
 /// The least p up to `longest` for which the terms are smooth along each residue, at three places
@@ -80,8 +80,8 @@ fn period(term: &dyn Fn(f64) -> f64, longest: usize) -> Option<usize> {
 }
 
 /// The size of a sequence beyond k = 2^top, from its values at k = 2ᵘ.
-fn size_beyond(top: f64, class: Class, f: &dyn Fn(f64) -> Wide) -> f64 {
-    if class == Class::SquareSummable {
+fn size_beyond(top: f64, class: SequenceClass, f: &dyn Fn(f64) -> Wide) -> f64 {
+    if class == SequenceClass::SquareSummable {
         return (LN_2 * integral_beyond(top, &|u| (f(u) * Wide::exp2(0.5 * u)).float().powi(2)))
             .sqrt();
     }
@@ -95,7 +95,7 @@ fn size_beyond(top: f64, class: Class, f: &dyn Fn(f64) -> Wide) -> f64 {
     }
 }
 
-impl Request<'_> {
+impl ClosureFit<'_> {
     /// The first k from which the closure may overflow, because its terms have died away before it.
     fn end_of_life(&self) -> f64 {
         let mut largest = 0.0_f64;
@@ -123,9 +123,9 @@ impl Request<'_> {
         let norm = near.norm();
         let law = |residue: usize| {
             let value = |u: f64| near.stored(Place::Whole(u.exp2() as u64), residue) / norm;
-            Continuation::fit(&value, top, &|f| size_beyond(top, class, f))
+            Extrapolant::fit(&value, top, &|f| size_beyond(top, class, f))
         };
-        let laws: Vec<Continuation> = (0..near.period()).map(law).collect();
+        let laws: Vec<Extrapolant> = (0..near.period()).map(law).collect();
         if laws.iter().any(|law| law.diverges) {
             return Err(class.outside());
         }
@@ -138,19 +138,19 @@ impl Request<'_> {
         }
         let term = |place: Place, residue: usize, near: &[f64]| {
             let Place::Far(w) = place else {
-                return Ok(Sample {
+                return Ok(TermSample {
                     value: near[0],
                     noise: 0.0,
                 });
             };
             let value = (laws[residue].at(w + FAR_OFFSET) * place.scale(class)).float() * norm;
             // The exponent is a product, which is rounded.
-            Ok(Sample {
+            Ok(TermSample {
                 value,
                 noise: f64::EPSILON
                     * (w + FAR_OFFSET)
                     * value.abs()
-                    * f64::from(class == Class::SquareSummable),
+                    * f64::from(class == SequenceClass::SquareSummable),
             })
         };
         let sampler = Sampler {
@@ -165,10 +165,10 @@ impl Request<'_> {
         Ok(sampler.build(quality)?.panels)
     }
 
-    fn panels(&self, f: &Closure, period: usize) -> Result<Spectrum> {
+    fn panels(&self, f: &ProbedTerms, period: usize) -> Result<Spectrum> {
         let term = |place: Place, residue: usize, inputs: &[f64]| match place {
             Place::Whole(k) => match f.raw(k as f64) {
-                value if value.is_finite() => Ok(Sample {
+                value if value.is_finite() => Ok(TermSample {
                     value,
                     noise: ROUNDING * value.abs(),
                 }),
@@ -176,7 +176,7 @@ impl Request<'_> {
             },
             Place::Far(_) => self
                 .far
-                .map_or(Ok(Sample::default()), |far| far(place, residue, inputs)),
+                .map_or(Ok(TermSample::default()), |far| far(place, residue, inputs)),
         };
         let checkpoints = (1..=f.scanned() as u64)
             .map(Place::Whole)
@@ -202,7 +202,7 @@ impl Request<'_> {
     }
 
     /// The closure as a smooth amplitude times a sine or a cosine, if it is one.
-    fn wave(&self, term: &dyn Fn(f64) -> f64) -> Result<Option<Form>> {
+    fn wave(&self, term: &dyn Fn(f64) -> f64) -> Result<Option<StoredForm>> {
         let over = |wave: &Formula, k: f64| term(k) / wave.at(&[k]);
         let Some(wave) = carrier::candidates(term)
             .into_iter()
@@ -210,7 +210,7 @@ impl Request<'_> {
         else {
             return Ok(None);
         };
-        let amplitude = Request {
+        let amplitude = ClosureFit {
             term: &|k| over(&wave, k),
             tail_bound: None,
             ..*self
@@ -219,7 +219,7 @@ impl Request<'_> {
         let wave = from_formula::spectrum(
             &from_formula::strands(&wave),
             &[],
-            Class::Bounded,
+            SequenceClass::Bounded,
             Quality::default(),
         )?;
         Ok(wave.map(|wave| {
@@ -229,14 +229,14 @@ impl Request<'_> {
     }
 
     /// The best form of the closure. If none meets the tolerance, its quality says so.
-    pub(super) fn fit(&self) -> Result<Form> {
+    pub(super) fn fit(&self) -> Result<StoredForm> {
         let end = self.end_of_life();
         let term = |k: f64| {
             Some((self.term)(k))
                 .filter(|value| value.is_finite() || k < end)
                 .unwrap_or(0.0)
         };
-        let mut f = Closure::new(&term, self.class);
+        let mut f = ProbedTerms::new(&term, self.class);
         f.read_to(self.scan)?;
         f.read_probes()?;
         // Where the rest would only be dropped, the caller's bound is better than probes.
@@ -253,7 +253,7 @@ impl Request<'_> {
         let panels = period(&term, LONGEST_PERIOD)
             .map(|period| self.panels(&f, period))
             .transpose()?;
-        if let (None, Class::SquareSummable, []) = (&panels, self.class, self.inputs)
+        if let (None, SequenceClass::SquareSummable, []) = (&panels, self.class, self.inputs)
             && let Some(wave) = self.wave(&term)?
         {
             return Ok(wave);
@@ -265,12 +265,12 @@ impl Request<'_> {
             None if f.keeps_growing() => Err(self.class.outside()),
             Some(panels)
                 if shortfall <= self.quality.shortfall
-                    || self.class == Class::Bounded
+                    || self.class == SequenceClass::Bounded
                     || !self.inputs.is_empty() =>
             {
                 Ok(panels.into())
             }
-            _ if self.class == Class::Bounded => Ok(Form::finite(
+            _ if self.class == SequenceClass::Bounded => Ok(StoredForm::finite(
                 [],
                 Quality {
                     shortfall,
@@ -290,7 +290,7 @@ impl Request<'_> {
                 )?;
                 Ok(panels
                     .filter(|_| shortfall < terms.quality.shortfall)
-                    .map_or_else(|| terms.into(), Form::from))
+                    .map_or_else(|| terms.into(), StoredForm::from))
             }
         }
     }

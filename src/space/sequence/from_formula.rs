@@ -3,11 +3,11 @@
 //! The formula is taken apart by its period and its waves. Each amplitude is then smooth between
 //! its landmarks, and is sampled with a bound on its rounding error, however large k is.
 
-use super::class::Class;
+use super::class::SequenceClass;
 use super::panels::cell::{FAR_END, FAR_START, LAST_WHOLE, Place};
-use super::panels::sample::{Sample, Sampler};
+use super::panels::sample::{Sampler, TermSample};
 use super::panels::{LONGEST_PERIOD, Panels};
-use super::spectrum::{Part, Spectrum};
+use super::spectrum::{Spectrum, WaveComponent};
 use crate::error::{Error, Result};
 use crate::formula::{Formula, Landmarks};
 use crate::numeric::frequency::Frequency;
@@ -67,7 +67,7 @@ fn probes(residue: usize, period: usize) -> impl Iterator<Item = Place> {
 struct Amplitude<'a> {
     formulas: Vec<Formula>,
     inputs: &'a [&'a Panels],
-    class: Class,
+    class: SequenceClass,
     /// For each input, a size of stored values under which their signs are rounding.
     floors: &'a [f64],
 }
@@ -102,7 +102,7 @@ impl Amplitude<'_> {
             .iter()
             .map(|input| input.stored(place, residue))
             .collect();
-        let weight = if let (Place::Whole(k), Class::SquareSummable) = (place, self.class) {
+        let weight = if let (Place::Whole(k), SequenceClass::SquareSummable) = (place, self.class) {
             (k as f64).sqrt()
         } else {
             1.0
@@ -135,10 +135,10 @@ impl Amplitude<'_> {
                     !last[0].is_finite() || above(last[0] * (1.0 - LEVEL).into(), last[1]);
                 is_clear
                     && match self.class {
-                        Class::SquareSummable => {
+                        SequenceClass::SquareSummable => {
                             above(last[0] * 2_f64.sqrt().into(), middle[0] * LEVEL.into())
                         }
-                        Class::Bounded => {
+                        SequenceClass::Bounded => {
                             above(last[0] * LEVEL.into(), middle[0])
                                 && above(last[0] - middle[0], (middle[0] - first[0]) * LEVEL.into())
                         }
@@ -189,7 +189,9 @@ impl Amplitude<'_> {
                 let input = input.clone();
                 let value = move |k: f64| {
                     input.stored(Place::nearest(k), residue as usize)
-                        / Place::nearest(k).scale(Class::SquareSummable).float()
+                        / Place::nearest(k)
+                            .scale(SequenceClass::SquareSummable)
+                            .float()
                 };
                 Formula::Lookup(
                     crate::formula::Lookup::table(std::sync::Arc::new(value), 0),
@@ -242,7 +244,7 @@ impl Amplitude<'_> {
             self.read(place, residue, inputs).map(Wide::float),
             place,
         ) {
-            ([value, noise], _) if value.is_finite() => Ok(Sample {
+            ([value, noise], _) if value.is_finite() => Ok(TermSample {
                 value,
                 noise: if noise.is_finite() {
                     noise
@@ -251,7 +253,7 @@ impl Amplitude<'_> {
                 },
             }),
             ([value, _], _) if value.is_nan() && place > ends[residue % period] => {
-                Ok(Sample::default())
+                Ok(TermSample::default())
             }
             (_, Place::Whole(k)) => Err(Error::not_finite(format!("term {k} of the sequence"))),
             _ => Err(Error::not_finite("a term of the sequence beyond k = 2^53")),
@@ -292,7 +294,7 @@ impl Amplitude<'_> {
 pub(super) fn spectrum(
     strands: &[Formula],
     inputs: &[&Panels],
-    class: Class,
+    class: SequenceClass,
     mut quality: Quality,
 ) -> Result<Option<Spectrum>> {
     let floors: Vec<f64> = inputs
@@ -337,7 +339,7 @@ pub(super) fn spectrum(
         else {
             return Ok(None);
         };
-        parts.push(Part {
+        parts.push(WaveComponent {
             factor,
             frequency,
             amplitude: Cow::Owned(built.0),

@@ -1,13 +1,13 @@
 //! Functions of sequences, term by term.
 
-use super::class::Class;
-use super::form::Form;
-use super::from_closure::{self, Request};
+use super::class::SequenceClass;
+use super::form::StoredForm;
+use super::from_closure::{self, ClosureFit};
 use super::panels::Panels;
 use super::panels::cell::{LAST_WHOLE, Place};
-use super::panels::sample::Sample;
+use super::panels::sample::TermSample;
 use super::series::terms::SHORTEST;
-use super::source::Source;
+use super::source::TermSource;
 use super::{Sequence, from_formula};
 use crate::error::Result;
 use crate::formula::{Binary, Formula, Lookup};
@@ -29,9 +29,9 @@ const IN_A_ROW: u64 = 32;
 /// A map is confirmed term by term to this many times the longest head of its inputs.
 const SCANNED_HEADS: usize = 4;
 
-type Rule<'a> = &'a dyn Fn(f64, &[f64]) -> f64;
+type TermwiseFn<'a> = &'a dyn Fn(f64, &[f64]) -> f64;
 
-fn terms_at(inputs: &[&Form], k: u64) -> SmallVec<[f64; 8]> {
+fn terms_at(inputs: &[&StoredForm], k: u64) -> SmallVec<[f64; 8]> {
     inputs.iter().map(|x| x.at(k)).collect()
 }
 
@@ -42,7 +42,7 @@ fn sampled_indices() -> impl Iterator<Item = u64> {
 
 /// The quality of the exact map of the stored inputs. Their errors are multiplied by the steepest
 /// slope of f that shows at some of their terms.
-fn carried(f: Rule, inputs: &[&Form]) -> Quality {
+fn carried(f: TermwiseFn, inputs: &[&StoredForm]) -> Quality {
     let points: Vec<_> = sampled_indices()
         .map(|k| (k as f64, terms_at(inputs, k)))
         .collect();
@@ -62,7 +62,7 @@ fn carried(f: Rule, inputs: &[&Form]) -> Quality {
 }
 
 /// Whether f gives the same for any k, at the far terms of the inputs and at 0.
-fn ignores_index(f: Rule, inputs: &[&Form]) -> bool {
+fn ignores_index(f: TermwiseFn, inputs: &[&StoredForm]) -> bool {
     let points = [
         terms_at(inputs, LAST_WHOLE),
         terms_at(inputs, LAST_WHOLE - 1),
@@ -75,11 +75,11 @@ fn ignores_index(f: Rule, inputs: &[&Form]) -> bool {
 }
 
 /// The map of a closure.
-fn by_values(f: Rule, inputs: &[&Form], quality: Quality) -> Result<Form> {
+fn by_values(f: TermwiseFn, inputs: &[&StoredForm], quality: Quality) -> Result<StoredForm> {
     let term = |k: f64| f(k, &terms_at(inputs, k as u64));
     let far = |place: Place, _: usize, stored: &[f64]| {
         let scale = place
-            .scale(Class::SquareSummable)
+            .scale(SequenceClass::SquareSummable)
             .float()
             .min(LARGEST_SCALE);
         let value = scale
@@ -90,7 +90,7 @@ fn by_values(f: Rule, inputs: &[&Form], quality: Quality) -> Result<Form> {
                     .map(|v| v / scale)
                     .collect::<SmallVec<[f64; 8]>>(),
             );
-        Ok(Sample {
+        Ok(TermSample {
             value,
             noise: from_closure::ROUNDING * value.abs(),
         })
@@ -101,9 +101,9 @@ fn by_values(f: Rule, inputs: &[&Form], quality: Quality) -> Result<Form> {
             .filter_map(|x| x.series())
             .map(|terms| terms.len())
             .fold(SHORTEST, usize::max);
-    let request = Request {
+    let request = ClosureFit {
         term: &term,
-        class: Class::SquareSummable,
+        class: SequenceClass::SquareSummable,
         quality,
         scan,
         tail_bound: None,
@@ -129,7 +129,7 @@ fn by_values(f: Rule, inputs: &[&Form], quality: Quality) -> Result<Form> {
                 f(1.0, &tiny).abs() * LARGEST_SCALE <= 2.0 * f(1.0, &last).abs()
             };
         let direct = ignores_index(f, inputs) && f(1.0, &zeros) == 0.0 && keeps_scale;
-        let form = Request {
+        let form = ClosureFit {
             inputs: &panels,
             far: direct.then_some(&far),
             ..request
@@ -141,19 +141,19 @@ fn by_values(f: Rule, inputs: &[&Form], quality: Quality) -> Result<Form> {
     }
     // Nothing but plain terms holds the result, and no probe must be trusted to find those of the
     // inputs.
-    let written_out = |x: &&Form| match x {
-        Form::General(general) => {
+    let written_out = |x: &&StoredForm| match x {
+        StoredForm::General(general) => {
             let (terms, quality) = general.written_out();
-            Form::finite(terms, quality)
+            StoredForm::finite(terms, quality)
         }
         series => (*series).clone(),
     };
-    let plain: Vec<Form> = inputs.iter().map(written_out).collect();
-    let plain: Vec<&Form> = plain.iter().collect();
+    let plain: Vec<StoredForm> = inputs.iter().map(written_out).collect();
+    let plain: Vec<&StoredForm> = plain.iter().collect();
     by_values(f, &plain, carried(f, &plain))
 }
 
-fn finished(mut form: Form) -> Sequence {
+fn finished(mut form: StoredForm) -> Sequence {
     form.stabilize();
     let norm = form.norm();
     let quality = form.quality_mut();
@@ -176,7 +176,7 @@ impl Sequence {
     /// the result of any operation, it says by its [`accuracy`](Self::accuracy) if it is
     /// unresolved.
     pub fn map_with(&self, others: &[&Self], f: impl Fn(f64, &[f64]) -> f64) -> Result<Self> {
-        let inputs: Vec<&Form> = std::iter::once(self)
+        let inputs: Vec<&StoredForm> = std::iter::once(self)
             .chain(others.iter().copied())
             .map(|x| &x.form)
             .collect();
@@ -185,7 +185,7 @@ impl Sequence {
 
     /// The terms as a formula in k: the one that the sequence was made from, or else a table.
     pub(crate) fn as_formula(&self) -> Formula {
-        if let Some(Source::Formula(formula, _)) = self.source.as_deref() {
+        if let Some(TermSource::Formula(formula, _)) = self.source.as_deref() {
             return formula.clone();
         }
         let x = self.clone();
@@ -207,7 +207,7 @@ impl Sequence {
     /// its precision.
     pub(crate) fn map_formula(&self, inputs: &[&Self], formula: &Formula) -> Result<Self> {
         let own = |x: &&Self| {
-            if let Source::Formula(formula, _) = x.source.as_deref()? {
+            if let TermSource::Formula(formula, _) = x.source.as_deref()? {
                 Some(formula.clone())
             } else {
                 None
@@ -234,7 +234,7 @@ impl Sequence {
                 .collect();
             formula.read(&variables).value().float()
         };
-        let inputs: Vec<&Form> = inputs.iter().map(|x| &x.form).collect();
+        let inputs: Vec<&StoredForm> = inputs.iter().map(|x| &x.form).collect();
         let quality = Quality {
             precision,
             ..carried(&f, &inputs)
@@ -247,7 +247,7 @@ impl Sequence {
             && f(1.0, &vec![0.0; inputs.len()]) == 0.0
         {
             let length = lengths.into_iter().fold(0, usize::max) as u64;
-            return Ok(finished(Form::finite(
+            return Ok(finished(StoredForm::finite(
                 (1..=length).map(|k| f(1.0, &terms_at(&inputs, k))),
                 quality,
             )));
@@ -257,7 +257,7 @@ impl Sequence {
             if let Some(general) = from_formula::spectrum(
                 &from_formula::strands(formula),
                 &panels,
-                Class::SquareSummable,
+                SequenceClass::SquareSummable,
                 quality,
             )? {
                 return Ok(finished(general.into()));

@@ -27,11 +27,11 @@ pub use weights::Weights;
 use super::precision::{Accuracy, Precision, Quality};
 use super::{Bound, Pointwise, Vector};
 use crate::error::{Error, Result};
-use class::Class;
-use form::Form;
+use class::SequenceClass;
+use form::StoredForm;
 use panels::cell::LAST_WHOLE;
 use series::terms::Terms;
-use source::Source;
+use source::TermSource;
 use std::array::from_fn;
 use std::fmt;
 use std::sync::Arc;
@@ -54,14 +54,14 @@ use std::sync::Arc;
 /// ```
 #[derive(Clone)]
 pub struct Sequence {
-    form: Form,
+    form: StoredForm,
     /// The rule that the sequence was made from, until the sequence is changed.
-    source: Option<Arc<Source>>,
+    source: Option<Arc<TermSource>>,
 }
 
-impl From<Form> for Sequence {
+impl From<StoredForm> for Sequence {
     #[inline]
-    fn from(form: Form) -> Self {
+    fn from(form: StoredForm) -> Self {
         Self { form, source: None }
     }
 }
@@ -169,11 +169,11 @@ impl Sequence {
 
     /// Cesàro's means, or with `adjoint` their adjoint.
     pub(crate) fn cesaro(&self, adjoint: bool) -> Self {
-        Form::from(self.form.general().cesaro(adjoint)).into()
+        StoredForm::from(self.form.general().cesaro(adjoint)).into()
     }
 
     #[inline]
-    fn edit(&mut self) -> &mut Form {
+    fn edit(&mut self) -> &mut StoredForm {
         self.source = None;
         &mut self.form
     }
@@ -195,7 +195,7 @@ impl Vector for Sequence {
 
     #[inline]
     fn zero_like(&self) -> Self {
-        Form::from(Terms::zero(Quality::new(self.precision()))).into()
+        StoredForm::from(Terms::zero(Quality::new(self.precision()))).into()
     }
 
     fn accumulate<const K: usize>(&mut self, scale: f64, terms: [(f64, &Self); K]) {
@@ -228,7 +228,7 @@ impl Vector for Sequence {
         x.tail.coefficients(false, 1.0)[0] = c;
         x.tail.coefficients(true, 1.0)[1] = d;
         x.quality.scale = x.norm();
-        Form::from(x).into()
+        StoredForm::from(x).into()
     }
 }
 
@@ -239,7 +239,7 @@ impl Pointwise for Sequence {
             .quality()
             .times(b.form.quality(), [a, b].map(|x| x.form.largest_term()));
         self.edit()
-            .set_product((&a.form, Class::SquareSummable), &b.form, quality);
+            .set_product((&a.form, SequenceClass::SquareSummable), &b.form, quality);
     }
 
     fn clamp_between(&mut self, lower: &Bound<Self>, upper: &Bound<Self>) {

@@ -1,14 +1,14 @@
 //! The rule that a sequence or weights were made from, and the step from that rule to a stored
 //! form.
 
-use super::class::Class;
-use super::form::Form;
-use super::from_closure::{LONGEST_FITTED, Request, SCANNED};
+use super::class::SequenceClass;
+use super::form::StoredForm;
+use super::from_closure::{ClosureFit, LONGEST_FITTED, SCANNED};
 use super::from_formula;
 use super::panels::Panels;
 use super::panels::cell::LAST_WHOLE;
 use super::series::fit::{self, TailBound};
-use super::series::probe::Closure;
+use super::series::probe::ProbedTerms;
 use super::series::terms::{INLINE, Terms};
 use super::spectrum::Spectrum;
 use crate::error::{Error, Result};
@@ -16,13 +16,13 @@ use crate::formula::Formula;
 use crate::space::precision::{Precision, Quality, ROUNDING};
 
 /// A rule for the terms up to 2⁵³.
-pub(super) enum Source {
+pub(super) enum TermSource {
     Closure(Box<dyn Fn(f64) -> f64 + Send + Sync>),
     /// As it was given, and for each residue of its period.
     Formula(Formula, Vec<Formula>),
 }
 
-impl From<Formula> for Source {
+impl From<Formula> for TermSource {
     fn from(formula: Formula) -> Self {
         let strands = from_formula::strands(&formula);
         Self::Formula(formula, strands)
@@ -31,7 +31,7 @@ impl From<Formula> for Source {
 
 /// A series through the terms of a formula that cancels, each trusted as far as its rounding
 /// allows.
-fn through_noise(strands: &[Formula], request: &Request) -> Option<Terms> {
+fn through_noise(strands: &[Formula], request: &ClosureFit) -> Option<Terms> {
     /// A bound on rounding holds to first order. From where it passes this share of a term, nothing
     /// is known.
     const RELIABLE: f64 = 1e-3;
@@ -57,7 +57,7 @@ fn through_noise(strands: &[Formula], request: &Request) -> Option<Terms> {
             f64::INFINITY
         }
     };
-    let mut f = Closure::new(&term, request.class);
+    let mut f = ProbedTerms::new(&term, request.class);
     f.noise = &noise;
     f.read_to(SCANNED / 2).and_then(|()| f.read_probes()).ok()?;
     fit::series(&mut f, LONGEST_FITTED, request.quality)
@@ -65,7 +65,7 @@ fn through_noise(strands: &[Formula], request: &Request) -> Option<Terms> {
         .filter(|terms| !terms.tail.is_zero())
 }
 
-impl Source {
+impl TermSource {
     /// Term k, for a whole k.
     pub(super) fn at(&self, k: f64) -> f64 {
         match self {
@@ -79,12 +79,12 @@ impl Source {
 
     /// A series that is the same as `general`, in the norm and in the way that it falls off, if
     /// there is one.
-    fn series_of(&self, general: &Spectrum, class: Class) -> Option<Terms> {
+    fn series_of(&self, general: &Spectrum, class: SequenceClass) -> Option<Terms> {
         /// Two forms whose last terms agree to this have the same sum, or none.
         const SAME_DECAY: f64 = 1e-6;
         let term = |k: f64| self.at(k);
         let quality = Quality::new(general.quality.precision);
-        let mut f = Closure::new(&term, class);
+        let mut f = ProbedTerms::new(&term, class);
         f.read_to(INLINE).and_then(|()| f.read_probes()).ok()?;
         let mut terms = fit::series(&mut f, LONGEST_FITTED, quality).ok()??;
         let gap = Spectrum::combination(&[(1.0, general), (-1.0, &terms.expand(class))])
@@ -93,7 +93,7 @@ impl Source {
         let falls_alike = [LAST_WHOLE - 1, LAST_WHOLE].into_iter().all(|k| {
             let exact = general.at(k);
             let fitted = terms.at(k);
-            class == Class::Bounded
+            class == SequenceClass::Bounded
                 || (exact - fitted).abs()
                     <= SAME_DECAY * exact.abs() + quality.allowance(norm) * (k as f64).powf(-1.5)
         });
@@ -107,12 +107,12 @@ impl Source {
     /// The stored form. If the tolerance cannot be met, its quality says so.
     pub(super) fn form(
         &self,
-        class: Class,
+        class: SequenceClass,
         precision: Precision,
         tail_bound: TailBound,
-    ) -> Result<Form> {
+    ) -> Result<StoredForm> {
         let quality = Quality::new(precision);
-        let request = Request {
+        let request = ClosureFit {
             term: &|k| self.at(k),
             class,
             quality,
@@ -128,12 +128,12 @@ impl Source {
                     Some(general) if general.quality.shortfall > 0.0 => general.into(),
                     Some(general) => self
                         .series_of(&general, class)
-                        .map_or_else(|| general.into(), Form::from),
+                        .map_or_else(|| general.into(), StoredForm::from),
                     None => self.by_values(&request, strands)?,
                 }
             }
         };
-        if class == Class::SquareSummable {
+        if class == SequenceClass::SquareSummable {
             form.stabilize();
             let norm = form.norm();
             let quality = form.quality_mut();
@@ -143,7 +143,7 @@ impl Source {
     }
 
     /// The form of a formula that can only be read as a closure is, which is an estimate.
-    fn by_values(&self, request: &Request, strands: &[Formula]) -> Result<Form> {
+    fn by_values(&self, request: &ClosureFit, strands: &[Formula]) -> Result<StoredForm> {
         let mut form = through_noise(strands, request)
             .map_or_else(|| request.fit(), |terms| Ok(terms.into()))
             .map_err(|error| {

@@ -1,6 +1,6 @@
 //! The projection on an ℓ¹ ball: every term moves toward 0 by one threshold θ.
 
-use super::form::Form;
+use super::form::StoredForm;
 use super::panels::Panels;
 use super::panels::cell::Place;
 use super::spectrum::Spectrum;
@@ -55,7 +55,7 @@ fn zero_between(mut ends: [(f64, f64); 2], f: impl Fn(f64) -> f64) -> f64 {
 
 impl Sequence {
     /// The projection if all terms above θ are among the first n.
-    fn shrunk_start(&self, n: usize, radius: f64) -> Option<Form> {
+    fn shrunk_start(&self, n: usize, radius: f64) -> Option<StoredForm> {
         let terms: Vec<f64> = (1..=n as u64).map(|k| self.form.at(k)).collect();
         let cut = (terms.iter().map(|v| v.abs()).sum::<f64>() > radius)
             .then(|| threshold(terms.iter().map(|v| v.abs()), radius))?;
@@ -75,7 +75,7 @@ impl Sequence {
             .rposition(|v| shrink(v.abs(), cut) != 0.0)
             .map_or(0, |last| last + 1);
         (shrink(later, cut) == 0.0).then(|| {
-            Form::finite(
+            StoredForm::finite(
                 terms[..kept]
                     .iter()
                     .map(|&v| shrink(v.abs(), cut).copysign(v) + 0.0),
@@ -138,7 +138,7 @@ impl Sequence {
         };
         let mut quality = Quality::default().plus(1.0, general.quality);
         let [above, below] = excesses(x, theta, &mut quality);
-        *self = Form::from(Spectrum::smooth(
+        *self = StoredForm::from(Spectrum::smooth(
             Panels::combination(&[(1.0, &above), (-1.0, &below)], &mut quality),
             quality,
         ))

@@ -1,9 +1,9 @@
 //! Bounded sequences, which multiply those of ℓ².
 
 use super::Sequence;
-use super::class::Class;
-use super::form::Form;
-use super::source::Source;
+use super::class::SequenceClass;
+use super::form::StoredForm;
+use super::source::TermSource;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::space::precision::{Precision, Quality};
@@ -13,16 +13,16 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Weights {
     /// Absent where no form holds them, as with sin k². Each product is then fitted afresh.
-    form: Option<Form>,
+    form: Option<StoredForm>,
     /// About the largest size of a weight.
     largest: f64,
-    source: Arc<Source>,
+    source: Arc<TermSource>,
 }
 
 impl Weights {
     /// The weights k ↦ `weight(k)`, read as in [`Sequence::from_fn`]. Unbounded ones are an error.
     pub fn from_fn(weight: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Result<Self> {
-        Self::from_source(Source::Closure(Box::new(weight)))
+        Self::from_source(TermSource::Closure(Box::new(weight)))
     }
 
     /// The weights of a formula in k.
@@ -30,12 +30,12 @@ impl Weights {
         Self::from_source(formula.into())
     }
 
-    fn from_source(source: Source) -> Result<Self> {
-        let form = Some(source.form(Class::Bounded, Precision::new(), None)?)
+    fn from_source(source: TermSource) -> Result<Self> {
+        let form = Some(source.form(SequenceClass::Bounded, Precision::new(), None)?)
             .filter(|form| form.quality().shortfall == 0.0);
-        let largest = form
-            .as_ref()
-            .map_or(f64::NAN, |form| form.general_in(Class::Bounded).norm());
+        let largest = form.as_ref().map_or(f64::NAN, |form| {
+            form.general_in(SequenceClass::Bounded).norm()
+        });
         Ok(Self {
             form,
             largest,
@@ -50,7 +50,7 @@ impl Weights {
             .form
             .as_ref()
             .filter(|form| !form.quality().estimated)?
-            .general_in(Class::Bounded);
+            .general_in(SequenceClass::Bounded);
         Some(general.supremum())
     }
 
@@ -69,7 +69,7 @@ impl Weights {
             quality.noise.max(own.noise),
         );
         out.edit()
-            .set_product((weights, Class::Bounded), &x.form, quality);
+            .set_product((weights, SequenceClass::Bounded), &x.form, quality);
     }
 }
 

@@ -5,10 +5,10 @@ use super::build::{Uncertainty, build, or_nan};
 use super::cell::Strand;
 use super::mesh::{Extent, align};
 use crate::numeric::frequency::Frequency;
-use crate::numeric::lobatto::Block;
+use crate::numeric::lobatto::NodeBlock;
 use crate::numeric::{block, is_safe_square, kernel};
 use crate::space::precision::Quality;
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 use smallvec::SmallVec;
 use std::array::from_fn;
 
@@ -45,10 +45,10 @@ impl Panels {
 
     /// The product with a point of ℓ², term by term.
     pub(crate) fn times(&self, x: &Self, quality: &mut Quality) -> Self {
-        let recipe = |strand: &Strand, blocks: &[&Block], out: &mut Block| {
+        let recipe = |strand: &Strand, blocks: &[&NodeBlock], out: &mut NodeBlock| {
             let (a, b) = (blocks[0], blocks[1]);
             *out = from_fn(|i| a[i] * b[i]);
-            if self.class == Class::SquareSummable && strand.cell.far {
+            if self.class == SequenceClass::SquareSummable && strand.cell.far {
                 out.iter_mut()
                     .zip(strand.scales())
                     .for_each(|(product, scale)| *product /= scale);
@@ -56,7 +56,12 @@ impl Panels {
             Ok(Uncertainty::default())
         };
         let pair = align(&[x, self], 1, Extent::Shortest, quality);
-        or_nan(build(Class::SquareSummable, &pair, &recipe, quality))
+        or_nan(build(
+            SequenceClass::SquareSummable,
+            &pair,
+            &recipe,
+            quality,
+        ))
     }
 
     /// The products with cos(ωk) and with sin(ωk), for an ω that repeats with `period`, a multiple
@@ -65,7 +70,7 @@ impl Panels {
         let widened = (period != self.period).then(|| self.with_period(period));
         let x = widened.as_deref().unwrap_or(self);
         [false, true].map(|sine| {
-            let block = |(strand, block): (Strand, &Block)| {
+            let block = |(strand, block): (Strand, &NodeBlock)| {
                 let phase = frequency.phase(strand.residue as u64);
                 // A phase that is a multiple of π/2 has a part that is exactly 0.
                 let factor = Some(if sine { phase.im } else { phase.re })

@@ -1,13 +1,13 @@
 //! The one adaptive loop: fill each cell from a recipe, and halve those that miss the tolerance.
 
 use super::Panels;
-use super::cell::{Cell, Strand};
+use super::cell::{IndexCell, Strand};
 use super::mesh::{Aligned, NEGLIGIBLE};
 use crate::error::Result;
-use crate::numeric::lobatto::{Block, NODES};
+use crate::numeric::lobatto::{NODES, NodeBlock};
 use crate::numeric::{is_safe_square, ratio_or};
 use crate::space::precision::Quality;
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 use smallvec::SmallVec;
 
 /// A lower cap on stored terms does not bind panels, since the plainest of them take 2,000 values.
@@ -40,13 +40,16 @@ pub(super) struct Uncertainty {
 }
 
 /// Writes the block of a strand, from the operands' blocks.
-pub(super) trait Recipe: Fn(&Strand, &[&Block], &mut Block) -> Result<Uncertainty> {}
+pub(super) trait Recipe:
+    Fn(&Strand, &[&NodeBlock], &mut NodeBlock) -> Result<Uncertainty>
+{
+}
 
-impl<R: Fn(&Strand, &[&Block], &mut Block) -> Result<Uncertainty>> Recipe for R {}
+impl<R: Fn(&Strand, &[&NodeBlock], &mut NodeBlock) -> Result<Uncertainty>> Recipe for R {}
 
 /// The norms of what a set of cells misses.
 #[derive(Clone, Copy, Default)]
-struct Losses {
+struct CellErrors {
     /// Within the tolerance, or rounding.
     error: f64,
     /// Rounding that shows above the tolerance.
@@ -55,11 +58,11 @@ struct Losses {
     shortfall: f64,
 }
 
-impl Losses {
+impl CellErrors {
     #[inline]
-    fn add(&mut self, other: Self, class: Class) {
+    fn add(&mut self, other: Self, class: SequenceClass) {
         // Adding squares would underflow for small sequences, and a root for each cell is slow.
-        self.error = if class == Class::Bounded {
+        self.error = if class == SequenceClass::Bounded {
             self.error.max(other.error)
         } else {
             self.error + other.error
@@ -90,25 +93,25 @@ impl Built {
 /// The panels of an operation, which has no errors to return, and is NaN if it fails.
 pub(crate) fn or_nan(result: Result<Built>) -> Panels {
     result.map_or_else(
-        |_| Panels::plain(Class::SquareSummable, &[f64::NAN; NODES]),
+        |_| Panels::plain(SequenceClass::SquareSummable, &[f64::NAN; NODES]),
         |built| built.panels,
     )
 }
 
-type Operands<'a> = SmallVec<[&'a [Block]; 4]>;
+type Operands<'a> = SmallVec<[&'a [NodeBlock]; 4]>;
 
 /// The noise that a result takes over from its operands, relative to its size.
-pub(super) fn inherited_noise(strand: &Strand, operands: &[&Block]) -> f64 {
-    let relative = |block: &&Block| {
+pub(super) fn inherited_noise(strand: &Strand, operands: &[&NodeBlock]) -> f64 {
+    let relative = |block: &&NodeBlock| {
         let [size, roughness] = strand.rule.size_and_roughness(block);
         ratio_or(roughness, size, 0.0)
     };
     NOISE_OVER_ROUGHNESS * operands.iter().map(relative).sum::<f64>()
 }
 
-struct Builder<'a, R> {
+struct Refiner<'a, R> {
     recipe: &'a R,
-    class: Class,
+    class: SequenceClass,
     period: usize,
     /// The error that a cell may have, over its own size.
     relative: f64,
@@ -116,18 +119,23 @@ struct Builder<'a, R> {
     negligible: f64,
     /// The cells that may still be added.
     room: usize,
-    cells: Vec<Cell>,
-    blocks: Vec<Block>,
-    losses: Losses,
+    cells: Vec<IndexCell>,
+    blocks: Vec<NodeBlock>,
+    losses: CellErrors,
     /// The norm of the largest strand that was measured, which the whole norm is at least.
     largest: f64,
 }
 
-impl<R: Recipe> Builder<'_, R> {
+impl<R: Recipe> Refiner<'_, R> {
     #[inline(always)]
-    fn judge(&mut self, strand: &Strand, uncertainty: Uncertainty, operands: &[&Block]) -> Losses {
+    fn judge(
+        &mut self,
+        strand: &Strand,
+        uncertainty: Uncertainty,
+        operands: &[&NodeBlock],
+    ) -> CellErrors {
         if uncertainty.judged && uncertainty.hidden + uncertainty.noise == 0.0 {
-            return Losses::default();
+            return CellErrors::default();
         }
         let rule = strand.rule;
         let unit = strand.unit_norm(self.class);
@@ -139,9 +147,9 @@ impl<R: Recipe> Builder<'_, R> {
         };
         let misfit = roughness + uncertainty.hidden;
         self.largest = self.largest.max(size * unit);
-        let good = Losses {
+        let good = CellErrors {
             error: (misfit + uncertainty.noise) * unit,
-            ..Losses::default()
+            ..CellErrors::default()
         };
         // NaN is no reason to halve a cell.
         if misfit <= self.relative * size || misfit.is_nan() {
@@ -153,13 +161,13 @@ impl<R: Recipe> Builder<'_, R> {
             && (is_under(USUAL_NOISE) || is_under(inherited_noise(strand, operands)));
         let lost = NOISE_OVER_ROUGHNESS * misfit * unit;
         if is_noise {
-            Losses {
+            CellErrors {
                 error: good.error.max(lost),
                 noise: lost,
                 shortfall: 0.0,
             }
         } else {
-            Losses {
+            CellErrors {
                 shortfall: lost,
                 ..good
             }
@@ -169,8 +177,13 @@ impl<R: Recipe> Builder<'_, R> {
     /// Adds the blocks of a cell, and returns what they miss. The cell's are those from `first` on
     /// in each operand.
     #[inline(always)]
-    fn fill(&mut self, cell: Cell, operands: &[&[Block]], first: usize) -> Result<Losses> {
-        let mut losses = Losses::default();
+    fn fill(
+        &mut self,
+        cell: IndexCell,
+        operands: &[&[NodeBlock]],
+        first: usize,
+    ) -> Result<CellErrors> {
+        let mut losses = CellErrors::default();
         for r in 0..self.period {
             let strand = cell.strand(r, self.period);
             let at = self.blocks.len();
@@ -178,8 +191,8 @@ impl<R: Recipe> Builder<'_, R> {
             if strand.rule.count == 0 {
                 continue;
             }
-            let (pair, many): ([&Block; 2], Vec<&Block>);
-            let own: &[&Block] = if let [a, b] = operands {
+            let (pair, many): ([&NodeBlock; 2], Vec<&NodeBlock>);
+            let own: &[&NodeBlock] = if let [a, b] = operands {
                 pair = [&a[first + r], &b[first + r]];
                 &pair
             } else {
@@ -200,10 +213,10 @@ impl<R: Recipe> Builder<'_, R> {
     /// Keeps the cell whose blocks were added last, or puts its halves in its place.
     fn settle(
         &mut self,
-        cell: Cell,
-        operands: &[&[Block]],
+        cell: IndexCell,
+        operands: &[&[NodeBlock]],
         first: usize,
-        mut losses: Losses,
+        mut losses: CellErrors,
     ) -> Result<()> {
         if losses.shortfall <= self.negligible {
             losses.error += std::mem::take(&mut losses.shortfall);
@@ -236,13 +249,13 @@ impl<R: Recipe> Builder<'_, R> {
 }
 
 /// Whether the cells that were not halved hold so much of the `norm` that it cannot have been swollen.
-fn rests_on_kept_cells(coarse: &Panels, losses: &[Losses], norm: f64) -> bool {
+fn rests_on_kept_cells(coarse: &Panels, losses: &[CellErrors], norm: f64) -> bool {
     let p = coarse.period;
     let halved = (0..losses.len())
         .filter(|&i| losses[i].shortfall != 0.0)
         .flat_map(|i| i * p..(i + 1) * p);
     let square = norm * norm;
-    coarse.class == Class::SquareSummable
+    coarse.class == SequenceClass::SquareSummable
         && is_safe_square(square)
         && SWOLLEN * SWOLLEN * (square - coarse.quadrature_over(halved, coarse, false)) >= square
 }
@@ -252,7 +265,7 @@ fn rests_on_kept_cells(coarse: &Panels, losses: &[Losses], norm: f64) -> bool {
 /// The cells of the first operand are halved until each is within the tolerance of its own size, or
 /// of a small share of the whole norm. What is missed is added to `quality`.
 pub(super) fn build(
-    class: Class,
+    class: SequenceClass,
     operands: &[Aligned],
     recipe: &impl Recipe,
     quality: &mut Quality,
@@ -263,7 +276,7 @@ pub(super) fn build(
         (quality.precision.max_terms().max(LEAST_CAP) / (NODES * p)).saturating_sub(start.len());
     let relative = quality.allowance(1.0);
     let blocks = Vec::with_capacity(start.len() * p);
-    let mut builder = Builder {
+    let mut builder = Refiner {
         recipe,
         class,
         period: p,
@@ -272,7 +285,7 @@ pub(super) fn build(
         room,
         cells: Vec::new(),
         blocks,
-        losses: Losses::default(),
+        losses: CellErrors::default(),
         largest: 0.0,
     };
     let whole: Operands = operands.iter().map(|x| x.blocks.as_slice()).collect();
@@ -291,7 +304,7 @@ pub(super) fn build(
     loop {
         builder.negligible = NEGLIGIBLE * quality.allowance(norm);
         builder.room = room;
-        builder.losses = Losses::default();
+        builder.losses = CellErrors::default();
         if losses
             .iter()
             .all(|losses| losses.shortfall <= builder.negligible)
@@ -299,7 +312,7 @@ pub(super) fn build(
         {
             for losses in &losses {
                 builder.losses.add(
-                    Losses {
+                    CellErrors {
                         error: losses.error + losses.shortfall,
                         shortfall: 0.0,
                         ..*losses

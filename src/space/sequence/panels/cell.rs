@@ -1,8 +1,8 @@
 //! The ranges of k on which a sequence is one polynomial for each residue of its period.
 
-use crate::numeric::lobatto::{Block, NODES, Rule};
+use crate::numeric::lobatto::{LobattoRule, NODES, NodeBlock};
 use crate::numeric::wide::Wide;
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 use std::f64::consts::LN_2;
 use std::sync::LazyLock;
 
@@ -55,9 +55,9 @@ impl Place {
     }
 
     /// What is stored here, over the term itself.
-    pub(crate) fn scale(self, class: Class) -> Wide {
+    pub(crate) fn scale(self, class: SequenceClass) -> Wide {
         match (self, class) {
-            (Self::Far(w), Class::SquareSummable) => {
+            (Self::Far(w), SequenceClass::SquareSummable) => {
                 Wide::exp2(0.5 * w) * (0.5 * FAR_OFFSET).exp2().into()
             }
             _ => 1.0.into(),
@@ -67,13 +67,13 @@ impl Place {
 
 /// The k, or in the far zone the w, above `start` and up to `start + length`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Cell {
+pub(crate) struct IndexCell {
     pub(crate) far: bool,
     pub(crate) start: f64,
     pub(crate) length: f64,
 }
 
-impl Cell {
+impl IndexCell {
     /// The coarsest cells, in order: 32 terms, then octaves, then the far zone. All others are
     /// their halves.
     pub(crate) fn roots() -> impl Iterator<Item = Self> {
@@ -192,7 +192,7 @@ impl Cell {
             residue,
             period,
             first,
-            rule: Rule::of(count),
+            rule: LobattoRule::of(count),
         }
     }
 }
@@ -200,12 +200,12 @@ impl Cell {
 /// The terms of one residue in one cell, which one block holds.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Strand {
-    pub(crate) cell: Cell,
+    pub(crate) cell: IndexCell,
     pub(crate) residue: usize,
     pub(crate) period: usize,
     /// The first k, in the near zone.
     pub(crate) first: u64,
-    pub(crate) rule: &'static Rule,
+    pub(crate) rule: &'static LobattoRule,
 }
 
 impl Strand {
@@ -221,8 +221,8 @@ impl Strand {
 
     /// The norm of stored values of size 1.
     #[inline]
-    pub(crate) fn unit_norm(&self, class: Class) -> f64 {
-        if class == Class::Bounded {
+    pub(crate) fn unit_norm(&self, class: SequenceClass) -> f64 {
+        if class == SequenceClass::Bounded {
             1.0
         } else {
             self.measure().sqrt()
@@ -244,7 +244,7 @@ impl Strand {
     }
 
     /// The block with these values at the [`places`](Self::places).
-    pub(crate) fn block(&self, samples: &Block) -> Block {
+    pub(crate) fn block(&self, samples: &NodeBlock) -> NodeBlock {
         if self.cell.far {
             *samples
         } else {
@@ -254,13 +254,13 @@ impl Strand {
 
     /// The [`scale`](Place::scale) of a point of ℓ² at each node. It is infinite past the range of
     /// floats.
-    pub(crate) fn scales(&self) -> Block {
-        static ON_SHORT_ROOTS: LazyLock<Block> = LazyLock::new(|| {
-            Rule::continuous()
+    pub(crate) fn scales(&self) -> NodeBlock {
+        static ON_SHORT_ROOTS: LazyLock<NodeBlock> = LazyLock::new(|| {
+            LobattoRule::continuous()
                 .nodes
                 .map(|x| (0.25 * (x + 1.0) * FAR_START).exp2())
         });
-        let Cell { far, start, length } = self.cell;
+        let IndexCell { far, start, length } = self.cell;
         let at_start = (0.5 * (start + FAR_OFFSET)).exp2();
         match (far, length) {
             (false, _) => [1.0; NODES],
@@ -274,7 +274,7 @@ impl Strand {
 
     /// The value of a block at a place of the cell.
     #[inline]
-    pub(crate) fn value(&self, block: &Block, place: Place) -> f64 {
+    pub(crate) fn value(&self, block: &NodeBlock, place: Place) -> f64 {
         match place {
             Place::Whole(k) => self
                 .rule
@@ -309,7 +309,7 @@ impl Strand {
 
     /// A block of this strand on each of its `halves`.
     #[inline]
-    pub(crate) fn split(&self, block: &Block, halves: &[Self; 2]) -> [Block; 2] {
+    pub(crate) fn split(&self, block: &NodeBlock, halves: &[Self; 2]) -> [NodeBlock; 2] {
         self.rule.split(block, [halves[0].rule, halves[1].rule])
     }
 }

@@ -5,9 +5,9 @@
 
 use super::Panels;
 use super::build::or_nan;
-use super::cell::{Cell, FAR_START, LAST_WHOLE, Place, USUAL_END};
-use super::sample::{Sample, Sampler};
-use crate::numeric::lobatto::{Block, NODES, Rule};
+use super::cell::{FAR_START, IndexCell, LAST_WHOLE, Place, USUAL_END};
+use super::sample::{Sampler, TermSample};
+use crate::numeric::lobatto::{LobattoRule, NODES, NodeBlock};
 use crate::space::precision::Quality;
 use std::array::from_fn;
 use std::f64::consts::LN_2;
@@ -16,29 +16,29 @@ use std::f64::consts::LN_2;
 const MEMORY: f64 = 128.0;
 
 /// A sum of terms, and the sum of their sizes, which sets its rounding error.
-type Total = [f64; 2];
+type SumAndSize = [f64; 2];
 
-fn add(a: Total, b: Total) -> Total {
+fn add(a: SumAndSize, b: SumAndSize) -> SumAndSize {
     [a[0] + b[0], a[1] + b[1]]
 }
 
 /// Sums of a sequence from one of its ends to any place.
-struct Sums<'a> {
+struct PartialSums<'a> {
     x: &'a Panels,
     /// Whether the sums run from the place to infinity.
     forward: bool,
     /// The terms of the near zone: x itself, or xⱼ/j.
     terms: &'a Panels,
-    running: Vec<Block>,
+    running: Vec<NodeBlock>,
     /// For each near cell of the terms, the sum of the cells between it and the end.
-    near: Vec<Total>,
+    near: Vec<SumAndSize>,
     /// For each far cell of x, the moving average at its edge on the side of the end.
-    far: Vec<Total>,
+    far: Vec<SumAndSize>,
     /// The same at the last edge.
-    outermost: Total,
+    outermost: SumAndSize,
 }
 
-impl<'a> Sums<'a> {
+impl<'a> PartialSums<'a> {
     fn new(x: &'a Panels, terms: &'a Panels, forward: bool) -> Self {
         let near_cells = terms.cells.partition_point(|cell| !cell.far);
         let running = terms
@@ -73,7 +73,7 @@ impl<'a> Sums<'a> {
         }
     }
 
-    fn fill_near(&mut self, mut total: Total) -> Total {
+    fn fill_near(&mut self, mut total: SumAndSize) -> SumAndSize {
         for i in self.in_order(0..self.near.len()) {
             self.near[i] = total;
             total = add(total, self.within(i, self.terms.cells[i].end() as u64)[0]);
@@ -81,7 +81,7 @@ impl<'a> Sums<'a> {
         total
     }
 
-    fn fill_far(&mut self, mut average: Total) -> Total {
+    fn fill_far(&mut self, mut average: SumAndSize) -> SumAndSize {
         for i in self.in_order(self.x.cells.partition_point(|cell| !cell.far)..self.x.cells.len()) {
             let cell = self.x.cells[i];
             self.far[i] = average;
@@ -91,7 +91,7 @@ impl<'a> Sums<'a> {
     }
 
     /// The sums of the terms of a near cell up to k, and after k.
-    fn within(&self, i: usize, k: u64) -> [Total; 2] {
+    fn within(&self, i: usize, k: u64) -> [SumAndSize; 2] {
         let p = self.terms.period;
         let mut sums = [[0.0; 2]; 2];
         for r in 0..p {
@@ -124,17 +124,18 @@ impl<'a> Sums<'a> {
     }
 
     /// The moving average at a w of a far cell.
-    fn average(&self, i: usize, w: f64) -> Total {
+    fn average(&self, i: usize, w: f64) -> SumAndSize {
         let cell = self.x.cells[i];
         let p = self.x.period;
-        let rule = Rule::continuous();
+        let rule = LobattoRule::continuous();
         let (distance, direction) = if self.forward {
             (cell.end() - w, 1.0)
         } else {
             (w - cell.start, -1.0)
         };
         let blocks = &self.x.blocks[i * p..][..p];
-        let mean: Block = from_fn(|j| blocks.iter().map(|block| block[j]).sum::<f64>() / p as f64);
+        let mean: NodeBlock =
+            from_fn(|j| blocks.iter().map(|block| block[j]).sum::<f64>() / p as f64);
         let length = distance.min(MEMORY);
         let values = rule.nodes.map(|node| {
             let d = 0.5 * (node + 1.0) * length;
@@ -151,7 +152,7 @@ impl<'a> Sums<'a> {
         )
     }
 
-    fn at(&self, place: Place) -> Total {
+    fn at(&self, place: Place) -> SumAndSize {
         let (x, i) = match place {
             Place::Whole(_) => (self.terms, self.terms.find(place)),
             Place::Far(w) => (self.x, self.x.find(Place::Far(w.max(FAR_START)))),
@@ -182,7 +183,7 @@ impl Panels {
     /// The panels of k ↦ xₖ/k.
     pub(crate) fn over_index(&self, quality: &mut Quality) -> Self {
         let term = |place: Place, _: usize, x: &[f64]| {
-            Ok(Sample {
+            Ok(TermSample {
                 value: x[0] / place.index().float(),
                 noise: 0.0,
             })
@@ -211,16 +212,16 @@ impl Panels {
     }
 
     fn sums(&self, terms: &Self, adjoint: bool, quality: &mut Quality) -> Self {
-        let sums = Sums::new(self, terms, adjoint);
+        let sums = PartialSums::new(self, terms, adjoint);
         let term = |place: Place, _: usize, _: &[f64]| {
             let [value, size] = sums.at(place);
-            Ok(Sample {
+            Ok(TermSample {
                 value,
                 noise: 2.0 * f64::EPSILON * size,
             })
         };
         let last = if adjoint {
-            Cell::roots().next().map(Cell::last)
+            IndexCell::roots().next().map(IndexCell::last)
         } else {
             Some(Place::Far(USUAL_END))
         };

@@ -4,10 +4,10 @@ use super::Panels;
 use super::build::{LARGEST_NOISE, Uncertainty, build, inherited_noise, or_nan};
 use super::cell::{LAST_WHOLE, Strand};
 use super::mesh::{Extent, align};
-use crate::numeric::lobatto::{Block, NODES};
+use crate::numeric::lobatto::{NODES, NodeBlock};
 use crate::numeric::{block, kernel};
 use crate::space::precision::Quality;
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 use std::array::from_fn;
 
 /// A constant bound is stored as at most this many times the largest term of a block. It cannot
@@ -19,7 +19,7 @@ const OUT_OF_REACH: f64 = 4.0;
 const NOISES: f64 = 4.0;
 
 /// A constant bound on the terms x, as it is stored.
-fn level(constant: f64, strand: &Strand, x: &Block) -> Block {
+fn level(constant: f64, strand: &Strand, x: &NodeBlock) -> NodeBlock {
     let reach = OUT_OF_REACH * block::largest(std::slice::from_ref(x));
     if constant.abs()
         * if strand.cell.far {
@@ -46,7 +46,7 @@ impl Panels {
         f: impl Fn(f64, f64) -> f64,
         quality: &mut Quality,
     ) -> Self {
-        let recipe = |strand: &Strand, blocks: &[&Block], out: &mut Block| {
+        let recipe = |strand: &Strand, blocks: &[&NodeBlock], out: &mut NodeBlock| {
             let x = blocks[0];
             let level = (constant != 0.0).then(|| level(constant, strand, blocks[0]));
             let bound = level.as_ref().unwrap_or(blocks[1]);
@@ -72,7 +72,12 @@ impl Panels {
             Ok(uncertainty)
         };
         let pair = align(&[self, bound], 1, Extent::Longest, quality);
-        or_nan(build(Class::SquareSummable, &pair, &recipe, quality))
+        or_nan(build(
+            SequenceClass::SquareSummable,
+            &pair,
+            &recipe,
+            quality,
+        ))
     }
 
     /// Each term held above its bound if `side` is 1, and below it if −1. One of `bound` and

@@ -9,7 +9,7 @@ use crate::space::LeastSquares;
 use num_complex::Complex64;
 
 /// The size of the terms that a law gives.
-type Measure<'a> = &'a dyn Fn(&dyn Fn(f64) -> Wide) -> f64;
+type TailNorm<'a> = &'a dyn Fn(&dyn Fn(f64) -> Wide) -> f64;
 
 /// The most terms in a sum of exponentials. The roots of a longer recurrence are lost in rounding.
 const MOST_TERMS: usize = 4;
@@ -52,7 +52,7 @@ struct Mode {
 
 /// A sum of products of powers of k and of log k.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Continuation {
+pub(crate) struct Extrapolant {
     top: f64,
     modes: Vec<Mode>,
     /// The estimated error, in the measure that the fit was asked for.
@@ -126,7 +126,7 @@ fn power_of_logarithm(f: &dyn Fn(f64) -> f64, top: f64, stride: f64) -> Option<V
     solve(columns.into_iter(), &places.map(|u| (f(u) / f(top)).log2())).map(|x| vec![(x[0], x[1])])
 }
 
-impl Continuation {
+impl Extrapolant {
     /// The value at k = 2ᵘ.
     pub(crate) fn at(&self, u: f64) -> Wide {
         let mode = |m: &Mode| {
@@ -179,7 +179,7 @@ impl Continuation {
     /// The best continuation of u ↦ f(u) = x(2ᵘ) past `top`, which is at least 40.
     ///
     /// `measure` gives the size of a function of u beyond `top`.
-    pub(crate) fn fit(f: &dyn Fn(f64) -> f64, top: f64, measure: Measure) -> Self {
+    pub(crate) fn fit(f: &dyn Fn(f64) -> f64, top: f64, measure: TailNorm) -> Self {
         /// A steady law gives the same exponents at both ends of its range to within this.
         const STEADY: f64 = 1e-6;
         if [top, top - 1.0].map(f) == [0.0; 2] {
@@ -256,7 +256,7 @@ impl Continuation {
 pub(crate) fn integral_beyond(top: f64, f: &dyn Fn(f64) -> f64) -> f64 {
     /// The pieces double in length. After this many, 1/u² leaves less than rounding.
     const PIECES: i32 = 64;
-    let rule = crate::numeric::lobatto::Rule::continuous();
+    let rule = crate::numeric::lobatto::LobattoRule::continuous();
     let mut sum = 0.0;
     let mut pieces = [0.0; 2];
     for length in (2..PIECES).map(|i| 2_f64.powi(i)) {

@@ -1,11 +1,11 @@
 //! Brings panels onto the same cells and period, and joins cells that are no longer needed.
 
-use super::cell::{Cell, Place, Strand};
+use super::cell::{IndexCell, Place, Strand};
 use super::{LONGEST_PERIOD, Panels};
 use crate::numeric::lcm;
-use crate::numeric::lobatto::{Block, NODES};
+use crate::numeric::lobatto::{NODES, NodeBlock};
 use crate::space::precision::Quality;
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 use smallvec::SmallVec;
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -25,7 +25,7 @@ const SLACK: usize = 6;
 const GROWTH: usize = 8;
 
 /// The coarsest cells that refine both lists, up to the `end` of a root.
-fn union(a: &Arc<[Cell]>, b: &Arc<[Cell]>, end: Option<Place>) -> Arc<[Cell]> {
+fn union(a: &Arc<[IndexCell]>, b: &Arc<[IndexCell]>, end: Option<Place>) -> Arc<[IndexCell]> {
     let [ours, theirs] = [a, b].map(|cells| match cells.last() {
         Some(last) if Some(last.last()) > end => {
             &cells[..cells.partition_point(|cell| Some(cell.last()) <= end)]
@@ -34,7 +34,7 @@ fn union(a: &Arc<[Cell]>, b: &Arc<[Cell]>, end: Option<Place>) -> Arc<[Cell]> {
     });
     // Lists that start together go on together for as long as their lengths agree, and likewise
     // from a common end.
-    let agree = |(a, b): &(&Cell, &Cell)| a.length == b.length;
+    let agree = |(a, b): &(&IndexCell, &IndexCell)| a.length == b.length;
     let start = if Arc::ptr_eq(a, b) {
         ours.len()
     } else {
@@ -48,7 +48,7 @@ fn union(a: &Arc<[Cell]>, b: &Arc<[Cell]>, end: Option<Place>) -> Arc<[Cell]> {
         .take_while(|pair| ends_together && agree(pair))
         .count();
     let [left, right] = [ours, theirs].map(|cells| &cells[start..cells.len() - rest]);
-    let mut middle = SmallVec::<[Cell; 32]>::new();
+    let mut middle = SmallVec::<[IndexCell; 32]>::new();
     let mut i = 0;
     let mut j = 0;
     while let (Some(&ours), Some(&theirs)) = (left.get(i), right.get(j)) {
@@ -66,7 +66,7 @@ fn union(a: &Arc<[Cell]>, b: &Arc<[Cell]>, end: Option<Place>) -> Arc<[Cell]> {
     } else {
         &right[j..]
     });
-    let is_it = |known: &&Arc<[Cell]>| {
+    let is_it = |known: &&Arc<[IndexCell]>| {
         known.len() == start + middle.len() + rest && known.last().map(|cell| cell.last()) == end
     };
     [a, b].into_iter().find(is_it).map_or_else(
@@ -131,7 +131,7 @@ impl Deref for Aligned<'_> {
     }
 }
 
-fn same(a: &Arc<[Cell]>, b: &Arc<[Cell]>) -> bool {
+fn same(a: &Arc<[IndexCell]>, b: &Arc<[IndexCell]>) -> bool {
     Arc::ptr_eq(a, b) || a == b
 }
 
@@ -191,7 +191,12 @@ pub(super) fn align<'a>(
 
 /// Writes a block's polynomial on each of the `cells` that lies in its strand, and returns their
 /// number.
-fn distribute(strand: &Strand, block: &Block, cells: &[Cell], out: &mut [Block]) -> usize {
+fn distribute(
+    strand: &Strand,
+    block: &NodeBlock,
+    cells: &[IndexCell],
+    out: &mut [NodeBlock],
+) -> usize {
     match cells.first() {
         None => 0,
         Some(&cell) if cell == strand.cell => {
@@ -226,7 +231,7 @@ impl Panels {
     }
 
     /// The same sequence on finer `cells`, as far as they go.
-    fn on(&self, cells: &Arc<[Cell]>) -> Self {
+    fn on(&self, cells: &Arc<[IndexCell]>) -> Self {
         let (p, mut done) = (self.period, 0);
         let mut blocks = Vec::with_capacity(cells.len() * p);
         for (cell, own) in self.cells.iter().zip(self.blocks.chunks(p)) {
@@ -296,8 +301,8 @@ impl Panels {
         let relative = quality.allowance(1.0);
         let negligible = NEGLIGIBLE * quality.allowance(self.norm());
         // Each cell is kept with the error that joins have left on it.
-        let mut cells = Vec::<(Cell, f64)>::new();
-        let mut blocks = Vec::<Block>::new();
+        let mut cells = Vec::<(IndexCell, f64)>::new();
+        let mut blocks = Vec::<NodeBlock>::new();
         let mut joined = Vec::with_capacity(p);
         for (&cell, own) in self.cells.iter().zip(self.blocks.chunks(p)) {
             cells.push((cell, 0.0));
@@ -341,8 +346,8 @@ impl Panels {
     }
 
     /// Zero on the roots up to `last`.
-    pub(super) fn blank(class: Class, last: Place) -> Self {
-        let cells: Arc<[Cell]> = Cell::roots()
+    pub(super) fn blank(class: SequenceClass, last: Place) -> Self {
+        let cells: Arc<[IndexCell]> = IndexCell::roots()
             .take_while(|root| root.last() <= last)
             .collect();
         let blocks = vec![[0.0; NODES]; cells.len()];

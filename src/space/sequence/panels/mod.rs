@@ -15,11 +15,11 @@ pub(super) mod reindex;
 pub(super) mod sample;
 mod sum;
 
-use super::class::Class;
+use super::class::SequenceClass;
 use crate::numeric::block;
-use crate::numeric::lobatto::{Block, NODES};
+use crate::numeric::lobatto::{NODES, NodeBlock};
 use crate::numeric::{is_safe_square, max_abs, unit_scale};
-use cell::{Cell, FAR_OFFSET, FAR_START, LAST_WHOLE, Place, Strand};
+use cell::{FAR_OFFSET, FAR_START, IndexCell, LAST_WHOLE, Place, Strand};
 use mesh::Copies;
 use std::sync::Arc;
 
@@ -30,18 +30,23 @@ pub(super) const LONGEST_PERIOD: usize = 1024;
 /// Polynomials on cells that run from k = 1 to the end of a root. The terms after them are 0.
 #[derive(Clone, Debug)]
 pub(crate) struct Panels {
-    class: Class,
+    class: SequenceClass,
     period: usize,
-    cells: Arc<[Cell]>,
+    cells: Arc<[IndexCell]>,
     /// Cell by cell, and within a cell by residue.
-    blocks: Vec<Block>,
+    blocks: Vec<NodeBlock>,
     /// The number of cells when halves were last joined.
     settled: usize,
     copies: Copies,
 }
 
 impl Panels {
-    fn new(class: Class, period: usize, cells: Arc<[Cell]>, blocks: Vec<Block>) -> Self {
+    fn new(
+        class: SequenceClass,
+        period: usize,
+        cells: Arc<[IndexCell]>,
+        blocks: Vec<NodeBlock>,
+    ) -> Self {
         Self {
             class,
             period,
@@ -53,7 +58,7 @@ impl Panels {
     }
 
     /// Other values on the same cells.
-    fn with_blocks(&self, blocks: Vec<Block>) -> Self {
+    fn with_blocks(&self, blocks: Vec<NodeBlock>) -> Self {
         Self {
             cells: self.cells.clone(),
             blocks,
@@ -62,15 +67,15 @@ impl Panels {
         }
     }
 
-    pub(crate) fn zero(class: Class) -> Self {
+    pub(crate) fn zero(class: SequenceClass) -> Self {
         Self::new(class, 1, Arc::new([]), Vec::new())
     }
 
     /// These terms, followed by zeros. Their number is a power of two, and fills at least one
     /// block.
-    pub(crate) fn plain(class: Class, terms: &[f64]) -> Self {
+    pub(crate) fn plain(class: SequenceClass, terms: &[f64]) -> Self {
         let blocks = terms.as_chunks::<NODES>().0.to_vec();
-        let cell = |i: usize| Cell {
+        let cell = |i: usize| IndexCell {
             far: false,
             start: (i * NODES) as f64,
             length: NODES as f64,
@@ -78,7 +83,7 @@ impl Panels {
         Self::new(class, 1, (0..blocks.len()).map(cell).collect(), blocks)
     }
 
-    pub(crate) fn class(&self) -> Class {
+    pub(crate) fn class(&self) -> SequenceClass {
         self.class
     }
 
@@ -93,7 +98,7 @@ impl Panels {
 
     /// Each block with its strand.
     #[inline(always)]
-    fn strands(&self) -> impl Iterator<Item = (Strand, &Block)> + Clone {
+    fn strands(&self) -> impl Iterator<Item = (Strand, &NodeBlock)> + Clone {
         let p = self.period;
         self.cells
             .iter()
@@ -165,7 +170,7 @@ impl Panels {
     /// The norm of the class. For weights it is the largest value at a node.
     pub(crate) fn norm(&self) -> f64 {
         let largest = || max_abs(self.blocks.as_flattened().iter().copied());
-        if self.class == Class::Bounded {
+        if self.class == SequenceClass::Bounded {
             return largest();
         }
         let square = self.quadrature(self, false);
@@ -197,8 +202,8 @@ impl Panels {
     }
 
     /// The same with 0 on the cells that are not kept.
-    pub(crate) fn with_only(&self, keep: impl Fn(Cell) -> bool) -> Self {
-        let block = |(strand, block): (Strand, &Block)| {
+    pub(crate) fn with_only(&self, keep: impl Fn(IndexCell) -> bool) -> Self {
+        let block = |(strand, block): (Strand, &NodeBlock)| {
             if keep(strand.cell) {
                 *block
             } else {
@@ -216,7 +221,7 @@ impl Panels {
             .iter()
             .rposition(|block| block.iter().any(|&v| v != 0.0));
         let last = used.and_then(|i| {
-            Cell::roots().find(|root| root.last() >= self.cells[i / self.period].last())
+            IndexCell::roots().find(|root| root.last() >= self.cells[i / self.period].last())
         });
         let count = last.map_or(0, |root| self.find(root.last()) + 1);
         if count < self.cells.len() {

@@ -1,12 +1,12 @@
 //! Shifts, taking every p-th term, and spreading terms out.
 
 use super::build::{LARGEST_NOISE, build, or_nan};
-use super::cell::{Cell, FAR_OFFSET, Place, Strand};
+use super::cell::{FAR_OFFSET, IndexCell, Place, Strand};
 use super::mesh::{Extent, align};
-use super::sample::{Sample, uncertainty_of};
+use super::sample::{TermSample, uncertainty_of};
 use super::{LONGEST_PERIOD, Panels};
 use crate::numeric::lcm;
-use crate::numeric::lobatto::Block;
+use crate::numeric::lobatto::NodeBlock;
 use crate::space::precision::Quality;
 use std::f64::consts::LOG2_E;
 
@@ -116,7 +116,7 @@ impl Panels {
         if period > LONGEST_PERIOD {
             return self.spread_plainly(map, quality);
         }
-        let recipe = |strand: &Strand, _: &[&Block], out: &mut Block| {
+        let recipe = |strand: &Strand, _: &[&NodeBlock], out: &mut NodeBlock| {
             let [first, last] = [strand.places()[0], strand.cell.last()]
                 .map(|place| self.find(map.ordered_place(place)));
             let sources = first.min(self.cells.len())..(last + 1).min(self.cells.len());
@@ -126,7 +126,7 @@ impl Panels {
                     .min(LARGEST_NOISE);
             let sample = |place: Place| {
                 let value = self.reindexed_at(map, place, strand.residue);
-                Sample {
+                TermSample {
                     value,
                     noise: noise * value.abs(),
                 }
@@ -134,7 +134,7 @@ impl Panels {
             let samples = strand.places().map(sample);
             // The nodes of a finer source may see what those of the strand miss.
             let [from, to] = [strand.cell.before(), strand.cell.last()];
-            let finer = |cell: &&Cell| {
+            let finer = |cell: &&IndexCell| {
                 !cell.far
                     && cell.length * (map.spread as f64) < strand.cell.length * map.stride as f64
                     || strand.cell.far
@@ -160,10 +160,10 @@ impl Panels {
             }
             Ok(uncertainty)
         };
-        let last = Cell::roots()
+        let last = IndexCell::roots()
             .find(|root| root.last() >= end)
-            .or(Cell::roots().last())
-            .map_or(end, Cell::last);
+            .or(IndexCell::roots().last())
+            .map_or(end, IndexCell::last);
         let last = if self
             .cells
             .last()

@@ -2,14 +2,14 @@
 
 use super::Panels;
 use super::build::{Built, Uncertainty, build};
-use super::cell::{Cell, FAR_END, Place, Strand, USUAL_END};
+use super::cell::{FAR_END, IndexCell, Place, Strand, USUAL_END};
 use super::mesh::{Extent, NEGLIGIBLE, align};
 use crate::error::Result;
 use crate::numeric::deadline;
-use crate::numeric::lobatto::{Block, NODES};
+use crate::numeric::lobatto::{NODES, NodeBlock};
 use crate::numeric::{kernel, max_abs};
 use crate::space::precision::Quality;
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 use smallvec::SmallVec;
 
 /// Interpolation spreads an error at the nodes by up to this factor, and is itself out by up to
@@ -19,17 +19,17 @@ const ROUGHNESSES: f64 = 16.0;
 
 /// What is stored at one place, and a bound on its rounding error.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Sample {
+pub(crate) struct TermSample {
     pub(crate) value: f64,
     pub(crate) noise: f64,
 }
 
 /// The sample at a place, for a residue, from what the inputs store there.
-pub(crate) type Term<'a> = &'a dyn Fn(Place, usize, &[f64]) -> Result<Sample>;
+pub(crate) type SampleFn<'a> = &'a dyn Fn(Place, usize, &[f64]) -> Result<TermSample>;
 
 /// A sequence that is given term by term.
 pub(crate) struct Sampler<'a> {
-    pub(crate) class: Class,
+    pub(crate) class: SequenceClass,
     /// The term's own period; the inputs add theirs.
     pub(crate) period: usize,
     pub(crate) inputs: &'a [&'a Panels],
@@ -40,16 +40,16 @@ pub(crate) struct Sampler<'a> {
     pub(crate) checkpoints: &'a [Place],
     /// The end of the last root. Without one, roots are added for as long as they matter.
     pub(crate) last: Option<Place>,
-    pub(crate) term: Term<'a>,
+    pub(crate) term: SampleFn<'a>,
 }
 
 /// The uncertainty about the block that was made from these `samples`, held against the sequence at
 /// `others`.
 pub(super) fn uncertainty_of(
     strand: &Strand,
-    values: &Block,
-    samples: &[Sample; NODES],
-    others: impl Iterator<Item = Result<(Place, Sample)>>,
+    values: &NodeBlock,
+    samples: &[TermSample; NODES],
+    others: impl Iterator<Item = Result<(Place, TermSample)>>,
 ) -> Result<Uncertainty> {
     let noises = samples.map(|sample| sample.noise);
     let mut uncertainty = Uncertainty {
@@ -79,9 +79,14 @@ pub(super) fn uncertainty_of(
 }
 
 impl Sampler<'_> {
-    fn fill(&self, strand: &Strand, blocks: &[&Block], out: &mut Block) -> Result<Uncertainty> {
+    fn fill(
+        &self,
+        strand: &Strand,
+        blocks: &[&NodeBlock],
+        out: &mut NodeBlock,
+    ) -> Result<Uncertainty> {
         deadline::check()?;
-        let read = |place: Place, input: &dyn Fn(&Block) -> f64| {
+        let read = |place: Place, input: &dyn Fn(&NodeBlock) -> f64| {
             (self.term)(
                 place,
                 strand.residue,
@@ -101,7 +106,7 @@ impl Sampler<'_> {
                 }
             })
         };
-        let mut samples = [Sample::default(); NODES];
+        let mut samples = [TermSample::default(); NODES];
         for (i, place) in strand.places().into_iter().enumerate() {
             samples[i] = if self.indexed && !strand.cell.far {
                 at(place)?
@@ -149,7 +154,9 @@ impl Sampler<'_> {
         build(
             self.class,
             &aligned,
-            &|strand: &Strand, blocks: &[&Block], out: &mut Block| self.fill(strand, blocks, out),
+            &|strand: &Strand, blocks: &[&NodeBlock], out: &mut NodeBlock| {
+                self.fill(strand, blocks, out)
+            },
             quality,
         )
     }
@@ -159,7 +166,7 @@ impl Sampler<'_> {
     pub(crate) fn build(&self, quality: &mut Quality) -> Result<Built> {
         if let Some(last) = self
             .last
-            .or((self.class == Class::Bounded).then_some(Place::Far(FAR_END)))
+            .or((self.class == SequenceClass::Bounded).then_some(Place::Far(FAR_END)))
         {
             return Ok(self.build_to(last, quality)?.trimmed());
         }
@@ -167,7 +174,7 @@ impl Sampler<'_> {
         let built = self.build_to(Place::Far(USUAL_END), quality)?;
         let negligible = NEGLIGIBLE * quality.allowance(built.panels.norm());
         let mut end = USUAL_END;
-        for root in Cell::roots().filter(|root| root.far && root.start >= USUAL_END) {
+        for root in IndexCell::roots().filter(|root| root.far && root.start >= USUAL_END) {
             if self.root_norm(root.start)? > negligible {
                 end = root.end();
             }

@@ -2,13 +2,13 @@
 
 use super::Panels;
 use super::cell::{DOUBLING_START, FAR_END, FAR_OFFSET, FAR_START, LAST_WHOLE, Place, Strand};
-use super::continuation::{Continuation, integral_beyond};
+use super::continuation::{Extrapolant, integral_beyond};
 use crate::error::{Error, Result};
 use crate::numeric::frequency::Frequency;
-use crate::numeric::lobatto::{Block, NODES, Rule};
+use crate::numeric::lobatto::{LobattoRule, NODES, NodeBlock};
 use crate::numeric::wide::Wide;
 use crate::numeric::{max_abs, ratio_or};
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 use num_complex::Complex64;
 use std::array::from_fn;
 use std::cell::RefCell;
@@ -29,7 +29,7 @@ const KEPT: usize = 1 << 12;
 const FLAT: f64 = 8.0 * f64::EPSILON;
 
 thread_local! {
-    static WAVE_WEIGHTS: RefCell<HashMap<(Frequency, u64), [Block; 2]>> = RefCell::default();
+    static WAVE_WEIGHTS: RefCell<HashMap<(Frequency, u64), [NodeBlock; 2]>> = RefCell::default();
 }
 
 /// The weights, real and imaginary, that give Σ P(m) exp(iθm) over `count` numbers from the values
@@ -37,12 +37,12 @@ thread_local! {
 fn wave_weights(
     step: Frequency,
     count: u64,
-    known: &mut HashMap<(Frequency, u64), [Block; 2]>,
-) -> [Block; 2] {
+    known: &mut HashMap<(Frequency, u64), [NodeBlock; 2]>,
+) -> [NodeBlock; 2] {
     if let Some(weights) = known.get(&(step, count)) {
         return *weights;
     }
-    let rule = Rule::of(count);
+    let rule = LobattoRule::of(count);
     let counts = [count / 2, count - count / 2];
     let weights: [Complex64; NODES] = if rule.is_plain() {
         from_fn(|m| {
@@ -55,7 +55,7 @@ fn wave_weights(
     } else {
         let halves = [0, 1].map(|side| {
             wave_weights(step, counts[side], known)
-                .map(|part| rule.pull_back(&part, side, counts.map(Rule::of)))
+                .map(|part| rule.pull_back(&part, side, counts.map(LobattoRule::of)))
         });
         let (half, turn) = (
             |side: usize, i: usize| Complex64::new(halves[side][0][i], halves[side][1][i]),
@@ -70,7 +70,7 @@ fn wave_weights(
 
 /// The sum of a smooth strand from the real k = `from` up to its term m, which is less than a step
 /// later, by Newton's series.
-fn fraction_before(strand: &Strand, block: &Block, m: u64, from: u64) -> f64 {
+fn fraction_before(strand: &Strand, block: &NodeBlock, m: u64, from: u64) -> f64 {
     let steps =
         (from as f64 - (strand.first + m * strand.period as u64) as f64) / strand.period as f64;
     let [a, b, c] = [-1.0, 0.0, 1.0].map(|i| strand.rule.at(block, m as f64 + i));
@@ -170,7 +170,7 @@ impl Panels {
             }
         };
         // Beyond the short cells, the values are too uneven for a sum, and are continued instead.
-        let short = |cell: &super::cell::Cell| cell.far && cell.start < DOUBLING_START;
+        let short = |cell: &super::cell::IndexCell| cell.far && cell.start < DOUBLING_START;
         for (cell, blocks) in self
             .cells
             .iter()
@@ -197,7 +197,7 @@ impl Panels {
             return Ok((sum, error + ends[0]));
         }
         let size = |f: &dyn Fn(f64) -> Wide| LN_2 * integral_beyond(top, &|u| f(u).float().abs());
-        let rest = Continuation::fit(&density, top, &size);
+        let rest = Extrapolant::fit(&density, top, &size);
         if rest.diverges || !rest.error.is_finite() && ends[0] >= ends[1] && ends[1] >= ends[2] {
             return Err(diverges());
         }
@@ -209,7 +209,7 @@ impl Panels {
 
     /// The supremum of the sizes of weights, and an estimate of its error.
     pub(crate) fn supremum(&self) -> (f64, f64) {
-        debug_assert_eq!(self.class, Class::Bounded);
+        debug_assert_eq!(self.class, SequenceClass::Bounded);
         let mut largest = 0.0_f64;
         for (strand, block) in self.strands().filter(|(strand, _)| strand.rule.count > 0) {
             let places = strand.places();

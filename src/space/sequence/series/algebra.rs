@@ -9,7 +9,7 @@ use crate::numeric::kernel::{self, vectorized, weighted};
 use crate::numeric::zeta::power_sum;
 use crate::numeric::{is_safe_square, max_abs, unit_scale};
 use crate::space::precision::Quality;
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 use smallvec::SmallVec;
 use std::array::from_fn;
 
@@ -20,12 +20,12 @@ const REST_OF_SERIES: f64 = 1.5;
 
 /// The powers that an operation produced and its tail has no room for.
 #[derive(Default)]
-struct Spill {
+struct DroppedPowers {
     /// A base, and the sizes of the coefficients from k⁻⁽ᵇᵃˢᵉ⁺ᴼᴿᴰᴱᴿ⁾ on.
     parts: SmallVec<[(f64, [f64; ORDER]); 1]>,
 }
 
-impl Spill {
+impl DroppedPowers {
     /// Adds a series to `tail`, and keeps account of the powers that do not fit.
     #[inline]
     fn store(&mut self, tail: &mut Tail, alternating: bool, base: f64, series: &[f64; 2 * ORDER]) {
@@ -186,7 +186,7 @@ impl Terms {
     /// series serves.
     #[must_use]
     pub(crate) fn set_shifted(&mut self, x: &Self, by: i64) -> bool {
-        let mut spill = Spill::default();
+        let mut spill = DroppedPowers::default();
         self.quality = Quality::default().plus(1.0, x.quality);
         self.tail.families.clear();
         for family in x.tail.families.iter().filter(|f| !f.used().is_empty()) {
@@ -244,12 +244,12 @@ impl Terms {
     /// product. False if no series serves.
     #[must_use]
     pub(crate) fn set_product(&mut self, a: &Self, b: &Self, quality: Quality) -> bool {
-        let mut spill = Spill::default();
+        let mut spill = DroppedPowers::default();
         self.quality = quality;
         self.tail.families.clear();
         for f in &a.tail.families {
             for g in &b.tail.families {
-                let (base, carry) = Class::SquareSummable.split(f.base + g.base);
+                let (base, carry) = SequenceClass::SquareSummable.split(f.base + g.base);
                 let series = vectorized!(convolve(f, g, carry));
                 spill.store(
                     &mut self.tail,

@@ -6,7 +6,7 @@ use super::terms::{Buffer, LONGEST_GROWN, Terms};
 use crate::numeric::kernel;
 
 /// A bound on a sequence: a sequence of ℓ² plus a constant. One of the two is 0.
-pub(crate) struct Limit<'a> {
+pub(crate) struct ClampBound<'a> {
     pub(crate) terms: &'a Terms,
     pub(crate) constant: f64,
     /// 1 for a lower bound, −1 for an upper bound.
@@ -18,7 +18,7 @@ pub(crate) struct Limit<'a> {
 struct Margin(Vec<(f64, f64)>);
 
 impl Margin {
-    fn new(x: &Tail, limit: &Limit, odd: bool) -> Self {
+    fn new(x: &Tail, limit: &ClampBound, odd: bool) -> Self {
         let mut gap = x.clone();
         gap.add(-1.0, &limit.terms.tail);
         let mut powers = vec![(0.0, -limit.side * limit.constant)];
@@ -61,7 +61,7 @@ impl Terms {
     /// Moves each term that is on the wrong side of `limit` onto it. If a crossing that matters is
     /// too late for a head, this changes nothing and returns false.
     #[must_use]
-    pub(crate) fn enforce(&mut self, limit: &Limit) -> bool {
+    pub(crate) fn enforce(&mut self, limit: &ClampBound) -> bool {
         let x = self.clone();
         let margins = [false, true].map(|odd| Margin::new(&x.tail, limit, odd));
         let write = |head: &mut [f64]| {

@@ -2,17 +2,17 @@
 
 use super::terms::{Buffer, Terms};
 use crate::numeric::lobatto::NODES;
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 use crate::space::sequence::panels::Panels;
 use crate::space::sequence::panels::build::or_nan;
 use crate::space::sequence::panels::cell::Place;
-use crate::space::sequence::panels::sample::{Sample, Sampler};
+use crate::space::sequence::panels::sample::{Sampler, TermSample};
 use crate::space::sequence::spectrum::Spectrum;
 
 impl Terms {
     /// The same sequence in the general form. Its series is summed term by term, which loses far
     /// less to cancellation than its norm does.
-    pub(crate) fn expand(&self, class: Class) -> Spectrum {
+    pub(crate) fn expand(&self, class: SequenceClass) -> Spectrum {
         let n = self.len().max(NODES);
         let mut quality = self.quality;
         let head = Panels::plain(class, self.first(n, &mut Buffer::new()));
@@ -20,7 +20,7 @@ impl Terms {
             return Spectrum::smooth(head, quality);
         }
         let term = |place: Place, residue: usize, head: &[f64]| {
-            let stored = Sample {
+            let stored = TermSample {
                 value: head[0],
                 noise: 0.0,
             };

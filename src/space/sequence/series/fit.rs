@@ -2,7 +2,7 @@
 
 use super::ORDER;
 use super::decay;
-use super::probe::{Closure, LAST_OCTAVE, Rounding};
+use super::probe::{LAST_OCTAVE, ProbedTerms, Rounding};
 use super::tail::Tail;
 use super::terms::{SHORTEST, Terms};
 use crate::error::{Error, Result};
@@ -10,7 +10,7 @@ use crate::numeric::deadline;
 use crate::numeric::{kernel, max_abs, unit_scale};
 use crate::space::LeastSquares;
 use crate::space::precision::Quality;
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 
 /// The most powers fitted in one family. The rest is room for shifts and products.
 const MOST_POWERS: usize = 11;
@@ -35,7 +35,7 @@ pub(crate) type TailBound<'a> = Option<&'a dyn Fn(usize) -> f64>;
 
 /// Fits the even or odd terms beyond n with as few powers as will do, from these leading exponents.
 fn fit_parity(
-    f: &Closure,
+    f: &ProbedTerms,
     exponents: &[f64],
     odd: bool,
     n: usize,
@@ -112,7 +112,7 @@ fn fit_parity(
 
 /// The first tail, from the guesses at exponents, that fits both the even and the odd terms.
 fn fit_tail(
-    f: &Closure,
+    f: &ProbedTerms,
     guesses: &[Vec<f64>],
     n: usize,
     slack: f64,
@@ -139,7 +139,7 @@ fn fit_tail(
 }
 
 /// The guesses at the exponents of `f` that its class admits.
-fn exponents(f: &Closure) -> Vec<Vec<f64>> {
+fn exponents(f: &ProbedTerms) -> Vec<Vec<f64>> {
     let mut guesses = decay::candidates(&|k| f.raw(k), false);
     for list in decay::candidates(&|k| f.raw(k), true) {
         if !guesses.contains(&list) {
@@ -147,7 +147,7 @@ fn exponents(f: &Closure) -> Vec<Vec<f64>> {
         }
     }
     let admitted = |a: &f64| {
-        if f.class == Class::Bounded {
+        if f.class == SequenceClass::Bounded {
             *a >= 0.0
         } else {
             *a > LEAST_EXPONENT
@@ -158,7 +158,7 @@ fn exponents(f: &Closure) -> Vec<Vec<f64>> {
 }
 
 /// A head of at most `limit` terms and a series, if they are within the tolerance of `f`.
-pub(crate) fn series(f: &mut Closure, limit: usize, quality: Quality) -> Result<Option<Terms>> {
+pub(crate) fn series(f: &mut ProbedTerms, limit: usize, quality: Quality) -> Result<Option<Terms>> {
     let guesses = exponents(f);
     let noisy = f.is_noisy();
     let mut n = SHORTEST;
@@ -213,7 +213,7 @@ pub(crate) fn series(f: &mut Closure, limit: usize, quality: Quality) -> Result<
 /// The shortest head that is within the tolerance by itself, or else the longest, with its
 /// shortfall.
 pub(crate) fn head_alone(
-    f: &mut Closure,
+    f: &mut ProbedTerms,
     tail_bound: TailBound,
     quality: Quality,
 ) -> Result<Terms> {

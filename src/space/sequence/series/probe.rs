@@ -4,7 +4,7 @@ use super::tail::Tail;
 use crate::error::{Error, Result};
 use crate::numeric::random::Random;
 use crate::numeric::{kernel, max_abs};
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 
 /// Probes reach to 2⁵³, the end of the whole numbers that floats hold.
 pub(crate) const LAST_OCTAVE: i32 = 52;
@@ -66,18 +66,18 @@ impl Rounding {
 }
 
 /// A closure and the values that were read from it.
-pub(crate) struct Closure<'a> {
+pub(crate) struct ProbedTerms<'a> {
     term: &'a dyn Fn(f64) -> f64,
     /// A bound on the rounding error of each term, where a formula gives one.
     pub(crate) noise: &'a dyn Fn(f64) -> f64,
-    pub(crate) class: Class,
+    pub(crate) class: SequenceClass,
     early: Vec<f64>,
     /// The probes (k, term k) of each octave 2ᵐ < k ≤ 2ᵐ⁺¹, by m.
     octaves: Vec<[(u64, f64); PROBES]>,
 }
 
-impl<'a> Closure<'a> {
-    pub(crate) fn new(term: &'a dyn Fn(f64) -> f64, class: Class) -> Self {
+impl<'a> ProbedTerms<'a> {
+    pub(crate) fn new(term: &'a dyn Fn(f64) -> f64, class: SequenceClass) -> Self {
         Self {
             term,
             noise: &|_| 0.0,
@@ -157,14 +157,14 @@ impl<'a> Closure<'a> {
     /// The size against which errors are measured: the norm, or for weights the largest term.
     pub(crate) fn size(&self) -> f64 {
         match self.class {
-            Class::SquareSummable => kernel::norm(&self.early),
-            Class::Bounded => self.largest(),
+            SequenceClass::SquareSummable => kernel::norm(&self.early),
+            SequenceClass::Bounded => self.largest(),
         }
     }
 
     /// The error of a single term near k that adds up to about 1 over its octave.
     pub(crate) fn share(&self, k: f64) -> f64 {
-        if self.class == Class::Bounded {
+        if self.class == SequenceClass::Bounded {
             1.0
         } else {
             k.sqrt().recip()
@@ -214,7 +214,7 @@ impl<'a> Closure<'a> {
         let breaks = |(i, (&value, &model)): (usize, (&f64, &f64))| {
             let gap =
                 (rounding.excess(value, (self.noise)((n + i + 1) as f64), model) / slack).powi(2);
-            square = if self.class == Class::Bounded {
+            square = if self.class == SequenceClass::Bounded {
                 gap
             } else {
                 square + gap
@@ -248,7 +248,7 @@ impl<'a> Closure<'a> {
     /// An estimate, on the high side, of the size of the terms beyond n.
     pub(crate) fn estimate_rest(&self, n: usize) -> f64 {
         let (trend, last) = self.trend();
-        let beyond = if self.class == Class::Bounded {
+        let beyond = if self.class == SequenceClass::Bounded {
             0.0
         } else {
             last * trend / (1.0 - trend * trend).max(LEAST_FALL).sqrt()
@@ -268,6 +268,6 @@ impl<'a> Closure<'a> {
     pub(crate) fn keeps_growing(&self) -> bool {
         /// Probes measure the size of twelve octaves to a few per cent.
         const LEAST_GROWTH: [f64; 2] = [0.995, 1.2];
-        self.trend().0 >= LEAST_GROWTH[usize::from(self.class == Class::Bounded)]
+        self.trend().0 >= LEAST_GROWTH[usize::from(self.class == SequenceClass::Bounded)]
     }
 }

@@ -3,9 +3,9 @@
 use super::{ORDER, tables};
 use crate::numeric::kernel::{sum_in_lanes, vectorized};
 use crate::numeric::max_abs;
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 use crate::space::sequence::panels::cell::{FAR_OFFSET, Place};
-use crate::space::sequence::panels::sample::Sample;
+use crate::space::sequence::panels::sample::TermSample;
 use smallvec::SmallVec;
 
 /// Exponents nearer than this are the same: they differ by the rounding of sums of exponents.
@@ -21,7 +21,7 @@ pub(crate) struct Family {
     pub(crate) c: [f64; ORDER],
 }
 
-impl Class {
+impl SequenceClass {
     /// Splits an exponent that this class admits into a base and a whole number.
     #[inline]
     pub(crate) fn split(self, exponent: f64) -> (f64, usize) {
@@ -216,15 +216,15 @@ impl Tail {
     }
 
     /// What panels store of it at a place, for even or `odd` k.
-    pub(crate) fn sample(&self, place: Place, odd: bool, class: Class) -> Sample {
+    pub(crate) fn sample(&self, place: Place, odd: bool, class: SequenceClass) -> TermSample {
         let k = place.index().float();
         let u = 1.0 / k;
-        let mut sample = Sample::default();
+        let mut sample = TermSample::default();
         for family in &self.families {
             let power = match (place, class) {
                 (Place::Whole(_), _) => inverse_power(k, family.base),
-                (Place::Far(w), Class::Bounded) => (-family.base * (w + FAR_OFFSET)).exp2(),
-                (Place::Far(w), Class::SquareSummable) => {
+                (Place::Far(w), SequenceClass::Bounded) => (-family.base * (w + FAR_OFFSET)).exp2(),
+                (Place::Far(w), SequenceClass::SquareSummable) => {
                     ((0.5 - family.base) * (w + FAR_OFFSET)).exp2()
                 }
             };

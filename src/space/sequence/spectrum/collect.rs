@@ -5,11 +5,11 @@ use crate::numeric::frequency::Frequency;
 use crate::numeric::lcm;
 use crate::numeric::lobatto::NODES;
 use crate::space::precision::Quality;
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 use crate::space::sequence::panels::build::or_nan;
-use crate::space::sequence::panels::cell::{Cell, LAST_WHOLE, Place};
+use crate::space::sequence::panels::cell::{IndexCell, LAST_WHOLE, Place};
 use crate::space::sequence::panels::mesh::NEGLIGIBLE;
-use crate::space::sequence::panels::sample::{Sample, Sampler};
+use crate::space::sequence::panels::sample::{Sampler, TermSample};
 use crate::space::sequence::panels::{LONGEST_PERIOD, Panels};
 use num_complex::Complex64;
 use std::borrow::Cow;
@@ -26,13 +26,13 @@ const MOST_RADIANS: f64 = 65_536.0;
 
 /// The real part of factor · amplitudeₖ · exp(iωk).
 #[derive(Clone)]
-pub(crate) struct Part<'a> {
+pub(crate) struct WaveComponent<'a> {
     pub(crate) factor: Complex64,
     pub(crate) frequency: Frequency,
     pub(crate) amplitude: Cow<'a, Panels>,
 }
 
-impl Part<'_> {
+impl WaveComponent<'_> {
     /// The factors and frequencies that the product of two amplitudes has in the product of two
     /// parts.
     pub(super) fn beats(&self, other: &Self) -> Vec<(Complex64, Frequency)> {
@@ -51,10 +51,10 @@ impl Part<'_> {
 }
 
 /// The multiples that make up the two amplitudes of one frequency.
-type Slot<'a> = (Frequency, [Vec<(f64, Cow<'a, Panels>)>; 2]);
+type FrequencyBin<'a> = (Frequency, [Vec<(f64, Cow<'a, Panels>)>; 2]);
 
 /// Files a part under its frequency, or under one that differs from it by a turn in each `period`.
-fn file<'a>(part: Part<'a>, period: usize, slots: &mut Vec<Slot<'a>>) {
+fn file<'a>(part: WaveComponent<'a>, period: usize, slots: &mut Vec<FrequencyBin<'a>>) {
     let repeats = |gap: Frequency| gap.times(period as i64).is_same(Frequency::ZERO);
     let found = slots
         .iter()
@@ -84,11 +84,15 @@ fn file<'a>(part: Part<'a>, period: usize, slots: &mut Vec<Slot<'a>>) {
 
 impl Spectrum {
     /// The sum of the parts. `quality` is that of the exact sum.
-    pub(crate) fn collect(parts: Vec<Part>, class: Class, mut quality: Quality) -> Self {
+    pub(crate) fn collect(
+        parts: Vec<WaveComponent>,
+        class: SequenceClass,
+        mut quality: Quality,
+    ) -> Self {
         let period = parts
             .iter()
             .fold(1, |period, part| lcm(period, part.amplitude.period()));
-        let mut slots: Vec<Slot> = vec![Default::default()];
+        let mut slots: Vec<FrequencyBin> = vec![Default::default()];
         for part in parts {
             let period = if period <= LONGEST_PERIOD {
                 period
@@ -151,7 +155,7 @@ impl Spectrum {
     }
 
     /// Moves the waves on some cells of the near zone into the smooth part.
-    pub(super) fn fold(&mut self, chosen: impl Fn(Cell) -> bool) {
+    pub(super) fn fold(&mut self, chosen: impl Fn(IndexCell) -> bool) {
         let starts: Vec<Panels> = self
             .waves
             .iter()
@@ -162,8 +166,8 @@ impl Spectrum {
             return;
         }
         let term = |place: Place, _: usize, values: &[f64]| {
-            let (Place::Whole(k), mut sample) = (place, Sample::default()) else {
-                return Ok(Sample::default());
+            let (Place::Whole(k), mut sample) = (place, TermSample::default()) else {
+                return Ok(TermSample::default());
             };
             for (wave, [cos, sin]) in self.waves.iter().zip(values.as_chunks().0) {
                 let phase = wave.frequency.phase(k);

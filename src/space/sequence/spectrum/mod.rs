@@ -3,9 +3,9 @@
 mod collect;
 mod operations;
 
-pub(super) use collect::Part;
+pub(super) use collect::WaveComponent;
 
-use super::class::Class;
+use super::class::SequenceClass;
 use super::panels::mesh::WRITTEN_OUT;
 use super::panels::{LONGEST_PERIOD, Panels};
 use crate::error::Result;
@@ -66,18 +66,18 @@ impl Spectrum {
     }
 
     /// The smooth part and the amplitudes that are not 0.
-    fn parts(&self) -> impl Iterator<Item = Part<'_>> + Clone {
+    fn parts(&self) -> impl Iterator<Item = WaveComponent<'_>> + Clone {
         let waves = self.waves.iter().flat_map(|wave| {
             let pair = [Complex64::ONE, -Complex64::I]
                 .into_iter()
                 .zip(&wave.amplitudes);
-            pair.map(|(factor, panels)| Part {
+            pair.map(|(factor, panels)| WaveComponent {
                 factor,
                 frequency: wave.frequency,
                 amplitude: Cow::Borrowed(panels),
             })
         });
-        let smooth = Part {
+        let smooth = WaveComponent {
             factor: Complex64::ONE,
             frequency: Frequency::ZERO,
             amplitude: Cow::Borrowed(&self.smooth),
@@ -139,7 +139,7 @@ impl Spectrum {
 
     /// The norm; for weights with waves, a bound on it.
     pub(crate) fn norm(&self) -> f64 {
-        if !self.has_waves() || self.smooth.class() == Class::Bounded {
+        if !self.has_waves() || self.smooth.class() == SequenceClass::Bounded {
             return self.total(Panels::norm);
         }
         let size = self.total(Panels::norm);

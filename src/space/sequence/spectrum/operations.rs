@@ -1,9 +1,9 @@
 //! The operations on sequences in the general form. Without waves, each is that of the panels.
 
-use super::{Part, Spectrum};
+use super::{Spectrum, WaveComponent};
 use crate::numeric::frequency::Frequency;
 use crate::space::precision::Quality;
-use crate::space::sequence::class::Class;
+use crate::space::sequence::class::SequenceClass;
 use crate::space::sequence::panels::Panels;
 use crate::space::sequence::panels::reindex::Reindex;
 use num_complex::Complex64;
@@ -36,7 +36,7 @@ impl Spectrum {
             return Self::smooth(smooth, quality);
         }
         let parts = terms.iter().flat_map(|&(c, v)| {
-            v.parts().map(move |part| Part {
+            v.parts().map(move |part| WaveComponent {
                 factor: c * part.factor,
                 ..part
             })
@@ -55,21 +55,25 @@ impl Spectrum {
             .flat_map(|a| x.parts().map(move |b| (a.clone(), b)))
         {
             let product = a.amplitude.times(&b.amplitude, &mut quality);
-            parts.extend(a.beats(&b).into_iter().map(|(factor, frequency)| Part {
-                factor,
-                frequency,
-                amplitude: Cow::Owned(product.clone()),
-            }));
+            parts.extend(
+                a.beats(&b)
+                    .into_iter()
+                    .map(|(factor, frequency)| WaveComponent {
+                        factor,
+                        frequency,
+                        amplitude: Cow::Owned(product.clone()),
+                    }),
+            );
         }
-        Self::collect(parts, Class::SquareSummable, quality)
+        Self::collect(parts, SequenceClass::SquareSummable, quality)
     }
 
     pub(crate) fn reindexed(&self, map: Reindex) -> Self {
         let mut quality = Quality::default().plus(1.0, self.quality);
-        let image = |part: Part| {
+        let image = |part: WaveComponent| {
             let step = part.frequency.over(map.spread);
             let amplitude = Cow::Owned(part.amplitude.reindexed(map, &mut quality));
-            Part {
+            WaveComponent {
                 factor: part.factor * step.times(map.offset).phase(1),
                 frequency: step.times(map.stride as i64),
                 amplitude,
@@ -77,31 +81,31 @@ impl Spectrum {
         };
         Self::collect(
             self.parts().map(image).collect(),
-            Class::SquareSummable,
+            SequenceClass::SquareSummable,
             quality,
         )
     }
 
     /// The same waves with each part changed.
-    fn with_waves(&self, mut change: impl FnMut(&mut Part, &mut Quality)) -> Self {
+    fn with_waves(&self, mut change: impl FnMut(&mut WaveComponent, &mut Quality)) -> Self {
         let mut quality = Quality::new(self.quality.precision);
-        let mut parts: Vec<Part> = self
+        let mut parts: Vec<WaveComponent> = self
             .parts()
             .filter(|part| part.frequency != Frequency::ZERO)
             .collect();
         parts.iter_mut().for_each(|part| change(part, &mut quality));
-        Self::collect(parts, Class::SquareSummable, quality)
+        Self::collect(parts, SequenceClass::SquareSummable, quality)
     }
 
     fn over_index(&self) -> Self {
         let mut quality = self.quality;
-        let divided = |part: Part| Part {
+        let divided = |part: WaveComponent| WaveComponent {
             amplitude: Cow::Owned(part.amplitude.over_index(&mut quality)),
             ..part
         };
         Self::collect(
             self.parts().map(divided).collect(),
-            Class::SquareSummable,
+            SequenceClass::SquareSummable,
             quality,
         )
     }
@@ -115,7 +119,7 @@ impl Spectrum {
             spread: 1,
         };
         let mut rest = self.with_waves(|_, _| {});
-        let mut sum = Self::smooth(Panels::zero(Class::SquareSummable), rest.quality);
+        let mut sum = Self::smooth(Panels::zero(SequenceClass::SquareSummable), rest.quality);
         let size = |x: &Self| x.total(Panels::norm) - x.smooth.norm();
         for _ in 0..MOST_PARTS {
             let step = rest.with_waves(|part, _| {
@@ -211,17 +215,17 @@ impl Spectrum {
         let correction =
             |k: u64| side * (side * self.at(k)).max(side * (bound.at(k) + constant)) - winner.at(k);
         let start = Panels::plain(
-            Class::SquareSummable,
+            SequenceClass::SquareSummable,
             &(1..=n).map(correction).collect::<Vec<f64>>(),
         );
-        let start = Part {
+        let start = WaveComponent {
             factor: Complex64::ONE,
             frequency: Frequency::ZERO,
             amplitude: Cow::Owned(start),
         };
         Self::collect(
             winner.parts().chain([start]).collect(),
-            Class::SquareSummable,
+            SequenceClass::SquareSummable,
             quality,
         )
     }
