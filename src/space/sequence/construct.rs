@@ -145,7 +145,7 @@ impl Sequence {
         };
         let mut terms = Terms::zero(Quality::default());
         let rest = |n: usize, _: &_| term(n as f64 + 1.0).abs() / (1.0 - ratio * ratio).sqrt();
-        if terms.settle([SHORTEST, LONGEST_FITTED], write, rest) {
+        if terms.fill_head([SHORTEST, LONGEST_FITTED], write, rest) {
             return Ok(Self::rounded(terms, term));
         }
         let power = Formula::from(ratio).binary(

@@ -270,13 +270,13 @@ impl StoredForm {
 
     /// Holds each term above its bound if `side` is 1, and below it if −1. One of `bound` and
     /// `constant` is 0.
-    pub(super) fn hold(&mut self, bound: &Self, constant: f64, side: f64) {
+    pub(super) fn clamp_side(&mut self, bound: &Self, constant: f64, side: f64) {
         if side * constant > 0.0 || constant.is_nan() {
             // No sequence of ℓ² meets this bound.
             return self.series_mut().head.fill(f64::NAN);
         }
         if let Some(terms) = bound.series().filter(|_| self.series().is_some())
-            && self.series_mut().enforce(&ClampBound {
+            && self.series_mut().clamp_side(&ClampBound {
                 terms,
                 constant,
                 side,
@@ -284,6 +284,9 @@ impl StoredForm {
         {
             return self.stabilize();
         }
-        *self = self.general().held(bound.general(), constant, side).into();
+        *self = self
+            .general()
+            .clamped(bound.general(), constant, side)
+            .into();
     }
 }

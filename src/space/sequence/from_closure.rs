@@ -6,10 +6,10 @@
 use super::carrier;
 use super::class::SequenceClass;
 use super::form::StoredForm;
-use super::from_formula::{self, DEAD, NOISIEST};
+use super::from_formula::{self, DECAYED, MOST_FORMULA_NOISE};
 use super::panels::Panels;
 use super::panels::cell::{FAR_END, FAR_OFFSET, LAST_WHOLE, Place};
-use super::panels::continuation::{Extrapolant, integral_beyond};
+use super::panels::extrapolation::{Extrapolant, integral_beyond};
 use super::panels::sample::{SampleFn, Sampler, TermSample};
 use super::series::fit::{self, TailBound};
 use super::series::probe::ProbedTerms;
@@ -28,13 +28,13 @@ pub(super) const SCANNED: usize = 1 << 17;
 pub(super) const LONGEST_FITTED: usize = 1 << 12;
 
 /// The longest period that is looked for in a closure.
-const LONGEST_PERIOD: usize = 256;
+const LONGEST_DETECTED_PERIOD: usize = 256;
 
 /// The relative rounding error that a closure's own arithmetic may have.
-pub(super) const ROUNDING: f64 = 64.0 * f64::EPSILON;
+pub(super) const CLOSURE_ROUNDING: f64 = 64.0 * f64::EPSILON;
 
 /// The points in each octave at which the terms are watched for dying away.
-const WATCHED: u32 = 8;
+const DECAY_PROBES: u32 = 8;
 
 /// A closure and what else is known of its sequence.
 pub(super) struct ClosureFit<'a> {
@@ -55,25 +55,25 @@ pub(super) struct ClosureFit<'a> {
 fn period(term: &dyn Fn(f64) -> f64, longest: usize) -> Option<usize> {
     /// Differences of this order leave nothing of a smooth sequence at these places, which are no
     /// round numbers.
-    const ORDER: usize = 10;
-    const PLACES: [f64; 3] = [400_009.0, 1_300_000_031.0, 70_000_000_000_003.0];
+    const PERIOD_DIFFERENCES: usize = 10;
+    const PERIOD_PLACES: [f64; 3] = [400_009.0, 1_300_000_031.0, 70_000_000_000_003.0];
     /// A wave can look smooth in short steps, as sin(44m) does, so steps of this share of k are
     /// tried too.
     const LONG_STEP: f64 = 1e-4;
     let is_smooth = |start: f64, step: f64| {
-        let size = max_abs((0..LONGEST_PERIOD).map(|j| term(start + j as f64)));
-        (0..LONGEST_PERIOD).all(|j| {
-            let mut values: [f64; ORDER + 1] =
+        let size = max_abs((0..LONGEST_DETECTED_PERIOD).map(|j| term(start + j as f64)));
+        (0..LONGEST_DETECTED_PERIOD).all(|j| {
+            let mut values: [f64; PERIOD_DIFFERENCES + 1] =
                 std::array::from_fn(|i| term(start + j as f64 + i as f64 * step));
-            for order in (0..ORDER).rev() {
+            for order in (0..PERIOD_DIFFERENCES).rev() {
                 (0..=order).for_each(|i| values[i] = 0.5 * (values[i + 1] - values[i]));
             }
-            values[0].abs() <= ROUNDING * size + f64::MIN_POSITIVE
+            values[0].abs() <= CLOSURE_ROUNDING * size + f64::MIN_POSITIVE
         })
     };
     (1..=longest).find(|&p| {
         let steps = |start: f64| [p as f64, (LONG_STEP * start / p as f64).ceil() * p as f64];
-        PLACES
+        PERIOD_PLACES
             .into_iter()
             .all(|start| steps(start).into_iter().all(|step| is_smooth(start, step)))
     })
@@ -88,7 +88,7 @@ fn size_beyond(top: f64, class: SequenceClass, f: &dyn Fn(f64) -> Wide) -> f64 {
     let sizes: Vec<f64> = std::iter::successors(Some(top), |&u| (u < FAR_END).then_some(2.0 * u))
         .map(|u| f(u).float().abs())
         .collect();
-    if matches!(sizes[..], [.., a, b] if b > (1.0 + NOISIEST) * a) {
+    if matches!(sizes[..], [.., a, b] if b > (1.0 + MOST_FORMULA_NOISE) * a) {
         f64::INFINITY
     } else {
         max_abs(sizes)
@@ -97,41 +97,41 @@ fn size_beyond(top: f64, class: SequenceClass, f: &dyn Fn(f64) -> Wide) -> f64 {
 
 impl ClosureFit<'_> {
     /// The first k from which the closure may overflow, because its terms have died away before it.
-    fn end_of_life(&self) -> f64 {
+    fn decay_index(&self) -> f64 {
         let mut largest = 0.0_f64;
-        let mut dead = None;
-        for k in (0..WATCHED * LAST_WHOLE.ilog2())
-            .map(|i| (f64::from(i) / f64::from(WATCHED)).exp2().round())
+        let mut decayed = None;
+        for k in (0..DECAY_PROBES * LAST_WHOLE.ilog2())
+            .map(|i| (f64::from(i) / f64::from(DECAY_PROBES)).exp2().round())
         {
             let size = max_abs([k, k + 1.0].map(self.term));
             if size.is_finite() {
                 largest = largest.max(size);
-                dead = if size < DEAD * largest {
-                    dead.or(Some(k))
+                decayed = if size < DECAYED * largest {
+                    decayed.or(Some(k))
                 } else {
                     None
                 };
             }
         }
-        dead.unwrap_or(f64::INFINITY)
+        decayed.unwrap_or(f64::INFINITY)
     }
 
     /// Carries panels of the near zone on into the far zone.
-    fn continued(&self, near: &Panels, quality: &mut Quality) -> Result<Panels> {
+    fn extrapolated(&self, near: &Panels, quality: &mut Quality) -> Result<Panels> {
         let class = self.class;
         let top = f64::from(LAST_WHOLE.ilog2());
         let norm = near.norm();
-        let law = |residue: usize| {
+        let extrapolant = |residue: usize| {
             let value = |u: f64| near.stored(Place::Whole(u.exp2() as u64), residue) / norm;
             Extrapolant::fit(&value, top, &|f| size_beyond(top, class, f))
         };
-        let laws: Vec<Extrapolant> = (0..near.period()).map(law).collect();
-        if laws.iter().any(|law| law.diverges) {
+        let extrapolants: Vec<Extrapolant> = (0..near.period()).map(extrapolant).collect();
+        if extrapolants.iter().any(|extrapolant| extrapolant.diverges) {
             return Err(class.outside());
         }
-        let error = max_abs(laws.iter().map(|law| law.error));
+        let error = max_abs(extrapolants.iter().map(|extrapolant| extrapolant.error));
         let allowance = quality.allowance(1.0);
-        quality.leave_out(error * norm, NOISIEST.max(allowance) * norm);
+        quality.leave_out(error * norm, MOST_FORMULA_NOISE.max(allowance) * norm);
         if error > allowance {
             quality.noise = quality.noise.max(error);
             quality.estimated = true;
@@ -143,7 +143,8 @@ impl ClosureFit<'_> {
                     noise: 0.0,
                 });
             };
-            let value = (laws[residue].at(w + FAR_OFFSET) * place.scale(class)).float() * norm;
+            let value =
+                (extrapolants[residue].at(w + FAR_OFFSET) * place.scale(class)).float() * norm;
             // The exponent is a product, which is rounded.
             Ok(TermSample {
                 value,
@@ -170,7 +171,7 @@ impl ClosureFit<'_> {
             Place::Whole(k) => match f.raw(k as f64) {
                 value if value.is_finite() => Ok(TermSample {
                     value,
-                    noise: ROUNDING * value.abs(),
+                    noise: CLOSURE_ROUNDING * value.abs(),
                 }),
                 _ => Err(Error::not_finite(format!("term {k} of the sequence"))),
             },
@@ -196,7 +197,7 @@ impl ClosureFit<'_> {
             quality.noise = ratio_or(built.noise, built.panels.norm(), 0.0);
         }
         if self.far.is_none() && built.panels.end() == Some(Place::Whole(LAST_WHOLE)) {
-            built.panels = self.continued(&built.panels, &mut quality)?;
+            built.panels = self.extrapolated(&built.panels, &mut quality)?;
         }
         Ok(Spectrum::smooth(built.panels, quality))
     }
@@ -230,7 +231,7 @@ impl ClosureFit<'_> {
 
     /// The best form of the closure. If none meets the tolerance, its quality says so.
     pub(super) fn fit(&self) -> Result<StoredForm> {
-        let end = self.end_of_life();
+        let end = self.decay_index();
         let term = |k: f64| {
             Some((self.term)(k))
                 .filter(|value| value.is_finite() || k < end)
@@ -250,7 +251,7 @@ impl ClosureFit<'_> {
         {
             return Ok(terms.into());
         }
-        let panels = period(&term, LONGEST_PERIOD)
+        let panels = period(&term, LONGEST_DETECTED_PERIOD)
             .map(|period| self.panels(&f, period))
             .transpose()?;
         if let (None, SequenceClass::SquareSummable, []) = (&panels, self.class, self.inputs)

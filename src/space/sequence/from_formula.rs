@@ -23,17 +23,17 @@ const LONGEST_WAVE: usize = 120;
 
 /// A formula whose rounding errors may pass this share of its norm is not sampled, but fitted
 /// through them.
-pub(super) const NOISIEST: f64 = 1e-10;
+pub(super) const MOST_FORMULA_NOISE: f64 = 1e-10;
 
 /// The errors of the cells are added up, and may come to this many tolerances in a loose precision.
-const ROOTS: f64 = 64.0;
+const SUMMED_TOLERANCES: f64 = 64.0;
 
 /// Terms this far under the largest have died away, and what a rule gives after them need not be a
 /// number.
-pub(super) const DEAD: f64 = 1e-40;
+pub(super) const DECAYED: f64 = 1e-40;
 
 /// Points in each octave of the grid on which landmarks are first looked for.
-const GRID: u32 = 8;
+const GRID_POINTS: u32 = 8;
 
 /// The octaves of k that get that many points. After them, log k doubles this often before floats
 /// end.
@@ -43,10 +43,10 @@ const DOUBLINGS: u32 = 4;
 /// The k of that grid: evenly in log k up to 2⁶⁴, and then more and more thinly up to the end of
 /// floats.
 fn grid() -> Vec<f64> {
-    let near = (0..NEAR_OCTAVES * GRID).map(|i| f64::from(i) / f64::from(GRID));
+    let near = (0..NEAR_OCTAVES * GRID_POINTS).map(|i| f64::from(i) / f64::from(GRID_POINTS));
     near.chain(
-        (0..2 * DOUBLINGS * GRID)
-            .map(|i| f64::from(NEAR_OCTAVES) * (f64::from(i) / f64::from(2 * GRID)).exp2()),
+        (0..2 * DOUBLINGS * GRID_POINTS)
+            .map(|i| f64::from(NEAR_OCTAVES) * (f64::from(i) / f64::from(2 * GRID_POINTS)).exp2()),
     )
     .map(f64::exp2)
     .collect()
@@ -113,9 +113,9 @@ impl Amplitude<'_> {
 
     /// Whether a residue is known to leave its class: at the end of the far zone, or of the inputs,
     /// the roots are no smaller than the ones before, or for weights they still grow as fast.
-    fn escapes(&self, residue: usize) -> bool {
+    fn leaves_class(&self, residue: usize) -> bool {
         /// Roots that fall by less than this are level.
-        const LEVEL: f64 = 1.0 - 1e-6;
+        const LEVEL_RATIO: f64 = 1.0 - 1e-6;
         let ends = self.inputs.iter().filter_map(|input| {
             if let Place::Far(w) = input.end()? {
                 Some(w)
@@ -132,15 +132,19 @@ impl Amplitude<'_> {
                 let above =
                     |a: Wide, b: Wide| !a.is_finite() && !a.sign().is_nan() || (a - b).sign() > 0.0;
                 let is_clear =
-                    !last[0].is_finite() || above(last[0] * (1.0 - LEVEL).into(), last[1]);
+                    !last[0].is_finite() || above(last[0] * (1.0 - LEVEL_RATIO).into(), last[1]);
                 is_clear
                     && match self.class {
-                        SequenceClass::SquareSummable => {
-                            above(last[0] * 2_f64.sqrt().into(), middle[0] * LEVEL.into())
-                        }
+                        SequenceClass::SquareSummable => above(
+                            last[0] * 2_f64.sqrt().into(),
+                            middle[0] * LEVEL_RATIO.into(),
+                        ),
                         SequenceClass::Bounded => {
-                            above(last[0] * LEVEL.into(), middle[0])
-                                && above(last[0] - middle[0], (middle[0] - first[0]) * LEVEL.into())
+                            above(last[0] * LEVEL_RATIO.into(), middle[0])
+                                && above(
+                                    last[0] - middle[0],
+                                    (middle[0] - first[0]) * LEVEL_RATIO.into(),
+                                )
                         }
                     }
             })
@@ -154,27 +158,28 @@ impl Amplitude<'_> {
         let mut noisiest = 0.0_f64;
         let mut ends = Vec::with_capacity(period);
         for residue in 0..period {
-            let mut dead = None;
+            let mut decayed = None;
             let mut failed = false;
             for place in probes(residue, period) {
                 let [size, noise] = self.probe(place, residue).map(Wide::float);
                 if size.is_finite() {
                     largest = largest.max(size);
                     noisiest = noisiest.max(noise);
-                    dead = if size <= DEAD * largest {
-                        dead.or(Some(place))
+                    decayed = if size <= DECAYED * largest {
+                        decayed.or(Some(place))
                     } else {
                         None
                     };
                 }
-                failed |= size.is_nan() && dead.is_none() && matches!(place, Place::Far(_));
+                failed |= size.is_nan() && decayed.is_none() && matches!(place, Place::Far(_));
             }
             ends.push((!failed).then(|| {
-                dead.filter(|_| largest > 0.0)
+                decayed
+                    .filter(|_| largest > 0.0)
                     .unwrap_or(Place::Whole(LAST_WHOLE))
             })?);
         }
-        (noisiest <= NOISIEST * largest
+        (noisiest <= MOST_FORMULA_NOISE * largest
             || self.inputs.iter().any(|input| input.len() > 0) && noisiest.is_finite())
         .then_some(ends)
     }
@@ -234,7 +239,7 @@ impl Amplitude<'_> {
     /// The panels and the norm of their noise, or `None` if the formula cannot be sampled.
     fn build(&self, quality: &mut Quality) -> Result<Option<(Panels, f64)>> {
         let period = self.formulas.len();
-        if (0..period).any(|residue| self.escapes(residue)) {
+        if (0..period).any(|residue| self.leaves_class(residue)) {
             return Err(self.class.outside());
         }
         let Some(ends) = self.survey() else {
@@ -351,7 +356,7 @@ pub(super) fn spectrum(
         let norm = spectrum.norm();
         let quality = &mut spectrum.quality;
         if quality.error - before - quality.shortfall
-            > (NOISIEST + ROOTS * quality.precision.tolerance()) * norm
+            > (MOST_FORMULA_NOISE + SUMMED_TOLERANCES * quality.precision.tolerance()) * norm
         {
             return Ok(None);
         }

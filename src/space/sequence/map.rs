@@ -24,7 +24,7 @@ const LARGEST_COMPOSED: usize = 400;
 const LARGEST_SCALE: f64 = 1e100;
 
 /// The terms in a row that are sampled at each end, which covers the short periods.
-const IN_A_ROW: u64 = 32;
+const CONSECUTIVE: u64 = 32;
 
 /// A map is confirmed term by term to this many times the longest head of its inputs.
 const SCANNED_HEADS: usize = 4;
@@ -37,12 +37,12 @@ fn terms_at(inputs: &[&StoredForm], k: u64) -> SmallVec<[f64; 8]> {
 
 /// The first terms, and one in each octave after them.
 fn sampled_indices() -> impl Iterator<Item = u64> {
-    (1..IN_A_ROW).chain((IN_A_ROW.ilog2()..=LAST_WHOLE.ilog2()).map(|m| 1 << m))
+    (1..CONSECUTIVE).chain((CONSECUTIVE.ilog2()..=LAST_WHOLE.ilog2()).map(|m| 1 << m))
 }
 
 /// The quality of the exact map of the stored inputs. Their errors are multiplied by the steepest
 /// slope of f that shows at some of their terms.
-fn carried(f: TermwiseFn, inputs: &[&StoredForm]) -> Quality {
+fn propagated_quality(f: TermwiseFn, inputs: &[&StoredForm]) -> Quality {
     let points: Vec<_> = sampled_indices()
         .map(|k| (k as f64, terms_at(inputs, k)))
         .collect();
@@ -68,7 +68,7 @@ fn ignores_index(f: TermwiseFn, inputs: &[&StoredForm]) -> bool {
         terms_at(inputs, LAST_WHOLE - 1),
         inputs.iter().map(|_| 0.0).collect(),
     ];
-    let indices = || sampled_indices().chain(LAST_WHOLE - IN_A_ROW..LAST_WHOLE);
+    let indices = || sampled_indices().chain(LAST_WHOLE - CONSECUTIVE..LAST_WHOLE);
     points
         .iter()
         .all(|terms| indices().all(|k| f(k as f64, terms) == f(1.0, terms)))
@@ -92,7 +92,7 @@ fn by_values(f: TermwiseFn, inputs: &[&StoredForm], quality: Quality) -> Result<
             );
         Ok(TermSample {
             value,
-            noise: from_closure::ROUNDING * value.abs(),
+            noise: from_closure::CLOSURE_ROUNDING * value.abs(),
         })
     };
     let scan = SCANNED_HEADS
@@ -150,7 +150,7 @@ fn by_values(f: TermwiseFn, inputs: &[&StoredForm], quality: Quality) -> Result<
     };
     let plain: Vec<StoredForm> = inputs.iter().map(written_out).collect();
     let plain: Vec<&StoredForm> = plain.iter().collect();
-    by_values(f, &plain, carried(f, &plain))
+    by_values(f, &plain, propagated_quality(f, &plain))
 }
 
 fn finished(mut form: StoredForm) -> Sequence {
@@ -180,7 +180,7 @@ impl Sequence {
             .chain(others.iter().copied())
             .map(|x| &x.form)
             .collect();
-        by_values(&f, &inputs, carried(&f, &inputs)).map(finished)
+        by_values(&f, &inputs, propagated_quality(&f, &inputs)).map(finished)
     }
 
     /// The terms as a formula in k: the one that the sequence was made from, or else a table.
@@ -237,7 +237,7 @@ impl Sequence {
         let inputs: Vec<&StoredForm> = inputs.iter().map(|x| &x.form).collect();
         let quality = Quality {
             precision,
-            ..carried(&f, &inputs)
+            ..propagated_quality(&f, &inputs)
         };
         if let Some(lengths) = inputs
             .iter()

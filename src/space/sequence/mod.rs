@@ -246,8 +246,10 @@ impl Pointwise for Sequence {
         for (bound, side) in [(lower, 1.0), (upper, -1.0)] {
             match *bound {
                 Bound::Constant(constant) if side * constant == f64::NEG_INFINITY => {}
-                Bound::Constant(constant) => self.edit().hold(&Self::zero().form, constant, side),
-                Bound::Vector(ref v) => self.edit().hold(&v.form, 0.0, side),
+                Bound::Constant(constant) => {
+                    self.edit().clamp_side(&Self::zero().form, constant, side)
+                }
+                Bound::Vector(ref v) => self.edit().clamp_side(&v.form, 0.0, side),
             }
         }
     }

@@ -12,7 +12,7 @@ use crate::space::precision::Quality;
 
 /// The lengths of the starts that are tried for holding all terms above θ. The last serves only
 /// waves.
-const STARTS: [usize; 3] = [1 << 6, 1 << 11, 1 << 20];
+const HEAD_LENGTHS: [usize; 3] = [1 << 6, 1 << 11, 1 << 20];
 
 /// A smaller θ moves the sequence by less than any tolerance, unless its terms fall as slowly as
 /// k^−0.53.
@@ -55,7 +55,7 @@ fn zero_between(mut ends: [(f64, f64); 2], f: impl Fn(f64) -> f64) -> f64 {
 
 impl Sequence {
     /// The projection if all terms above θ are among the first n.
-    fn shrunk_start(&self, n: usize, radius: f64) -> Option<StoredForm> {
+    fn shrunk_head(&self, n: usize, radius: f64) -> Option<StoredForm> {
         let terms: Vec<f64> = (1..=n as u64).map(|k| self.form.at(k)).collect();
         let cut = (terms.iter().map(|v| v.abs()).sum::<f64>() > radius)
             .then(|| threshold(terms.iter().map(|v| v.abs()), radius))?;
@@ -100,9 +100,9 @@ impl Sequence {
         }
         let has_waves = self.form.series().is_none() && self.form.general().has_waves();
         let least = self.form.series().map_or(0, |series| series.len());
-        if let Some(form) = STARTS[..2 + usize::from(has_waves)]
+        if let Some(form) = HEAD_LENGTHS[..2 + usize::from(has_waves)]
             .iter()
-            .find_map(|&n| self.shrunk_start(n.max(least), radius))
+            .find_map(|&n| self.shrunk_head(n.max(least), radius))
         {
             *self = form.into();
             return Ok(());

@@ -23,8 +23,10 @@ impl Panels {
             .map(|(&(c, _), v)| (c, v.blocks.as_slice()))
             .collect();
         let blocks = block::combination(&lists);
-        let settled = aligned.iter().map(|x| x.settled).fold(0, usize::max);
-        aligned[0].with_blocks(blocks).tidied(settled, quality)
+        let coarsened_len = aligned.iter().map(|x| x.coarsened_len).fold(0, usize::max);
+        aligned[0]
+            .with_blocks(blocks)
+            .coarsened(coarsened_len, quality)
     }
 
     /// The inner product of two points of ℓ². What a period that is too long forces out goes to

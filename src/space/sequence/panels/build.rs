@@ -2,7 +2,7 @@
 
 use super::Panels;
 use super::cell::{IndexCell, Strand};
-use super::mesh::{Aligned, NEGLIGIBLE};
+use super::mesh::{Aligned, NEGLIGIBLE_SHARE};
 use crate::error::Result;
 use crate::numeric::lobatto::{NODES, NodeBlock};
 use crate::numeric::{is_safe_square, ratio_or};
@@ -19,14 +19,14 @@ const NOISE_OVER_ROUGHNESS: f64 = 4.0;
 
 /// Roughness above this share of a block is not taken for rounding unless its coefficients are
 /// level too: the cell may have been left coarse because it is small.
-pub(super) const LARGEST_NOISE: f64 = 1e-12;
+pub(super) const MOST_INHERITED_NOISE: f64 = 1e-12;
 
 /// Level coefficients under this share of a block are rounding, whatever the operands' own is.
 const USUAL_NOISE: f64 = 16.0 * f64::EPSILON;
 
 /// A narrow feature at a node can swell the first norm. If the last is this much smaller, cells
 /// are judged again.
-const SWOLLEN: f64 = 4.0;
+const NORM_OVERESTIMATE: f64 = 4.0;
 
 /// What a recipe knows of the error of the values that it wrote, as sizes of values.
 #[derive(Clone, Copy, Default)]
@@ -36,7 +36,7 @@ pub(super) struct Uncertainty {
     /// A bound on the rounding errors in the values. No halving removes them.
     pub(super) noise: f64,
     /// Whether `hidden` is the whole error, so that the smoothness of the values does not matter.
-    pub(super) judged: bool,
+    pub(super) hidden_is_total: bool,
 }
 
 /// Writes the block of a strand, from the operands' blocks.
@@ -128,19 +128,19 @@ struct Refiner<'a, R> {
 
 impl<R: Recipe> Refiner<'_, R> {
     #[inline(always)]
-    fn judge(
+    fn estimate_errors(
         &mut self,
         strand: &Strand,
         uncertainty: Uncertainty,
         operands: &[&NodeBlock],
     ) -> CellErrors {
-        if uncertainty.judged && uncertainty.hidden + uncertainty.noise == 0.0 {
+        if uncertainty.hidden_is_total && uncertainty.hidden + uncertainty.noise == 0.0 {
             return CellErrors::default();
         }
         let rule = strand.rule;
         let unit = strand.unit_norm(self.class);
         let values = &self.blocks[self.blocks.len() - 1];
-        let [size, roughness] = if uncertainty.judged {
+        let [size, roughness] = if uncertainty.hidden_is_total {
             [rule.size(values), 0.0]
         } else {
             rule.size_and_roughness(values)
@@ -200,7 +200,7 @@ impl<R: Recipe> Refiner<'_, R> {
                 &many
             };
             let uncertainty = (self.recipe)(&strand, own, &mut self.blocks[at])?;
-            let own = self.judge(&strand, uncertainty, own);
+            let own = self.estimate_errors(&strand, uncertainty, own);
             if r == 0 {
                 losses = own
             } else {
@@ -211,7 +211,7 @@ impl<R: Recipe> Refiner<'_, R> {
     }
 
     /// Keeps the cell whose blocks were added last, or puts its halves in its place.
-    fn settle(
+    fn keep_or_bisect(
         &mut self,
         cell: IndexCell,
         operands: &[&[NodeBlock]],
@@ -242,14 +242,14 @@ impl<R: Recipe> Refiner<'_, R> {
         for (side, half) in cell.halves().into_iter().enumerate() {
             let operands: Operands = parts.chunks(p).skip(side * count).take(count).collect();
             let losses = self.fill(half, &operands, 0)?;
-            self.settle(half, &operands, 0, losses)?;
+            self.keep_or_bisect(half, &operands, 0, losses)?;
         }
         Ok(())
     }
 }
 
 /// Whether the cells that were not halved hold so much of the `norm` that it cannot have been swollen.
-fn rests_on_kept_cells(coarse: &Panels, losses: &[CellErrors], norm: f64) -> bool {
+fn norm_is_reliable(coarse: &Panels, losses: &[CellErrors], norm: f64) -> bool {
     let p = coarse.period;
     let halved = (0..losses.len())
         .filter(|&i| losses[i].shortfall != 0.0)
@@ -257,7 +257,10 @@ fn rests_on_kept_cells(coarse: &Panels, losses: &[CellErrors], norm: f64) -> boo
     let square = norm * norm;
     coarse.class == SequenceClass::SquareSummable
         && is_safe_square(square)
-        && SWOLLEN * SWOLLEN * (square - coarse.quadrature_over(halved, coarse, false)) >= square
+        && NORM_OVERESTIMATE
+            * NORM_OVERESTIMATE
+            * (square - coarse.quadrature_over(halved, coarse, false))
+            >= square
 }
 
 /// The panels that `recipe` gives, strand by strand, from the blocks of the aligned `operands`.
@@ -276,7 +279,7 @@ pub(super) fn build(
         (quality.precision.max_terms().max(LEAST_CAP) / (NODES * p)).saturating_sub(start.len());
     let relative = quality.allowance(1.0);
     let blocks = Vec::with_capacity(start.len() * p);
-    let mut builder = Refiner {
+    let mut refiner = Refiner {
         recipe,
         class,
         period: p,
@@ -291,27 +294,27 @@ pub(super) fn build(
     let whole: Operands = operands.iter().map(|x| x.blocks.as_slice()).collect();
     let mut losses = Vec::with_capacity(start.len());
     for (i, &cell) in start.iter().enumerate() {
-        losses.push(builder.fill(cell, &whole, i * p)?);
+        losses.push(refiner.fill(cell, &whole, i * p)?);
     }
-    let coarse = Panels::new(class, p, start.clone(), std::mem::take(&mut builder.blocks));
-    let least = NEGLIGIBLE * quality.allowance(builder.largest);
+    let coarse = Panels::new(class, p, start.clone(), std::mem::take(&mut refiner.blocks));
+    let least = NEGLIGIBLE_SHARE * quality.allowance(refiner.largest);
     let mut norm = if losses.iter().all(|losses| losses.shortfall <= least) {
-        builder.largest
+        refiner.largest
     } else {
         coarse.norm()
     };
     let mut refined = None;
     loop {
-        builder.negligible = NEGLIGIBLE * quality.allowance(norm);
-        builder.room = room;
-        builder.losses = CellErrors::default();
+        refiner.negligible = NEGLIGIBLE_SHARE * quality.allowance(norm);
+        refiner.room = room;
+        refiner.losses = CellErrors::default();
         if losses
             .iter()
-            .all(|losses| losses.shortfall <= builder.negligible)
+            .all(|losses| losses.shortfall <= refiner.negligible)
             || !norm.is_finite()
         {
             for losses in &losses {
-                builder.losses.add(
+                refiner.losses.add(
                     CellErrors {
                         error: losses.error + losses.shortfall,
                         shortfall: 0.0,
@@ -322,39 +325,39 @@ pub(super) fn build(
             }
             break;
         }
-        builder.blocks.reserve(2 * coarse.blocks.len());
-        builder.cells.reserve(2 * start.len());
+        refiner.blocks.reserve(2 * coarse.blocks.len());
+        refiner.cells.reserve(2 * start.len());
         for (i, &losses) in losses.iter().enumerate() {
-            builder
+            refiner
                 .blocks
                 .extend_from_slice(&coarse.blocks[i * p..][..p]);
             if losses.shortfall == 0.0 {
-                builder.cells.push(start[i]);
-                builder.losses.add(losses, class);
+                refiner.cells.push(start[i]);
+                refiner.losses.add(losses, class);
             } else {
-                builder.settle(start[i], &whole, i * p, losses)?;
+                refiner.keep_or_bisect(start[i], &whole, i * p, losses)?;
             }
         }
         let panels = Panels::new(
             class,
             p,
-            builder.cells.drain(..).collect(),
-            std::mem::take(&mut builder.blocks),
+            refiner.cells.drain(..).collect(),
+            std::mem::take(&mut refiner.blocks),
         );
         let panels = refined.insert(panels);
-        if builder.losses.shortfall > 0.0 || rests_on_kept_cells(&coarse, &losses, norm) {
+        if refiner.losses.shortfall > 0.0 || norm_is_reliable(&coarse, &losses, norm) {
             break;
         }
         let before = std::mem::replace(&mut norm, panels.norm());
-        if SWOLLEN * norm >= before {
+        if NORM_OVERESTIMATE * norm >= before {
             break;
         }
     }
-    quality.error += builder.losses.error;
-    quality.fall_short(builder.losses.shortfall);
-    let settled = operands.iter().map(|x| x.settled).fold(0, usize::max);
+    quality.error += refiner.losses.error;
+    quality.fall_short(refiner.losses.shortfall);
+    let coarsened_len = operands.iter().map(|x| x.coarsened_len).fold(0, usize::max);
     Ok(Built {
-        panels: refined.unwrap_or(coarse).tidied(settled, quality),
-        noise: builder.losses.noise,
+        panels: refined.unwrap_or(coarse).coarsened(coarsened_len, quality),
+        noise: refiner.losses.noise,
     })
 }

@@ -13,7 +13,7 @@ use std::array::from_fn;
 use std::f64::consts::LN_2;
 
 /// The moving average forgets what lies more than this many octaves away, where its weight is 2⁻⁶⁴.
-const MEMORY: f64 = 128.0;
+const WINDOW_OCTAVES: f64 = 128.0;
 
 /// A sum of terms, and the sum of their sizes, which sets its rounding error.
 type SumAndSize = [f64; 2];
@@ -136,7 +136,7 @@ impl<'a> PartialSums<'a> {
         let blocks = &self.x.blocks[i * p..][..p];
         let mean: NodeBlock =
             from_fn(|j| blocks.iter().map(|block| block[j]).sum::<f64>() / p as f64);
-        let length = distance.min(MEMORY);
+        let length = distance.min(WINDOW_OCTAVES);
         let values = rule.nodes.map(|node| {
             let d = 0.5 * (node + 1.0) * length;
             (-0.5 * d).exp2()

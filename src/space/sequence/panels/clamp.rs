@@ -1,7 +1,7 @@
 //! Clamping. A cell is halved until one side wins on it, or the other side's lead does not matter.
 
 use super::Panels;
-use super::build::{LARGEST_NOISE, Uncertainty, build, inherited_noise, or_nan};
+use super::build::{MOST_INHERITED_NOISE, Uncertainty, build, inherited_noise, or_nan};
 use super::cell::{LAST_WHOLE, Strand};
 use super::mesh::{Extent, align};
 use crate::numeric::lobatto::{NODES, NodeBlock};
@@ -12,15 +12,15 @@ use std::array::from_fn;
 
 /// A constant bound is stored as at most this many times the largest term of a block. It cannot
 /// bind there, and far out it would grow too steeply for differences to judge.
-const OUT_OF_REACH: f64 = 4.0;
+const BOUND_CAP: f64 = 4.0;
 
 /// A sequence and a bound that are the same differ by this many times their noise, of which each
 /// has at least 2ε.
-const NOISES: f64 = 4.0;
+const NOISE_SAFETY: f64 = 4.0;
 
 /// A constant bound on the terms x, as it is stored.
 fn level(constant: f64, strand: &Strand, x: &NodeBlock) -> NodeBlock {
-    let reach = OUT_OF_REACH * block::largest(std::slice::from_ref(x));
+    let reach = BOUND_CAP * block::largest(std::slice::from_ref(x));
     if constant.abs()
         * if strand.cell.far {
             (LAST_WHOLE as f64).sqrt()
@@ -53,16 +53,17 @@ impl Panels {
             let [below, above] = block::excursions(x, bound);
             kernel::vectorized!(*out = from_fn(|i| f(x[i], bound[i])));
             let mut uncertainty = Uncertainty {
-                judged: true,
+                hidden_is_total: true,
                 ..Uncertainty::default()
             };
             if below > 0.0 && above > 0.0 && !strand.rule.is_plain() {
                 // Where x lies on its bound, the sides are taken by rounding alone.
                 let size = strand.rule.size(x);
                 let lead = below.min(above);
-                let is_under = |noise: f64| lead <= size * NOISES * (2.0 * f64::EPSILON + noise);
+                let is_under =
+                    |noise: f64| lead <= size * NOISE_SAFETY * (2.0 * f64::EPSILON + noise);
                 let is_noise = is_under(0.0)
-                    || is_under(LARGEST_NOISE) && is_under(inherited_noise(strand, blocks));
+                    || is_under(MOST_INHERITED_NOISE) && is_under(inherited_noise(strand, blocks));
                 *(if is_noise {
                     &mut uncertainty.noise
                 } else {
@@ -82,7 +83,7 @@ impl Panels {
 
     /// Each term held above its bound if `side` is 1, and below it if −1. One of `bound` and
     /// `constant` is 0.
-    pub(crate) fn held(
+    pub(crate) fn clamped(
         &self,
         bound: &Self,
         constant: f64,

@@ -15,14 +15,14 @@ pub(crate) const WRITTEN_OUT: usize = 1 << 16;
 
 /// A cell whose error is under this share of an operation's allowance is good whatever its own
 /// size. It takes 2¹⁶ such cells to use the allowance up.
-pub(crate) const NEGLIGIBLE: f64 = 1.0 / 256.0;
+pub(crate) const NEGLIGIBLE_SHARE: f64 = 1.0 / 256.0;
 
 /// Halves are joined when there are this many more cells, and an eighth more, than after the last
 /// time.
-const SLACK: usize = 6;
+const EXTRA_CELLS: usize = 6;
 
 /// A look is worth its cost once the cells have grown by one in this many.
-const GROWTH: usize = 8;
+const GROWTH_DIVISOR: usize = 8;
 
 /// The coarsest cells that refine both lists, up to the `end` of a root.
 fn union(a: &Arc<[IndexCell]>, b: &Arc<[IndexCell]>, end: Option<Place>) -> Arc<[IndexCell]> {
@@ -259,7 +259,7 @@ impl Panels {
         blocks.resize(cells.len() * p, [0.0; NODES]);
         let added_at_end = cells.len() - done;
         Self {
-            settled: self.settled + added_at_end,
+            coarsened_len: self.coarsened_len + added_at_end,
             ..Self::new(self.class, p, cells.clone(), blocks)
         }
     }
@@ -289,17 +289,17 @@ impl Panels {
     }
 
     /// Joins halves that one polynomial serves, if the cells have grown enough to be worth a look.
-    pub(super) fn tidied(self, settled: usize, quality: &mut Quality) -> Self {
-        if self.cells.len() <= settled + settled / GROWTH + SLACK {
+    pub(super) fn coarsened(self, coarsened_len: usize, quality: &mut Quality) -> Self {
+        if self.cells.len() <= coarsened_len + coarsened_len / GROWTH_DIVISOR + EXTRA_CELLS {
             return Self {
-                settled: settled.min(self.cells.len()),
+                coarsened_len: coarsened_len.min(self.cells.len()),
                 ..self
             };
         }
         let p = self.period;
         let class = self.class;
         let relative = quality.allowance(1.0);
-        let negligible = NEGLIGIBLE * quality.allowance(self.norm());
+        let negligible = NEGLIGIBLE_SHARE * quality.allowance(self.norm());
         // Each cell is kept with the error that joins have left on it.
         let mut cells = Vec::<(IndexCell, f64)>::new();
         let mut blocks = Vec::<NodeBlock>::new();

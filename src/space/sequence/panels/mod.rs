@@ -9,7 +9,7 @@ pub(super) mod build;
 pub(super) mod cell;
 mod cesaro;
 mod clamp;
-pub(super) mod continuation;
+pub(super) mod extrapolation;
 pub(super) mod mesh;
 pub(super) mod reindex;
 pub(super) mod sample;
@@ -36,7 +36,7 @@ pub(crate) struct Panels {
     /// Cell by cell, and within a cell by residue.
     blocks: Vec<NodeBlock>,
     /// The number of cells when halves were last joined.
-    settled: usize,
+    coarsened_len: usize,
     copies: Copies,
 }
 
@@ -50,7 +50,7 @@ impl Panels {
         Self {
             class,
             period,
-            settled: cells.len(),
+            coarsened_len: cells.len(),
             cells,
             blocks,
             copies: Copies::default(),

@@ -1,6 +1,6 @@
 //! Shifts, taking every p-th term, and spreading terms out.
 
-use super::build::{LARGEST_NOISE, build, or_nan};
+use super::build::{MOST_INHERITED_NOISE, build, or_nan};
 use super::cell::{FAR_OFFSET, IndexCell, Place, Strand};
 use super::mesh::{Extent, align};
 use super::sample::{TermSample, uncertainty_of};
@@ -123,7 +123,7 @@ impl Panels {
             let noise = 2.0 * f64::EPSILON
                 + self
                     .relative_noise(sources.start..sources.end.min(sources.start + MOST_SOURCES))
-                    .min(LARGEST_NOISE);
+                    .min(MOST_INHERITED_NOISE);
             let sample = |place: Place| {
                 let value = self.reindexed_at(map, place, strand.residue);
                 TermSample {

@@ -3,7 +3,7 @@
 use super::Panels;
 use super::build::{Built, Uncertainty, build};
 use super::cell::{FAR_END, IndexCell, Place, Strand, USUAL_END};
-use super::mesh::{Extent, NEGLIGIBLE, align};
+use super::mesh::{Extent, NEGLIGIBLE_SHARE, align};
 use crate::error::Result;
 use crate::numeric::deadline;
 use crate::numeric::lobatto::{NODES, NodeBlock};
@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 /// Interpolation spreads an error at the nodes by up to this factor, and is itself out by up to
 /// the second times its last coefficients.
 const LEBESGUE: f64 = 4.0;
-const ROUGHNESSES: f64 = 16.0;
+const ROUGHNESS_SAFETY: f64 = 16.0;
 
 /// What is stored at one place, and a bound on its rounding error.
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,19 +61,21 @@ pub(super) fn uncertainty_of(
         let variation: f64 = values.array_windows().map(|[a, b]| (a - b).abs()).sum();
         uncertainty.noise += f64::EPSILON * strand.cell.end() * variation / strand.cell.length;
     }
-    let mut blur = None;
+    let mut interpolation_error = None;
     for other in others.take_while(|_| !strand.rule.is_plain()) {
         let (place, sample) = other?;
         // Interpolation spreads the errors of all nodes, and adds its own.
-        let blur = blur.get_or_insert_with(|| {
+        let interpolation_error = interpolation_error.get_or_insert_with(|| {
             LEBESGUE
                 * (kernel::largest(&noises).max(uncertainty.noise)
                     + f64::EPSILON * kernel::largest(values))
-                + ROUGHNESSES * strand.rule.roughness(values)
+                + ROUGHNESS_SAFETY * strand.rule.roughness(values)
         });
-        uncertainty.hidden = uncertainty
-            .hidden
-            .max((sample.value - strand.value(values, place)).abs() - sample.noise - *blur);
+        uncertainty.hidden = uncertainty.hidden.max(
+            (sample.value - strand.value(values, place)).abs()
+                - sample.noise
+                - *interpolation_error,
+        );
     }
     Ok(uncertainty)
 }
@@ -172,7 +174,7 @@ impl Sampler<'_> {
         }
         let before = *quality;
         let built = self.build_to(Place::Far(USUAL_END), quality)?;
-        let negligible = NEGLIGIBLE * quality.allowance(built.panels.norm());
+        let negligible = NEGLIGIBLE_SHARE * quality.allowance(built.panels.norm());
         let mut end = USUAL_END;
         for root in IndexCell::roots().filter(|root| root.far && root.start >= USUAL_END) {
             if self.root_norm(root.start)? > negligible {

@@ -2,7 +2,7 @@
 
 use super::Panels;
 use super::cell::{DOUBLING_START, FAR_END, FAR_OFFSET, FAR_START, LAST_WHOLE, Place, Strand};
-use super::continuation::{Extrapolant, integral_beyond};
+use super::extrapolation::{Extrapolant, integral_beyond};
 use crate::error::{Error, Result};
 use crate::numeric::frequency::Frequency;
 use crate::numeric::lobatto::{LobattoRule, NODES, NodeBlock};
@@ -20,13 +20,13 @@ const CANCELLED: f64 = 16.0 * f64::EPSILON;
 
 /// On strands of this many terms, three differences give a sum over a fraction of a step to within
 /// rounding.
-const SMOOTH: u64 = 1 << 12;
+const LEAST_SMOOTH_COUNT: u64 = 1 << 12;
 
 /// The tables of weights that a thread keeps. A frequency needs about a hundred for each period.
-const KEPT: usize = 1 << 12;
+const KEPT_WAVE_WEIGHTS: usize = 1 << 12;
 
 /// A rise under this share of a value may be rounding.
-const FLAT: f64 = 8.0 * f64::EPSILON;
+const LEAST_RISE: f64 = 8.0 * f64::EPSILON;
 
 thread_local! {
     static WAVE_WEIGHTS: RefCell<HashMap<(Frequency, u64), [NodeBlock; 2]>> = RefCell::default();
@@ -87,7 +87,7 @@ impl Panels {
         let step = frequency.times(self.period as i64);
         let mut sum = Complex64::ZERO;
         WAVE_WEIGHTS.with_borrow_mut(|known| {
-            if known.len() > KEPT {
+            if known.len() > KEPT_WAVE_WEIGHTS {
                 known.clear();
             }
             for (strand, block) in self.strands().filter(|(strand, _)| !strand.cell.far) {
@@ -131,7 +131,7 @@ impl Panels {
                 let strand = cell.strand(r, p);
                 total += strand.measure() * strand.rule.mean(block, block, |v, _| v);
                 size += strand.measure() * strand.rule.size(block);
-                if p > 1 && strand.rule.count >= SMOOTH {
+                if p > 1 && strand.rule.count >= LEAST_SMOOTH_COUNT {
                     ends[0] += fraction_before(&strand, block, 0, cell.start as u64);
                     ends[1] +=
                         fraction_before(&strand, block, strand.rule.count, cell.end() as u64);
@@ -228,7 +228,7 @@ impl Panels {
         for r in 0..self.period {
             let [a, b, c] =
                 [0.25, 0.5, 1.0].map(|share| self.stored(Place::Far(share * FAR_END), r).abs());
-            let rise = if c - b > FLAT * c {
+            let rise = if c - b > LEAST_RISE * c {
                 ratio_or((c - b).powi(2), (b - a) - (c - b), 0.0).abs()
             } else {
                 0.0
@@ -243,9 +243,9 @@ impl Panels {
 /// The largest size at the places of a strand between two of them, by ternary search.
 fn peak(strand: &Strand, [mut low, mut high]: [Place; 2], size: impl Fn(Place) -> f64) -> f64 {
     /// Each round keeps two thirds, and this many narrow any cell to one term.
-    const ROUNDS: usize = 96;
+    const SEARCH_ROUNDS: usize = 96;
     let mut largest = 0.0_f64;
-    for _ in 0..ROUNDS {
+    for _ in 0..SEARCH_ROUNDS {
         let thirds = match (low, high) {
             (Place::Whole(a), Place::Whole(b)) => {
                 let third = (b - a).div_ceil(3 * strand.period as u64) * strand.period as u64;

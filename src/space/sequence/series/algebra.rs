@@ -116,7 +116,7 @@ impl Terms {
             quality = quality.plus(c, v.quality);
         }
         self.quality = quality;
-        self.tidy();
+        self.compress();
     }
 
     #[inline]
@@ -231,7 +231,7 @@ impl Terms {
                 + REST_OF_SERIES * spill.beyond(n)
         };
         // Stored terms may move out further; the series may not ask for more.
-        let fits = self.settle(
+        let fits = self.fill_head(
             [x.len().max(reach.next_power_of_two()), 2 * longest],
             write,
             dropped,
@@ -268,7 +268,7 @@ impl Terms {
             ];
             kernel::update(head, factors, |_, [a, b]| a * b);
         };
-        self.settle([a.len().max(b.len()), LONGEST_GROWN], write, |n, _| {
+        self.fill_head([a.len().max(b.len()), LONGEST_GROWN], write, |n, _| {
             spill.beyond(n)
         }) && self.stabilize()
     }

@@ -37,7 +37,7 @@ impl Margin {
     }
 
     /// Whether the sequence wins beyond n, and a bound on the norm of the error in saying so.
-    fn verdict(&self, n: f64) -> (bool, f64) {
+    fn dominant_side(&self, n: f64) -> (bool, f64) {
         // For each side, what it covers and its error. Powers of the winning sign cover later ones of the
         // other sign, since they fall more slowly.
         let mut sides = [(0.0, 0.0); 2];
@@ -61,7 +61,7 @@ impl Terms {
     /// Moves each term that is on the wrong side of `limit` onto it. If a crossing that matters is
     /// too late for a head, this changes nothing and returns false.
     #[must_use]
-    pub(crate) fn enforce(&mut self, limit: &ClampBound) -> bool {
+    pub(crate) fn clamp_side(&mut self, limit: &ClampBound) -> bool {
         let x = self.clone();
         let margins = [false, true].map(|odd| Margin::new(&x.tail, limit, odd));
         let write = |head: &mut [f64]| {
@@ -81,7 +81,12 @@ impl Terms {
                 }
             });
         };
-        let error = |n: usize| margins.iter().map(|m| m.verdict(n as f64).1).sum::<f64>();
+        let error = |n: usize| {
+            margins
+                .iter()
+                .map(|m| m.dominant_side(n as f64).1)
+                .sum::<f64>()
+        };
         self.quality = x.quality.plus(1.0, limit.terms.quality);
         let mut n = x.len().max(limit.terms.len());
         self.grow(n);
@@ -98,13 +103,13 @@ impl Terms {
             lost = error(n);
         }
         self.quality.leave_out(lost, self.allowance());
-        self.tail = match margins.each_ref().map(|m| m.verdict(n as f64).0) {
+        self.tail = match margins.each_ref().map(|m| m.dominant_side(n as f64).0) {
             [true, true] => x.tail,
             [false, false] => limit.terms.tail.clone(),
             [true, false] => Tail::interleave(&x.tail, &limit.terms.tail),
             [false, true] => Tail::interleave(&limit.terms.tail, &x.tail),
         };
-        self.tidy();
+        self.compress();
         true
     }
 }

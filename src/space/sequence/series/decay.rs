@@ -6,32 +6,32 @@
 use crate::numeric::simplest_fraction;
 
 /// The most families that are looked for in one closure.
-const MOST: usize = 5;
+const MOST_EXPONENTS: usize = 5;
 
 /// Octaves over which a slope is taken.
-const STRIDE: usize = 4;
+const SLOPE_OCTAVES: usize = 4;
 
 /// The powers of a family that are removed to see the next one, from this octave on. More would
 /// magnify rounding.
-const REMOVED: i32 = 6;
+const REMOVED_POWERS: i32 = 6;
 const FIRST_OCTAVE: i32 = 4;
 
 /// A slope is steady if it is known to this. A later look may move it by up to the second number.
-const STEADY: f64 = 1e-3;
-const SHARPENED: f64 = 1e-2;
+const MOST_SLOPE_UNCERTAINTY: f64 = 1e-3;
+const MOST_CORRECTION: f64 = 1e-2;
 
 /// An exponent may be out by this many times its uncertainty, and by its own rounding.
-const SAFETY: f64 = 8.0;
-const ROUNDING: f64 = 1e-15;
+const SLOPE_SAFETY: f64 = 8.0;
+const SLOPE_ROUNDING: f64 = 1e-15;
 
 /// A term under this is near underflow, and has lost digits.
-const TINY: f64 = 1e-300;
+const NEAR_UNDERFLOW: f64 = 1e-300;
 
 /// Exponents that differ by a whole number, to within this, are of one family.
 const SAME_FAMILY: f64 = 1e-6;
 
 /// The rounds of sharpening for each other family.
-const SHARPENINGS: usize = 4;
+const REFINEMENTS: usize = 4;
 
 /// Samples along k = 2ᵐ, each with the size of its rounding error.
 #[derive(Clone)]
@@ -47,7 +47,7 @@ struct Slope {
 impl Octaves {
     /// Removes the powers `exponent`, `exponent + 1`, …
     fn without(mut self, exponent: f64) -> Self {
-        for j in 0..REMOVED {
+        for j in 0..REMOVED_POWERS {
             let ratio = (-exponent - f64::from(j)).exp2();
             self.0 = self
                 .0
@@ -60,14 +60,14 @@ impl Octaves {
 
     /// The steadiest slope of the samples.
     fn slope(&self) -> Option<Slope> {
-        let slopes = self.0.windows(2 * STRIDE + 1).filter_map(|w| {
+        let slopes = self.0.windows(2 * SLOPE_OCTAVES + 1).filter_map(|w| {
             let near = w[0];
-            let middle = w[STRIDE];
-            let far = w[2 * STRIDE];
+            let middle = w[SLOPE_OCTAVES];
+            let far = w[2 * SLOPE_OCTAVES];
             let [before, after] =
-                [near.0 / middle.0, middle.0 / far.0].map(|r| r.log2() / STRIDE as f64);
+                [near.0 / middle.0, middle.0 / far.0].map(|r| r.log2() / SLOPE_OCTAVES as f64);
             let uncertainty = (before - after).abs() + far.1 / far.0.abs();
-            (uncertainty < STEADY).then_some(Slope {
+            (uncertainty < MOST_SLOPE_UNCERTAINTY).then_some(Slope {
                 exponent: after,
                 uncertainty,
             })
@@ -79,8 +79,11 @@ impl Octaves {
 impl Slope {
     /// The simplest fraction or decimal within the uncertainty, which is what people write.
     fn simplest(self) -> f64 {
-        simplest_fraction(self.exponent, SAFETY * self.uncertainty + ROUNDING)
-            .map_or(self.exponent, |(n, d)| n / d)
+        simplest_fraction(
+            self.exponent,
+            SLOPE_SAFETY * self.uncertainty + SLOPE_ROUNDING,
+        )
+        .map_or(self.exponent, |(n, d)| n / d)
     }
 }
 
@@ -89,7 +92,13 @@ impl Slope {
 pub(crate) fn candidates(f: &dyn Fn(f64) -> f64, odd: bool) -> Vec<Vec<f64>> {
     let values =
         (FIRST_OCTAVE..=super::probe::LAST_OCTAVE).map(|m| f(2_f64.powi(m) + f64::from(odd)));
-    let usable = values.map(|v| if v.abs() > TINY { v } else { f64::NAN });
+    let usable = values.map(|v| {
+        if v.abs() > NEAR_UNDERFLOW {
+            v
+        } else {
+            f64::NAN
+        }
+    });
     let samples = Octaves(usable.map(|v| (v, f64::EPSILON * v.abs())).collect());
     let slope_without = |known: &[f64], skip: usize| {
         let others = known.iter().enumerate().filter(|&(i, _)| i != skip);
@@ -99,8 +108,8 @@ pub(crate) fn candidates(f: &dyn Fn(f64) -> f64, odd: bool) -> Vec<Vec<f64>> {
     };
     let mut lists = Vec::new();
     let mut known = Vec::new();
-    while known.len() < MOST {
-        let Some(next) = slope_without(&known, MOST) else {
+    while known.len() < MOST_EXPONENTS {
+        let Some(next) = slope_without(&known, MOST_EXPONENTS) else {
             break;
         };
         if known
@@ -113,12 +122,12 @@ pub(crate) fn candidates(f: &dyn Fn(f64) -> f64, odd: bool) -> Vec<Vec<f64>> {
         // Each exponent is seen more sharply once the others are out of the way.
         for i in (0..known.len())
             .cycle()
-            .take(SHARPENINGS * known.len() * (known.len() - 1))
+            .take(REFINEMENTS * known.len() * (known.len() - 1))
         {
-            if let Some(sharper) =
-                slope_without(&known, i).filter(|s| (s.exponent - known[i]).abs() < SHARPENED)
+            if let Some(refined) =
+                slope_without(&known, i).filter(|s| (s.exponent - known[i]).abs() < MOST_CORRECTION)
             {
-                known[i] = sharper.simplest();
+                known[i] = refined.simplest();
             }
         }
         lists.push(known.clone());

@@ -16,10 +16,10 @@ use crate::space::sequence::class::SequenceClass;
 const MOST_POWERS: usize = 11;
 
 /// The Chebyshev points in 1/k at which a tail is fitted. The nearer half give its size.
-const NODES: i32 = 40;
+const FIT_NODES: i32 = 40;
 
 /// A fit aims this many times under its slack, since it is confirmed between its nodes.
-const MARGIN: f64 = 8.0;
+const FIT_MARGIN: f64 = 8.0;
 
 /// The least exponent of a family in ℓ². One that was measured nearer to 1/2 may be 1/2.
 const LEAST_EXPONENT: f64 = 0.5 + 1e-9;
@@ -42,9 +42,9 @@ fn fit_parity(
     slack: f64,
     rounding: Rounding,
 ) -> Option<Tail> {
-    let chebyshev = (0..NODES).map(|i| {
+    let chebyshev = (0..FIT_NODES).map(|i| {
         n as f64
-            / (f64::from(i) * std::f64::consts::PI / f64::from(2 * NODES))
+            / (f64::from(i) * std::f64::consts::PI / f64::from(2 * FIT_NODES))
                 .cos()
                 .powi(2)
     });
@@ -65,7 +65,7 @@ fn fit_parity(
         nodes
             .iter()
             .zip(&values)
-            .take(NODES as usize / 2)
+            .take(FIT_NODES as usize / 2)
             .map(|(&k, v)| v / power(k, leading)),
     );
     let scale = unit_scale(size);
@@ -122,7 +122,7 @@ fn fit_tail(
         let confirms = |tail: &Tail| f.misfit(tail, n, rounding, odd) <= slack;
         let fits = guesses
             .iter()
-            .filter_map(|exponents| fit_parity(f, exponents, odd, n, slack / MARGIN, rounding));
+            .filter_map(|exponents| fit_parity(f, exponents, odd, n, slack / FIT_MARGIN, rounding));
         std::iter::once(Tail::default()).chain(fits).find(confirms)
     };
     let even = fit(false)?;
@@ -194,7 +194,7 @@ pub(crate) fn series(f: &mut ProbedTerms, limit: usize, quality: Quality) -> Res
             terms.tail = tail;
             // A rest that was dropped before it died away is known only from probes.
             terms.quality.estimated |= if terms.tail.is_zero() {
-                guesses.is_empty() && f.lasts()
+                guesses.is_empty() && f.has_far_terms()
             } else {
                 noisy
             };

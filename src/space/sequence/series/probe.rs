@@ -19,7 +19,7 @@ const LOOSE: [f64; 2] = [64.0 * f64::EPSILON, 4.0 * f64::EPSILON];
 /// Noise is sought from each of these k on, where a difference of this order leaves nothing of a
 /// power, in this many terms.
 const NOISE_PLACES: [f64; 3] = [600.0, 5000.0, 70_000.0];
-const DIFFERENCES: usize = 12;
+const NOISE_DIFFERENCES: usize = 12;
 const NOISE_TERMS: i32 = 32;
 
 /// The octaves over which a trend is taken, which evens out waves in log k.
@@ -27,8 +27,8 @@ const TREND_OCTAVES: usize = 12;
 
 /// A trend counts as falling by at least this share in squares, and what is only probed as this
 /// many times its size.
-const LEAST_FALL: f64 = 1e-4;
-const PROBED_HIGH: f64 = 1.25;
+const LEAST_TREND_FALL: f64 = 1e-4;
+const PROBE_SAFETY: f64 = 1.25;
 
 /// The rounding error that a closure's own arithmetic is taken to have.
 #[derive(Clone, Copy)]
@@ -131,7 +131,7 @@ impl<'a> ProbedTerms<'a> {
                 .map(|i| self.raw(first + f64::from(2 * i)))
                 .collect();
             let rounding = Rounding::TIGHT.of(max_abs(values.iter().copied()));
-            for _ in 0..DIFFERENCES {
+            for _ in 0..NOISE_DIFFERENCES {
                 values = values
                     .windows(2)
                     .map(|pair| (pair[1] - pair[0]) / 2.0)
@@ -241,7 +241,7 @@ impl<'a> ProbedTerms<'a> {
     }
 
     /// Whether any term of the last octaves is other than 0.
-    pub(crate) fn lasts(&self) -> bool {
+    pub(crate) fn has_far_terms(&self) -> bool {
         self.trend().1 > 0.0
     }
 
@@ -251,14 +251,14 @@ impl<'a> ProbedTerms<'a> {
         let beyond = if self.class == SequenceClass::Bounded {
             0.0
         } else {
-            last * trend / (1.0 - trend * trend).max(LEAST_FALL).sqrt()
+            last * trend / (1.0 - trend * trend).max(LEAST_TREND_FALL).sqrt()
         };
         let probed = self.octave_sizes(self.early.len().ilog2() as usize, |_, value| value);
         let read = self.class.total(self.early[n..].iter().copied());
         self.class.total(
             [
                 read,
-                PROBED_HIGH * self.class.total(probed.into_iter().chain([beyond])),
+                PROBE_SAFETY * self.class.total(probed.into_iter().chain([beyond])),
             ]
             .into_iter(),
         )

@@ -18,7 +18,7 @@ pub(crate) struct Zeta {
 static WHOLE: [[OnceLock<Zeta>; 32]; 2] = [const { [const { OnceLock::new() }; 32] }; 2];
 
 /// The tables for other exponents are forgotten when there are this many.
-const KEPT: usize = 1 << 14;
+const KEPT_ZETA_TABLES: usize = 1 << 14;
 
 thread_local! {
     static FRACTIONAL: RefCell<HashMap<(u64, bool, usize), Zeta>> = RefCell::default();
@@ -43,7 +43,7 @@ pub(crate) fn with_zeta(
         return work(WHOLE[usize::from(alternating)][n.ilog2() as usize].get_or_init(compute));
     }
     FRACTIONAL.with_borrow_mut(|tables| {
-        if tables.len() >= KEPT {
+        if tables.len() >= KEPT_ZETA_TABLES {
             tables.clear();
         }
         work(

@@ -142,7 +142,7 @@ impl Terms {
     /// more than `limit` terms; where the cap is lower than that, the rest is a shortfall.
     #[inline]
     #[must_use]
-    pub(crate) fn settle(
+    pub(crate) fn fill_head(
         &mut self,
         [mut n, limit]: [usize; 2],
         write: impl Fn(&mut [f64]),
@@ -165,13 +165,13 @@ impl Terms {
             }
             n *= 2;
         }
-        self.tidy();
+        self.compress();
         true
     }
 
     /// Sheds what the tolerance does not need, where there is enough of it to be worth a look.
     #[inline]
-    pub(crate) fn tidy(&mut self) {
+    pub(crate) fn compress(&mut self) {
         let n = self.len();
         let half = self.len() / 2;
         // The bound on the norm often shows, without a pass over the head, that its second half is

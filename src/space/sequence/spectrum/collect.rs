@@ -8,7 +8,7 @@ use crate::space::precision::Quality;
 use crate::space::sequence::class::SequenceClass;
 use crate::space::sequence::panels::build::or_nan;
 use crate::space::sequence::panels::cell::{IndexCell, LAST_WHOLE, Place};
-use crate::space::sequence::panels::mesh::NEGLIGIBLE;
+use crate::space::sequence::panels::mesh::NEGLIGIBLE_SHARE;
 use crate::space::sequence::panels::sample::{Sampler, TermSample};
 use crate::space::sequence::panels::{LONGEST_PERIOD, Panels};
 use num_complex::Complex64;
@@ -19,7 +19,7 @@ const MOST_WAVES: usize = 32;
 
 /// Two waves are told apart once their phases differ by this many radians, and are added up before
 /// that.
-const APART: f64 = 64.0;
+const SEPARATING_PHASE: f64 = 64.0;
 
 /// Waves are added up over at most this many radians of the fastest, which takes as many values.
 const MOST_RADIANS: f64 = 65_536.0;
@@ -35,7 +35,7 @@ pub(crate) struct WaveComponent<'a> {
 impl WaveComponent<'_> {
     /// The factors and frequencies that the product of two amplitudes has in the product of two
     /// parts.
-    pub(super) fn beats(&self, other: &Self) -> Vec<(Complex64, Frequency)> {
+    pub(super) fn product_frequencies(&self, other: &Self) -> Vec<(Complex64, Frequency)> {
         let sum = (self.factor * other.factor, self.frequency + other.frequency);
         if self.frequency == Frequency::ZERO || other.frequency == Frequency::ZERO {
             return vec![sum];
@@ -54,16 +54,16 @@ impl WaveComponent<'_> {
 type FrequencyBin<'a> = (Frequency, [Vec<(f64, Cow<'a, Panels>)>; 2]);
 
 /// Files a part under its frequency, or under one that differs from it by a turn in each `period`.
-fn file<'a>(part: WaveComponent<'a>, period: usize, slots: &mut Vec<FrequencyBin<'a>>) {
+fn add_to_bin<'a>(part: WaveComponent<'a>, period: usize, bins: &mut Vec<FrequencyBin<'a>>) {
     let repeats = |gap: Frequency| gap.times(period as i64).is_same(Frequency::ZERO);
-    let found = slots
+    let found = bins
         .iter()
-        .position(|slot| repeats(part.frequency - slot.0) || repeats(part.frequency + slot.0));
+        .position(|bin| repeats(part.frequency - bin.0) || repeats(part.frequency + bin.0));
     let index = found.unwrap_or_else(|| {
-        slots.push((part.frequency.folded().0, Default::default()));
-        slots.len() - 1
+        bins.push((part.frequency.folded().0, Default::default()));
+        bins.len() - 1
     });
-    let (frequency, [cos, sin]) = &mut slots[index];
+    let (frequency, [cos, sin]) = &mut bins[index];
     let (factor, gap) = match part.frequency - *frequency {
         gap if repeats(gap) => (part.factor, gap),
         _ => (part.factor.conj(), -part.frequency - *frequency),
@@ -92,14 +92,14 @@ impl Spectrum {
         let period = parts
             .iter()
             .fold(1, |period, part| lcm(period, part.amplitude.period()));
-        let mut slots: Vec<FrequencyBin> = vec![Default::default()];
+        let mut bins: Vec<FrequencyBin> = vec![Default::default()];
         for part in parts {
             let period = if period <= LONGEST_PERIOD {
                 period
             } else {
                 part.amplitude.period()
             };
-            file(part, period, &mut slots);
+            add_to_bin(part, period, &mut bins);
         }
         let mut sum = |terms: &[(f64, Cow<Panels>)]| match terms {
             [] => Panels::zero(class),
@@ -108,8 +108,8 @@ impl Spectrum {
                 &mut quality,
             ),
         };
-        let smooth = sum(&slots[0].1[0]);
-        let waves = slots[1..]
+        let smooth = sum(&bins[0].1[0]);
+        let waves = bins[1..]
             .iter()
             .map(|(frequency, terms)| Wave {
                 frequency: *frequency,
@@ -143,7 +143,7 @@ impl Spectrum {
             .filter(|&gap| gap != Frequency::ZERO);
         let slowest = gaps.map(speed).fold(f64::INFINITY, f64::min);
         let fastest = all().map(|a| a.radians().abs()).fold(0.0, f64::max);
-        let needed = (APART / slowest)
+        let needed = (SEPARATING_PHASE / slowest)
             .min(MOST_RADIANS / fastest)
             .clamp(NODES as f64, LAST_WHOLE as f64);
         let last = Place::Whole(
@@ -198,7 +198,7 @@ impl Spectrum {
     }
 
     fn drop_weak_waves(&mut self) {
-        let negligible = NEGLIGIBLE * self.quality.allowance(self.total(Panels::norm));
+        let negligible = NEGLIGIBLE_SHARE * self.quality.allowance(self.total(Panels::norm));
         let mut waves: Vec<(f64, Wave)> = self
             .waves
             .drain(..)

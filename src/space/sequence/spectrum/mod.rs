@@ -116,7 +116,7 @@ impl Spectrum {
             .parts()
             .flat_map(|a| other.parts().map(move |b| (a.clone(), b)))
         {
-            for (factor, frequency) in a.beats(&b) {
+            for (factor, frequency) in a.product_frequencies(&b) {
                 sum += (factor
                     * oscillating_inner(&a.amplitude, &b.amplitude, frequency, &mut quality))
                 .re;

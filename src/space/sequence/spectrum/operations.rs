@@ -14,7 +14,7 @@ const HARDY: f64 = 2.0;
 
 /// Each summation by parts divides a wave by the radians before its start, which are at least 64,
 /// and multiplies it by its own count. This many bring it down to rounding.
-const MOST_PARTS: usize = 24;
+const MOST_SUMMATIONS: usize = 24;
 
 /// A clamp of waves is written out for at most this many terms.
 const LONGEST_CLAMPED: usize = 1 << 20;
@@ -56,7 +56,7 @@ impl Spectrum {
         {
             let product = a.amplitude.times(&b.amplitude, &mut quality);
             parts.extend(
-                a.beats(&b)
+                a.product_frequencies(&b)
                     .into_iter()
                     .map(|(factor, frequency)| WaveComponent {
                         factor,
@@ -121,7 +121,7 @@ impl Spectrum {
         let mut rest = self.with_waves(|_, _| {});
         let mut sum = Self::smooth(Panels::zero(SequenceClass::SquareSummable), rest.quality);
         let size = |x: &Self| x.total(Panels::norm) - x.smooth.norm();
-        for _ in 0..MOST_PARTS {
+        for _ in 0..MOST_SUMMATIONS {
             let step = rest.with_waves(|part, _| {
                 part.factor /= Complex64::ONE - part.frequency.times(neighbour.offset).phase(1)
             });
@@ -175,12 +175,12 @@ impl Spectrum {
     ///
     /// Waves that cross their bound for ever have no finite form. Their start is written out, and
     /// the rest is a shortfall.
-    pub(crate) fn held(&self, bound: &Self, constant: f64, side: f64) -> Self {
+    pub(crate) fn clamped(&self, bound: &Self, constant: f64, side: f64) -> Self {
         let mut quality = self.quality.plus(1.0, bound.quality);
         if !self.has_waves() && !bound.has_waves() {
             return Self::smooth(
                 self.smooth
-                    .held(&bound.smooth, constant, side, &mut quality),
+                    .clamped(&bound.smooth, constant, side, &mut quality),
                 quality,
             );
         }
@@ -192,28 +192,29 @@ impl Spectrum {
         }
         let envelope = gap.envelope(&mut own);
         // The most by which x may be outside its bound, and inside it.
-        let risks = [side, -side].map(|side| {
+        let violations = [side, -side].map(|side| {
             let edge = Panels::combination(&[(1.0, &gap.smooth), (-side, &envelope)], &mut own);
             (constant == 0.0 || side * constant < 0.0)
                 .then(|| edge.beyond(constant, side, &mut own))
         });
-        let risk = |which: usize, n: u64| {
-            risks[which]
+        let violation = |which: usize, n: u64| {
+            violations[which]
                 .as_ref()
-                .map_or(f64::INFINITY, |risk| risk.norm_beyond(n))
+                .map_or(f64::INFINITY, |violation| violation.norm_beyond(n))
         };
         let n = self.cut(
             LONGEST_CLAMPED.min(quality.precision.max_terms()),
-            |n| risk(0, n).min(risk(1, n)),
+            |n| violation(0, n).min(violation(1, n)),
             &mut quality,
         );
-        let winner = if risk(0, n) <= risk(1, n) {
+        let dominant = if violation(0, n) <= violation(1, n) {
             self
         } else {
             bound
         };
-        let correction =
-            |k: u64| side * (side * self.at(k)).max(side * (bound.at(k) + constant)) - winner.at(k);
+        let correction = |k: u64| {
+            side * (side * self.at(k)).max(side * (bound.at(k) + constant)) - dominant.at(k)
+        };
         let start = Panels::plain(
             SequenceClass::SquareSummable,
             &(1..=n).map(correction).collect::<Vec<f64>>(),
@@ -224,7 +225,7 @@ impl Spectrum {
             amplitude: Cow::Owned(start),
         };
         Self::collect(
-            winner.parts().chain([start]).collect(),
+            dominant.parts().chain([start]).collect(),
             SequenceClass::SquareSummable,
             quality,
         )

@@ -12,7 +12,7 @@ use num_complex::Complex64;
 type TailNorm<'a> = &'a dyn Fn(&dyn Fn(f64) -> Wide) -> f64;
 
 /// The most terms in a sum of exponentials. The roots of a longer recurrence are lost in rounding.
-const MOST_TERMS: usize = 4;
+const MOST_MODES: usize = 4;
 
 /// Octaves between samples. Long strides part close exponents, and short ones avoid the terms of
 /// small k.
@@ -26,18 +26,18 @@ const LAG: f64 = 3.0;
 const SAME_RATE: f64 = 2e-3;
 
 /// The error of a fit is taken to be this many times the gap between the two.
-const SAFETY: f64 = 4.0;
+const GAP_SAFETY: f64 = 4.0;
 
 /// The first guesses at roots are the powers of this, which is neither real nor on the unit
 /// circle.
-const SEED: Complex64 = Complex64::new(0.4, 0.9);
+const ROOT_SEED: Complex64 = Complex64::new(0.4, 0.9);
 
 /// An exponent from a small ill-conditioned system is out by about this much at the best.
 const EXPONENT_ROUNDING: f64 = 1e3 * f64::EPSILON;
 
 /// A piece of an integral under this share of the sum, with all that follow it, is lost in
 /// rounding.
-const LOST: f64 = 0.1 * f64::EPSILON;
+const LAST_PIECE_SHARE: f64 = 0.1 * f64::EPSILON;
 
 /// Pieces that fall by less than this share may not fall at all.
 const LEAST_FALL: f64 = 1e-6;
@@ -74,9 +74,9 @@ fn solve(columns: impl Iterator<Item = Vec<f64>>, target: &[f64]) -> Option<Vec<
 /// The roots of zⁿ − c₁zⁿ⁻¹ − … − cₙ, by the method of Durand and Kerner.
 fn roots(c: &[f64]) -> Vec<Complex64> {
     /// A fourfold root gains a factor of 3/4 in each round.
-    const ROUNDS: usize = 150;
-    let mut roots: Vec<Complex64> = (0..c.len()).map(|i| SEED.powi(i as i32)).collect();
-    for i in (0..c.len()).cycle().take(ROUNDS * c.len()) {
+    const ROOT_SWEEPS: usize = 150;
+    let mut roots: Vec<Complex64> = (0..c.len()).map(|i| ROOT_SEED.powi(i as i32)).collect();
+    for i in (0..c.len()).cycle().take(ROOT_SWEEPS * c.len()) {
         let value = c.iter().fold(Complex64::ONE, |sum, c| sum * roots[i] - c);
         let others: Complex64 = (0..c.len())
             .filter(|&j| j != i)
@@ -181,12 +181,12 @@ impl Extrapolant {
     /// `measure` gives the size of a function of u beyond `top`.
     pub(crate) fn fit(f: &dyn Fn(f64) -> f64, top: f64, measure: TailNorm) -> Self {
         /// A steady law gives the same exponents at both ends of its range to within this.
-        const STEADY: f64 = 1e-6;
+        const FIT_AGREEMENT: f64 = 1e-6;
         if [top, top - 1.0].map(f) == [0.0; 2] {
             return Self::default();
         }
         let tops = [top, top - LAG];
-        let sums = (1..=MOST_TERMS).flat_map(|count| {
+        let sums = (1..=MOST_MODES).flat_map(|count| {
             STRIDES.map(|stride| (stride, tops.map(|top| prony(f, top, count, stride))))
         });
         let products =
@@ -201,7 +201,8 @@ impl Extrapolant {
             };
             // People write simple fractions.
             let snap = |a: f64, b: f64| {
-                simplest_fraction(a, SAFETY * (a - b).abs() + EXPONENT_ROUNDING).map(|(n, d)| n / d)
+                simplest_fraction(a, GAP_SAFETY * (a - b).abs() + EXPONENT_ROUNDING)
+                    .map(|(n, d)| n / d)
             };
             let snapped = |own: &[(f64, f64)]| -> Vec<(f64, f64)> {
                 let both = late.iter().zip(&early).zip(own);
@@ -223,16 +224,17 @@ impl Extrapolant {
                     continue;
                 };
                 let agree = |a: &Mode, b: &Mode| {
-                    (a.rate - b.rate).abs().max((a.power - b.power).abs()) < STEADY
+                    (a.rate - b.rate).abs().max((a.power - b.power).abs()) < FIT_AGREEMENT
                 };
-                let holds = |u: f64| (second.at(u).float() / f(u) - 1.0).abs() < STEADY;
+                let holds = |u: f64| (second.at(u).float() / f(u) - 1.0).abs() < FIT_AGREEMENT;
                 let is_finite = measure(&|u| first.at(u)).is_finite();
                 // In 1/(k + 10¹⁸), the modes that grow are small corrections, and say nothing of
                 // the end.
                 let leads = first.modes[0].factor / f(top) > 0.5;
                 if !is_finite
                     && leads
-                    && (best.modes.is_empty() || best.error >= STEADY * measure(&|u| best.at(u)))
+                    && (best.modes.is_empty()
+                        || best.error >= FIT_AGREEMENT * measure(&|u| best.at(u)))
                     && agree(&first.modes[0], &second.modes[0])
                     && holds(top)
                 {
@@ -241,7 +243,7 @@ impl Extrapolant {
                         ..best
                     };
                 }
-                let error = SAFETY * measure(&|u| first.at(u) - second.at(u));
+                let error = GAP_SAFETY * measure(&|u| first.at(u) - second.at(u));
                 if error < best.error && is_finite {
                     best = Self { error, ..first };
                 }
@@ -264,7 +266,7 @@ pub(crate) fn integral_beyond(top: f64, f: &dyn Fn(f64) -> f64) -> f64 {
         pieces = [pieces[1], length * rule.mean(&values, &values, |v, _| v)];
         sum += pieces[1];
         if !sum.is_finite()
-            || pieces[1].abs() <= LOST * sum.abs() && pieces[1].abs() <= pieces[0].abs()
+            || pieces[1].abs() <= LAST_PIECE_SHARE * sum.abs() && pieces[1].abs() <= pieces[0].abs()
         {
             return sum;
         }
