@@ -3,7 +3,7 @@
 use super::Sequence;
 use super::class::SequenceClass;
 use super::form::StoredForm;
-use super::from_closure::LONGEST_FITTED;
+use super::limits::LONGEST_FITTED;
 use super::series::ORDER;
 use super::series::fit::TailBound;
 use super::series::terms::{SHORTEST, Terms};

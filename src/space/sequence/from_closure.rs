@@ -6,7 +6,8 @@
 use super::carrier;
 use super::class::SequenceClass;
 use super::form::StoredForm;
-use super::from_formula::{self, DECAYED, MOST_FORMULA_NOISE};
+use super::from_formula;
+use super::limits::{CLOSURE_ROUNDING, DECAYED, LONGEST_FITTED, MOST_FORMULA_NOISE, SCANNED};
 use super::panels::Panels;
 use super::panels::cell::{FAR_END, FAR_OFFSET, LAST_WHOLE, Place};
 use super::panels::extrapolation::{Extrapolant, integral_beyond};
@@ -21,17 +22,8 @@ use crate::numeric::{max_abs, ratio_or};
 use crate::space::precision::Quality;
 use std::f64::consts::LN_2;
 
-/// A closure is read at every index up to this one, so that a lone early spike is not missed.
-pub(super) const SCANNED: usize = 1 << 17;
-
-/// The longest head in front of a fitted series. Panels take half as many values.
-pub(super) const LONGEST_FITTED: usize = 1 << 12;
-
 /// The longest period that is looked for in a closure.
 const LONGEST_DETECTED_PERIOD: usize = 256;
-
-/// The relative rounding error that a closure's own arithmetic may have.
-pub(super) const CLOSURE_ROUNDING: f64 = 64.0 * f64::EPSILON;
 
 /// The points in each octave at which the terms are watched for dying away.
 const DECAY_PROBES: u32 = 8;

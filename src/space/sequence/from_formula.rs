@@ -4,6 +4,7 @@
 //! its landmarks, and is sampled with a bound on its rounding error, however large k is.
 
 use super::class::SequenceClass;
+use super::limits::{DECAYED, LEVEL_RATIO, MOST_FORMULA_NOISE};
 use super::panels::cell::{FAR_END, FAR_START, LAST_WHOLE, Place};
 use super::panels::sample::{Sampler, TermSample};
 use super::panels::{LONGEST_PERIOD, Panels};
@@ -21,16 +22,8 @@ use std::borrow::Cow;
 /// a wave.
 const LONGEST_WAVE: usize = 120;
 
-/// A formula whose rounding errors may pass this share of its norm is not sampled, but fitted
-/// through them.
-pub(super) const MOST_FORMULA_NOISE: f64 = 1e-10;
-
 /// The errors of the cells are added up, and may come to this many tolerances in a loose precision.
 const SUMMED_TOLERANCES: f64 = 64.0;
-
-/// Terms this far under the largest have died away, and what a rule gives after them need not be a
-/// number.
-pub(super) const DECAYED: f64 = 1e-40;
 
 /// Points in each octave of the grid on which landmarks are first looked for.
 const GRID_POINTS: u32 = 8;
@@ -114,8 +107,6 @@ impl Amplitude<'_> {
     /// Whether a residue is known to leave its class: at the end of the far zone, or of the inputs,
     /// the roots are no smaller than the ones before, or for weights they still grow as fast.
     fn leaves_class(&self, residue: usize) -> bool {
-        /// Roots that fall by less than this are level.
-        const LEVEL_RATIO: f64 = 1.0 - 1e-6;
         let ends = self.inputs.iter().filter_map(|input| {
             if let Place::Far(w) = input.end()? {
                 Some(w)

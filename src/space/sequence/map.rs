@@ -2,7 +2,8 @@
 
 use super::class::SequenceClass;
 use super::form::StoredForm;
-use super::from_closure::{self, ClosureFit};
+use super::from_closure::ClosureFit;
+use super::limits::CLOSURE_ROUNDING;
 use super::panels::Panels;
 use super::panels::cell::{LAST_WHOLE, Place};
 use super::panels::sample::TermSample;
@@ -92,7 +93,7 @@ fn by_values(f: TermwiseFn, inputs: &[&StoredForm], quality: Quality) -> Result<
             );
         Ok(TermSample {
             value,
-            noise: from_closure::CLOSURE_ROUNDING * value.abs(),
+            noise: CLOSURE_ROUNDING * value.abs(),
         })
     };
     let scan = SCANNED_HEADS

@@ -13,6 +13,7 @@ mod construct;
 mod form;
 mod from_closure;
 mod from_formula;
+mod limits;
 mod map;
 mod panels;
 mod series;

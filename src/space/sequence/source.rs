@@ -3,8 +3,9 @@
 
 use super::class::SequenceClass;
 use super::form::StoredForm;
-use super::from_closure::{ClosureFit, LONGEST_FITTED, SCANNED};
+use super::from_closure::ClosureFit;
 use super::from_formula;
+use super::limits::{LONGEST_FITTED, SCANNED};
 use super::panels::Panels;
 use super::panels::cell::LAST_WHOLE;
 use super::series::fit::{self, TailBound};

@@ -1,6 +1,7 @@
 //! The projection on an ℓ¹ ball: every term moves toward 0 by one threshold θ.
 
 use super::form::StoredForm;
+use super::limits::LONGEST_WAVE_HEAD;
 use super::panels::Panels;
 use super::panels::cell::Place;
 use super::spectrum::Spectrum;
@@ -12,7 +13,7 @@ use crate::space::precision::Quality;
 
 /// The lengths of the starts that are tried for holding all terms above θ. The last serves only
 /// waves.
-const HEAD_LENGTHS: [usize; 3] = [1 << 6, 1 << 11, 1 << 20];
+const HEAD_LENGTHS: [usize; 3] = [1 << 6, 1 << 11, LONGEST_WAVE_HEAD];
 
 /// A smaller θ moves the sequence by less than any tolerance, unless its terms fall as slowly as
 /// k^−0.53.

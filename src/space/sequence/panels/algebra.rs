@@ -7,7 +7,7 @@ use super::mesh::{Extent, align};
 use crate::numeric::frequency::Frequency;
 use crate::numeric::lobatto::NodeBlock;
 use crate::numeric::{block, is_safe_square, kernel};
-use crate::space::precision::Quality;
+use crate::space::precision::{Quality, ROUNDING};
 use crate::space::sequence::class::SequenceClass;
 use smallvec::SmallVec;
 use std::array::from_fn;
@@ -75,8 +75,8 @@ impl Panels {
             let block = |(strand, block): (Strand, &NodeBlock)| {
                 let phase = frequency.phase(strand.residue as u64);
                 // A phase that is a multiple of π/2 has a part that is exactly 0.
-                let factor = Some(if sine { phase.im } else { phase.re })
-                    .filter(|f| f.abs() > 2.0 * f64::EPSILON);
+                let factor =
+                    Some(if sine { phase.im } else { phase.re }).filter(|f| f.abs() > ROUNDING);
                 block.map(|v| v * factor.unwrap_or(0.0))
             };
             x.with_blocks(x.strands().map(block).collect())

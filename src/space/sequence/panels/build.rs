@@ -2,12 +2,13 @@
 
 use super::Panels;
 use super::cell::{IndexCell, Strand};
-use super::mesh::{Aligned, NEGLIGIBLE_SHARE};
+use super::mesh::Aligned;
 use crate::error::Result;
 use crate::numeric::lobatto::{NODES, NodeBlock};
 use crate::numeric::{is_safe_square, ratio_or};
 use crate::space::precision::Quality;
 use crate::space::sequence::class::SequenceClass;
+use crate::space::sequence::limits::NEGLIGIBLE_SHARE;
 use smallvec::SmallVec;
 
 /// A lower cap on stored terms does not bind panels, since the plainest of them take 2,000 values.
@@ -16,10 +17,6 @@ const LEAST_CAP: usize = 1 << 16;
 /// The largest of a block's last coefficients is about this many times smaller than the noise
 /// behind them.
 const NOISE_OVER_ROUGHNESS: f64 = 4.0;
-
-/// Roughness above this share of a block is not taken for rounding unless its coefficients are
-/// level too: the cell may have been left coarse because it is small.
-pub(super) const MOST_INHERITED_NOISE: f64 = 1e-12;
 
 /// Level coefficients under this share of a block are rounding, whatever the operands' own is.
 const USUAL_NOISE: f64 = 16.0 * f64::EPSILON;

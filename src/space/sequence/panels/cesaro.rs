@@ -8,7 +8,7 @@ use super::build::or_nan;
 use super::cell::{FAR_START, IndexCell, LAST_WHOLE, Place, USUAL_END};
 use super::sample::{Sampler, TermSample};
 use crate::numeric::lobatto::{LobattoRule, NODES, NodeBlock};
-use crate::space::precision::Quality;
+use crate::space::precision::{Quality, ROUNDING};
 use std::array::from_fn;
 use std::f64::consts::LN_2;
 
@@ -217,7 +217,7 @@ impl Panels {
             let [value, size] = sums.at(place);
             Ok(TermSample {
                 value,
-                noise: 2.0 * f64::EPSILON * size,
+                noise: ROUNDING * size,
             })
         };
         let last = if adjoint {

@@ -1,13 +1,14 @@
 //! Clamping. A cell is halved until one side wins on it, or the other side's lead does not matter.
 
 use super::Panels;
-use super::build::{MOST_INHERITED_NOISE, Uncertainty, build, inherited_noise, or_nan};
+use super::build::{Uncertainty, build, inherited_noise, or_nan};
 use super::cell::{LAST_WHOLE, Strand};
 use super::mesh::{Extent, align};
 use crate::numeric::lobatto::{NODES, NodeBlock};
 use crate::numeric::{block, kernel};
-use crate::space::precision::Quality;
+use crate::space::precision::{Quality, ROUNDING};
 use crate::space::sequence::class::SequenceClass;
+use crate::space::sequence::limits::MOST_INHERITED_NOISE;
 use std::array::from_fn;
 
 /// A constant bound is stored as at most this many times the largest term of a block. It cannot
@@ -60,8 +61,7 @@ impl Panels {
                 // Where x lies on its bound, the sides are taken by rounding alone.
                 let size = strand.rule.size(x);
                 let lead = below.min(above);
-                let is_under =
-                    |noise: f64| lead <= size * NOISE_SAFETY * (2.0 * f64::EPSILON + noise);
+                let is_under = |noise: f64| lead <= size * NOISE_SAFETY * (ROUNDING + noise);
                 let is_noise = is_under(0.0)
                     || is_under(MOST_INHERITED_NOISE) && is_under(inherited_noise(strand, blocks));
                 *(if is_noise {

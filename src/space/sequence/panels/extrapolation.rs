@@ -6,6 +6,7 @@
 use crate::numeric::wide::Wide;
 use crate::numeric::{max_abs, simplest_fraction, unit_scale};
 use crate::space::LeastSquares;
+use crate::space::sequence::limits::LEVEL_RATIO;
 use num_complex::Complex64;
 
 /// The size of the terms that a law gives.
@@ -38,9 +39,6 @@ const EXPONENT_ROUNDING: f64 = 1e3 * f64::EPSILON;
 /// A piece of an integral under this share of the sum, with all that follow it, is lost in
 /// rounding.
 const LAST_PIECE_SHARE: f64 = 0.1 * f64::EPSILON;
-
-/// Pieces that fall by less than this share may not fall at all.
-const LEAST_FALL: f64 = 1e-6;
 
 /// factor · 2^(rate · (u − top)) · (u/top)^power, where u = log₂ k.
 #[derive(Clone, Copy, Debug)]
@@ -273,7 +271,7 @@ pub(crate) fn integral_beyond(top: f64, f: &dyn Fn(f64) -> f64) -> f64 {
     }
     // What is left falls like a power of u, so that the pieces form a geometric series.
     let ratio = pieces[1] / pieces[0];
-    if ratio.abs() < 1.0 - LEAST_FALL {
+    if ratio.abs() < LEVEL_RATIO {
         sum + pieces[1] * ratio / (1.0 - ratio)
     } else {
         f64::INFINITY

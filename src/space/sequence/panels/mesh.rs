@@ -6,16 +6,10 @@ use crate::numeric::lcm;
 use crate::numeric::lobatto::{NODES, NodeBlock};
 use crate::space::precision::Quality;
 use crate::space::sequence::class::SequenceClass;
+use crate::space::sequence::limits::{NEGLIGIBLE_SHARE, WRITTEN_OUT};
 use smallvec::SmallVec;
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, PoisonError};
-
-/// The terms that are kept of a sequence which no form holds. The rest is reported as a shortfall.
-pub(crate) const WRITTEN_OUT: usize = 1 << 16;
-
-/// A cell whose error is under this share of an operation's allowance is good whatever its own
-/// size. It takes 2¹⁶ such cells to use the allowance up.
-pub(crate) const NEGLIGIBLE_SHARE: f64 = 1.0 / 256.0;
 
 /// Halves are joined when there are this many more cells, and an eighth more, than after the last
 /// time.

@@ -1,13 +1,14 @@
 //! Shifts, taking every p-th term, and spreading terms out.
 
-use super::build::{MOST_INHERITED_NOISE, build, or_nan};
+use super::build::{build, or_nan};
 use super::cell::{FAR_OFFSET, IndexCell, Place, Strand};
 use super::mesh::{Extent, align};
 use super::sample::{TermSample, uncertainty_of};
 use super::{LONGEST_PERIOD, Panels};
 use crate::numeric::lcm;
 use crate::numeric::lobatto::NodeBlock;
-use crate::space::precision::Quality;
+use crate::space::precision::{Quality, ROUNDING};
+use crate::space::sequence::limits::{MOST_INHERITED_NOISE, WRITTEN_OUT};
 use std::f64::consts::LOG2_E;
 
 /// The map yₖ = xⱼ with j = (stride · k + offset)/spread, and yₖ = 0 where that is no index.
@@ -120,7 +121,7 @@ impl Panels {
             let [first, last] = [strand.places()[0], strand.cell.last()]
                 .map(|place| self.find(map.ordered_place(place)));
             let sources = first.min(self.cells.len())..(last + 1).min(self.cells.len());
-            let noise = 2.0 * f64::EPSILON
+            let noise = ROUNDING
                 + self
                     .relative_noise(sources.start..sources.end.min(sources.start + MOST_SOURCES))
                     .min(MOST_INHERITED_NOISE);
@@ -180,7 +181,7 @@ impl Panels {
 
     /// The first terms of the image, where its period is too long. The rest becomes a shortfall.
     fn spread_plainly(&self, map: Reindex, quality: &mut Quality) -> Self {
-        let terms: Vec<f64> = (1..=super::mesh::WRITTEN_OUT as u64)
+        let terms: Vec<f64> = (1..=WRITTEN_OUT as u64)
             .map(|k| self.reindexed_at(map, Place::Whole(k), 0))
             .collect();
         let kept = (1..)

@@ -3,13 +3,14 @@
 use super::Panels;
 use super::build::{Built, Uncertainty, build};
 use super::cell::{FAR_END, IndexCell, Place, Strand, USUAL_END};
-use super::mesh::{Extent, NEGLIGIBLE_SHARE, align};
+use super::mesh::{Extent, align};
 use crate::error::Result;
 use crate::numeric::deadline;
 use crate::numeric::lobatto::{NODES, NodeBlock};
 use crate::numeric::{kernel, max_abs};
 use crate::space::precision::Quality;
 use crate::space::sequence::class::SequenceClass;
+use crate::space::sequence::limits::NEGLIGIBLE_SHARE;
 use smallvec::SmallVec;
 
 /// Interpolation spreads an error at the nodes by up to this factor, and is itself out by up to

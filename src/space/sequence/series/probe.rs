@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::numeric::random::Random;
 use crate::numeric::{kernel, max_abs};
 use crate::space::sequence::class::SequenceClass;
+use crate::space::sequence::limits::CLOSURE_ROUNDING;
 
 /// Probes reach to 2⁵³, the end of the whole numbers that floats hold.
 pub(crate) const LAST_OCTAVE: i32 = 52;
@@ -14,7 +15,7 @@ const PROBES: usize = 16;
 
 /// The error of a closure that cancels: relative to its value, and to the numbers that it cancels
 /// among.
-const LOOSE: [f64; 2] = [64.0 * f64::EPSILON, 4.0 * f64::EPSILON];
+const CANCELLATION_ERROR: f64 = 4.0 * f64::EPSILON;
 
 /// Noise is sought from each of these k on, where a difference of this order leaves nothing of a
 /// power, in this many terms.
@@ -46,8 +47,8 @@ impl Rounding {
     /// For closures that cancel among numbers of the size `largest`.
     pub(crate) fn loose(largest: f64) -> Self {
         Self {
-            relative: LOOSE[0],
-            absolute: LOOSE[1] * largest,
+            relative: CLOSURE_ROUNDING,
+            absolute: CANCELLATION_ERROR * largest,
         }
     }
 

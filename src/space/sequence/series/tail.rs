@@ -3,6 +3,7 @@
 use super::{ORDER, tables};
 use crate::numeric::kernel::{sum_in_lanes, vectorized};
 use crate::numeric::max_abs;
+use crate::space::precision::ROUNDING;
 use crate::space::sequence::class::SequenceClass;
 use crate::space::sequence::panels::cell::{FAR_OFFSET, Place};
 use crate::space::sequence::panels::sample::TermSample;
@@ -235,7 +236,7 @@ impl Tail {
             } else {
                 sum * power
             };
-            sample.noise += 2.0 * f64::EPSILON * size * power;
+            sample.noise += ROUNDING * size * power;
         }
         sample
     }

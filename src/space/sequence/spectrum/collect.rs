@@ -4,11 +4,11 @@ use super::{Spectrum, Wave};
 use crate::numeric::frequency::Frequency;
 use crate::numeric::lcm;
 use crate::numeric::lobatto::NODES;
-use crate::space::precision::Quality;
+use crate::space::precision::{Quality, ROUNDING};
 use crate::space::sequence::class::SequenceClass;
+use crate::space::sequence::limits::NEGLIGIBLE_SHARE;
 use crate::space::sequence::panels::build::or_nan;
 use crate::space::sequence::panels::cell::{IndexCell, LAST_WHOLE, Place};
-use crate::space::sequence::panels::mesh::NEGLIGIBLE_SHARE;
 use crate::space::sequence::panels::sample::{Sampler, TermSample};
 use crate::space::sequence::panels::{LONGEST_PERIOD, Panels};
 use num_complex::Complex64;
@@ -172,8 +172,7 @@ impl Spectrum {
             for (wave, [cos, sin]) in self.waves.iter().zip(values.as_chunks().0) {
                 let phase = wave.frequency.phase(k);
                 sample.value += cos * phase.re + sin * phase.im;
-                sample.noise +=
-                    2.0 * f64::EPSILON * ((cos * phase.re).abs() + (sin * phase.im).abs());
+                sample.noise += ROUNDING * ((cos * phase.re).abs() + (sin * phase.im).abs());
             }
             Ok(sample)
         };

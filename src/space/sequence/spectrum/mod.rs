@@ -6,13 +6,13 @@ mod operations;
 pub(super) use collect::WaveComponent;
 
 use super::class::SequenceClass;
-use super::panels::mesh::WRITTEN_OUT;
 use super::panels::{LONGEST_PERIOD, Panels};
 use crate::error::Result;
 use crate::numeric::frequency::Frequency;
 use crate::numeric::lobatto::NODES;
 use crate::numeric::{is_safe_square, lcm, unit_scale};
 use crate::space::precision::Quality;
+use crate::space::sequence::limits::WRITTEN_OUT;
 use num_complex::Complex64;
 use std::borrow::Cow;
 

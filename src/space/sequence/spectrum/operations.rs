@@ -4,6 +4,7 @@ use super::{Spectrum, WaveComponent};
 use crate::numeric::frequency::Frequency;
 use crate::space::precision::Quality;
 use crate::space::sequence::class::SequenceClass;
+use crate::space::sequence::limits::LONGEST_WAVE_HEAD;
 use crate::space::sequence::panels::Panels;
 use crate::space::sequence::panels::reindex::Reindex;
 use num_complex::Complex64;
@@ -15,9 +16,6 @@ const HARDY: f64 = 2.0;
 /// Each summation by parts divides a wave by the radians before its start, which are at least 64,
 /// and multiplies it by its own count. This many bring it down to rounding.
 const MOST_SUMMATIONS: usize = 24;
-
-/// A clamp of waves is written out for at most this many terms.
-const LONGEST_CLAMPED: usize = 1 << 20;
 
 impl Spectrum {
     /// Σ cᵢvᵢ, for at least one term.
@@ -203,7 +201,7 @@ impl Spectrum {
                 .map_or(f64::INFINITY, |violation| violation.norm_beyond(n))
         };
         let n = self.cut(
-            LONGEST_CLAMPED.min(quality.precision.max_terms()),
+            LONGEST_WAVE_HEAD.min(quality.precision.max_terms()),
             |n| violation(0, n).min(violation(1, n)),
             &mut quality,
         );
