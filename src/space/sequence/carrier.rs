@@ -1,25 +1,31 @@
-//! Finds the wave in a closure such as k ↦ sin(k)/k.
+//! Finds the frequency ω of a closure such as k ↦ sin(k)/k, from the three-term recurrence of a
+//! sinusoid.
 //!
-//! Floats lose the phase of sin(ωk) as k grows. Dividing by the same float leaves the amplitude
-//! exact.
+//! The rounding of ωk makes sin(ωk) inaccurate at large k. If the closure is divided by a sine that
+//! is rounded in the same way, that error cancels and leaves the amplitude. So the candidates are
+//! formulas, in the ways that ωk is usually written.
 
 use crate::formula::{Binary, Formula, Unary};
 use crate::numeric::simplest_fraction;
 use std::f64::consts::{PI, TAU};
 
-/// Where the frequency is measured. The amplitude changes by about 1e-8 in a step, and the phase is
-/// as exact.
+/// The index at which the frequency is measured. It balances two errors, each about 1e-8 here: the
+/// relative change of the amplitude in one step, and the rounding of the phase ωk.
 const MEASURED_AT: f64 = 1e8;
 
-/// The error of a frequency that is measured there, and of one near 0 or π, whose cosine is level.
+/// The error allowed in the measured frequency: in general, and near 0 or π. There the arccosine
+/// turns an error δ in its argument into about √δ.
 const FREQUENCY_ERRORS: [f64; 2] = [1e-6, 3e-4];
 
-/// Frequencies that differ by whole turns give the same terms. This many turns each way are tried.
+/// Frequencies that differ by a multiple of 2π give the same terms but round differently. This many
+/// multiples are tried, which covers ω up to 7π.
 const TURNS: i32 = 3;
 
-/// The formulas sin(ωk) and cos(ωk) that `term` may be a multiple of, as people would write them.
+/// The formulas sin(ωk) and cos(ωk) that `term` may be a smooth multiple of, where ω is a simple
+/// fraction or π times one.
 pub(super) fn candidates(term: &dyn Fn(f64) -> f64) -> Vec<Formula> {
-    // Any three neighbours of a wave have xₖ₋₁ + xₖ₊₁ = 2 cos(ω) xₖ.
+    // A sinusoid has xₖ₋₁ + xₖ₊₁ = 2 cos(ω) xₖ. Of 32 triples, the one with the largest |xₖ| gives
+    // cos(ω) best.
     let triples =
         (0..32).map(|j| [-1.0, 0.0, 1.0].map(|step| term(MEASURED_AT + f64::from(j) + step)));
     let [before, middle, after] = triples

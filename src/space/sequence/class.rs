@@ -21,7 +21,7 @@ impl SequenceClass {
         }
     }
 
-    /// The same for two parts.
+    /// The norm of a sequence with two disjoint parts, of norms `a` and `b`.
     #[inline]
     pub(crate) fn both(self, a: f64, b: f64) -> f64 {
         let square = a * a + b * b;
@@ -33,7 +33,7 @@ impl SequenceClass {
         }
     }
 
-    /// The error for a sequence that was shown to lie outside.
+    /// The error for a sequence that was shown to lie outside this space.
     pub(crate) fn outside(self) -> Error {
         let (space, reason) = match self {
             Self::SquareSummable => (

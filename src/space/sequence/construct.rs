@@ -1,4 +1,4 @@
-//! The ways to make a sequence.
+//! The constructors of [`Sequence`].
 
 use super::Sequence;
 use super::class::SequenceClass;
@@ -50,9 +50,9 @@ impl Sequence {
         Self::from_source(TermSource::Closure(Box::new(term)), precision, None)?.resolved()
     }
 
-    /// As [`from_fn_with`](Self::from_fn_with), for a sequence such as sin(k²)/k that no form
-    /// holds. `bound(n)` bounds the norm of the terms after the n-th, and takes the place of an
-    /// estimate.
+    /// As [`from_fn_with`](Self::from_fn_with), for a sequence such as sin(k²)/k whose tail has no
+    /// compact representation and must be cut off. `bound(n)` bounds the norm of the terms after
+    /// the n-th, and takes the place of an estimate.
     pub fn from_fn_bounded(
         term: impl Fn(f64) -> f64 + Send + Sync + 'static,
         bound: impl Fn(usize) -> f64,
@@ -77,7 +77,8 @@ impl Sequence {
         })
     }
 
-    /// A series whose terms were rounded, with the rule that they came from.
+    /// The sequence of `terms`, which were computed from `term`. Their rounding is added to the
+    /// error bound.
     fn rounded(mut terms: Terms, term: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
         terms.quality.scale = terms.norm();
         terms.quality.error += ROUNDING * terms.quality.scale;

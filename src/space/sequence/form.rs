@@ -1,5 +1,5 @@
-//! The two forms of a sequence, and the choice between them: each operation is tried on the series
-//! first.
+//! The two stored forms of a sequence, and the choice between them. An operation on series gives a
+//! series where it can; otherwise its operands are converted to the general form.
 
 use super::class::SequenceClass;
 use super::panels::reindex::Reindex;
@@ -11,8 +11,8 @@ use crate::space::precision::Quality;
 use std::array::from_fn;
 use std::sync::{Arc, OnceLock};
 
-/// Finite data is spread out as plain terms up to this length, past which zeros cost more than
-/// panels.
+/// Finite data is reindexed into an explicit head up to this length. Beyond it, storing the
+/// inserted zeros costs more than panels do.
 const LONGEST_SPREAD: u128 = 1 << 12;
 
 #[derive(Clone, Debug)]
@@ -21,7 +21,7 @@ const LONGEST_SPREAD: u128 = 1 << 12;
     reason = "the quick form must not allocate"
 )]
 pub(super) enum StoredForm {
-    /// With the same sequence in the general form, once that was needed.
+    /// A head and a series, with a cache of the same sequence in the general form.
     Series(Terms, OnceLock<Arc<Spectrum>>),
     General(Arc<Spectrum>),
 }
@@ -65,7 +65,8 @@ impl StoredForm {
             .map(|terms| terms.head.as_slice())
     }
 
-    /// The series, to be changed; 0 if there was none.
+    /// The series, for writing. A general form is replaced by 0, and the cached conversion is
+    /// dropped.
     #[inline]
     fn series_mut(&mut self) -> &mut Terms {
         if self.series().is_none() {
@@ -104,7 +105,7 @@ impl StoredForm {
         }
     }
 
-    /// Sheds what the precision does not need or allow.
+    /// Shortens the head of a series as far as the tolerance allows, and at least to the cap.
     pub(super) fn shrink(&mut self) {
         if self.series().is_some() {
             self.series_mut().shrink(SHORTEST);
@@ -112,7 +113,8 @@ impl StoredForm {
         }
     }
 
-    /// Leaves the series if it cancels, or has too many families.
+    /// Converts a series to the general form if a longer head does not cure the cancellation among
+    /// its powers, or if it has too many families.
     #[inline]
     pub(super) fn stabilize(&mut self) {
         if let Self::Series(terms, _) = self
@@ -167,7 +169,8 @@ impl StoredForm {
             })
     }
 
-    /// About the size of the largest term, on the high side.
+    /// An estimate of sup |xₖ|: a bound for a series, and otherwise the sum over the components of
+    /// their largest values at nodes.
     #[inline]
     pub(super) fn largest_term(&self) -> f64 {
         self.series().map_or_else(
@@ -187,7 +190,7 @@ impl StoredForm {
             |j: usize| series[j].unwrap_or_else(|| unreachable!("every operand is a series"));
         self.series_mut()
             .combine::<K>(scale, from_fn(|j| (terms[j].0, operand(j))));
-        // A multiple cancels no more than its operand does.
+        // Scaling a single operand cannot add cancellation, so only sums are checked.
         if K + usize::from(scale.is_some()) > 1 {
             self.stabilize();
         }
@@ -225,7 +228,7 @@ impl StoredForm {
         let a = a.general_in(class);
         let general = x.general();
         let mut quality = quality;
-        // What the general form of a series misses, the product misses too.
+        // Converting x may have added a shortfall. The product has it too, times at most sup |aₖ|.
         quality.fall_short(
             a.total(Panels::largest_term) * (general.quality.shortfall - x.quality().shortfall),
         );
@@ -268,11 +271,12 @@ impl StoredForm {
         };
     }
 
-    /// Holds each term above its bound if `side` is 1, and below it if −1. One of `bound` and
-    /// `constant` is 0.
+    /// xₖ ← max(xₖ, bₖ) if `side` is 1, and min(xₖ, bₖ) if it is −1, where b is `bound` plus
+    /// `constant`. One of those two is 0.
     pub(super) fn clamp_side(&mut self, bound: &Self, constant: f64, side: f64) {
         if side * constant > 0.0 || constant.is_nan() {
-            // No sequence of ℓ² meets this bound.
+            // The terms of ℓ² tend to 0, so none of its sequences meets a positive lower bound or a
+            // negative upper one.
             return self.series_mut().head.fill(f64::NAN);
         }
         if let Some(terms) = bound.series().filter(|_| self.series().is_some())

@@ -1,7 +1,8 @@
-//! A sequence from a closure, of which only values at whole k up to 2⁵³ are known.
+//! Approximates a sequence from a closure, which gives only values at whole k up to 2⁵³.
 //!
-//! Four forms are tried in turn: a short head and a series; panels, continued past 2⁵³ by the law
-//! that their last octaves follow; one wave with such an amplitude; and a long head alone.
+//! Four representations are tried in turn: a short head and a series fitted by least squares;
+//! adaptive panels, extrapolated past 2⁵³ by Prony's method; one sinusoid times an amplitude of
+//! those two kinds; and a long head with no tail.
 
 use super::carrier;
 use super::class::SequenceClass;
@@ -22,35 +23,38 @@ use crate::numeric::{max_abs, ratio_or};
 use crate::space::precision::Quality;
 use std::f64::consts::LN_2;
 
-/// The longest period that is looked for in a closure.
+/// The longest period that is looked for in a closure. Each candidate is tested at this many
+/// consecutive indices, so the worst cost of the search grows with its square.
 const LONGEST_DETECTED_PERIOD: usize = 256;
 
-/// The points in each octave at which the terms are watched for dying away.
+/// The indices in each octave at which the terms are compared with [`DECAYED`]. They are 9% apart,
+/// so that one is likely to lie between the decay of the terms and an overflow.
 const DECAY_PROBES: u32 = 8;
 
-/// A closure and what else is known of its sequence.
+/// A closure to be approximated, and what else is known of its sequence.
 pub(super) struct ClosureFit<'a> {
     pub(super) term: &'a dyn Fn(f64) -> f64,
     pub(super) class: SequenceClass,
     pub(super) quality: Quality,
-    /// Every term up to this index is looked at.
+    /// Every term up to this index is evaluated.
     pub(super) scan: usize,
     pub(super) tail_bound: TailBound<'a>,
-    /// The sequences that the closure is made from. The result has their cells.
+    /// The sequences whose terms the closure reads. The mesh of the result refines theirs.
     pub(super) inputs: &'a [&'a Panels],
-    /// The far zone from that of the inputs, if the closure is a map of them alone.
+    /// Gives values in the far zone from those of the inputs, if the closure depends on k only
+    /// through them. Without it the far zone is extrapolated.
     pub(super) far: Option<SampleFn<'a>>,
 }
 
-/// The least p up to `longest` for which the terms are smooth along each residue, at three places
-/// far apart.
+/// The least p up to `longest` for which the terms of each residue modulo p are smooth: their
+/// differences of high order are at the level of rounding, at three places far apart.
 fn period(term: &dyn Fn(f64) -> f64, longest: usize) -> Option<usize> {
-    /// Differences of this order leave nothing of a smooth sequence at these places, which are no
-    /// round numbers.
+    /// The order of the differences. At the places below it reduces a power of k to less than
+    /// rounding. The places are not round numbers, where a closure is likely to have a jump.
     const PERIOD_DIFFERENCES: usize = 10;
     const PERIOD_PLACES: [f64; 3] = [400_009.0, 1_300_000_031.0, 70_000_000_000_003.0];
-    /// A wave can look smooth in short steps, as sin(44m) does, so steps of this share of k are
-    /// tried too.
+    /// A sinusoid can look smooth in steps of p by aliasing, as sin(44m) does since 44 ≈ 14π. So
+    /// steps of this share of k are tried too, which are still short for a power of k.
     const LONG_STEP: f64 = 1e-4;
     let is_smooth = |start: f64, step: f64| {
         let size = max_abs((0..LONGEST_DETECTED_PERIOD).map(|j| term(start + j as f64)));
@@ -71,7 +75,9 @@ fn period(term: &dyn Fn(f64) -> f64, longest: usize) -> Option<usize> {
     })
 }
 
-/// The size of a sequence beyond k = 2^top, from its values at k = 2ᵘ.
+/// The norm of a sequence beyond k = 2^top, from its values f(u) at k = 2ᵘ. In ℓ² the sum is taken
+/// as an integral. For weights it is the largest value as u doubles, or ∞ if the last values still
+/// grow.
 fn size_beyond(top: f64, class: SequenceClass, f: &dyn Fn(f64) -> Wide) -> f64 {
     if class == SequenceClass::SquareSummable {
         return (LN_2 * integral_beyond(top, &|u| (f(u) * Wide::exp2(0.5 * u)).float().powi(2)))
@@ -88,7 +94,8 @@ fn size_beyond(top: f64, class: SequenceClass, f: &dyn Fn(f64) -> Wide) -> f64 {
 }
 
 impl ClosureFit<'_> {
-    /// The first k from which the closure may overflow, because its terms have died away before it.
+    /// The first probed k from which every finite probe is under [`DECAYED`] times the largest; ∞
+    /// if there is none. From there on, a value that is not finite is taken as 0.
     fn decay_index(&self) -> f64 {
         let mut largest = 0.0_f64;
         let mut decayed = None;
@@ -108,7 +115,8 @@ impl ClosureFit<'_> {
         decayed.unwrap_or(f64::INFINITY)
     }
 
-    /// Carries panels of the near zone on into the far zone.
+    /// Extends panels of the near zone into the far zone, by extrapolating each residue. The
+    /// estimated error is recorded in `quality`.
     fn extrapolated(&self, near: &Panels, quality: &mut Quality) -> Result<Panels> {
         let class = self.class;
         let top = f64::from(LAST_WHOLE.ilog2());
@@ -137,7 +145,8 @@ impl ClosureFit<'_> {
             };
             let value =
                 (extrapolants[residue].at(w + FAR_OFFSET) * place.scale(class)).float() * norm;
-            // The exponent is a product, which is rounded.
+            // The value is 2 to a power proportional to log₂ k, whose rounding gives a relative
+            // error of about ε log₂ k.
             Ok(TermSample {
                 value,
                 noise: f64::EPSILON
@@ -158,6 +167,8 @@ impl ClosureFit<'_> {
         Ok(sampler.build(quality)?.panels)
     }
 
+    /// Interpolates the closure on the near zone, checked at every scanned term, and adds the far
+    /// zone.
     fn panels(&self, f: &ProbedTerms, period: usize) -> Result<Spectrum> {
         let term = |place: Place, residue: usize, inputs: &[f64]| match place {
             Place::Whole(k) => match f.raw(k as f64) {
@@ -221,7 +232,8 @@ impl ClosureFit<'_> {
         }))
     }
 
-    /// The best form of the closure. If none meets the tolerance, its quality says so.
+    /// The first representation that meets the tolerance, or else the one with the least shortfall,
+    /// which its quality records.
     pub(super) fn fit(&self) -> Result<StoredForm> {
         let end = self.decay_index();
         let term = |k: f64| {
@@ -232,7 +244,8 @@ impl ClosureFit<'_> {
         let mut f = ProbedTerms::new(&term, self.class);
         f.read_to(self.scan)?;
         f.read_probes()?;
-        // Where the rest would only be dropped, the caller's bound is better than probes.
+        // A fit with a zero tail truncates the sequence on the evidence of probes. If the caller
+        // gave a bound on the tail, the truncation is left to `head_alone`, which uses it.
         if self.inputs.is_empty()
             && let Some(terms) = fit::series(
                 &mut f,
@@ -271,7 +284,7 @@ impl ClosureFit<'_> {
                 },
             )),
             _ => {
-                // Noise can hide a series that sets in late.
+                // With noisy terms, a series may fit only after a longer head than was tried above.
                 let late = if f.is_noisy() {
                     fit::series(&mut f, SCANNED, self.quality)?
                 } else {

@@ -1,7 +1,10 @@
-//! A sequence from a formula, in k and in the terms of other sequences.
+//! Approximates a sequence from a formula in k and in the terms of other sequences, by adaptive
+//! interpolation on panels.
 //!
-//! The formula is taken apart by its period and its waves. Each amplitude is then smooth between
-//! its landmarks, and is sampled with a bound on its rounding error, however large k is.
+//! The formula is split symbolically by the residues of its period, and then into sinusoids times
+//! amplitudes. Each amplitude is smooth between its landmarks, the places where the formula has a
+//! jump, a kink or a narrow feature. It is evaluated with a running bound on its rounding error, in
+//! arithmetic with a wide exponent, so k may pass the range of floats.
 
 use super::class::SequenceClass;
 use super::limits::{DECAYED, LEVEL_RATIO, MOST_FORMULA_NOISE};
@@ -18,23 +21,25 @@ use num_complex::Complex64;
 use smallvec::SmallVec;
 use std::borrow::Cow;
 
-/// A sine that repeats within this many terms is held by residues, which can be clamped, and not as
-/// a wave.
+/// A sinusoid with a period up to this is stored by residues and not as a wave. That costs one
+/// polynomial for each residue, but can be clamped to the tolerance, as a wave often cannot.
 const LONGEST_WAVE: usize = 120;
 
-/// The errors of the cells are added up, and may come to this many tolerances in a loose precision.
+/// The error bound adds the errors of the cells, of which there are about a hundred, and so
+/// overstates their norm. A result is refused only if that bound passes this many tolerances plus
+/// [`MOST_FORMULA_NOISE`], relative to its norm.
 const SUMMED_TOLERANCES: f64 = 64.0;
 
-/// Points in each octave of the grid on which landmarks are first looked for.
+/// Points in each octave of the grid on which the search for landmarks starts. More would separate
+/// closer landmarks, at a proportional cost.
 const GRID_POINTS: u32 = 8;
 
-/// The octaves of k that get that many points. After them, log k doubles this often before floats
-/// end.
+/// The grid has that density for this many octaves, which cover the near zone. Then log₂ k doubles
+/// `DOUBLINGS` times, to 1024, where floats end.
 const NEAR_OCTAVES: u32 = 64;
 const DOUBLINGS: u32 = 4;
 
-/// The k of that grid: evenly in log k up to 2⁶⁴, and then more and more thinly up to the end of
-/// floats.
+/// The indices of that grid: evenly spaced in log k up to 2⁶⁴, and in log log k after it.
 fn grid() -> Vec<f64> {
     let near = (0..NEAR_OCTAVES * GRID_POINTS).map(|i| f64::from(i) / f64::from(GRID_POINTS));
     near.chain(
@@ -61,12 +66,13 @@ struct Amplitude<'a> {
     formulas: Vec<Formula>,
     inputs: &'a [&'a Panels],
     class: SequenceClass,
-    /// For each input, a size of stored values under which their signs are rounding.
+    /// For each input, the size under which a stored value may be mere error. If the formula is not
+    /// finite, as √x is for an x just under 0, it is evaluated again with such values set to 0.
     floors: &'a [f64],
 }
 
 impl Amplitude<'_> {
-    /// The stored value and its rounding error.
+    /// The value to store at a place, and a bound on its rounding error.
     fn read(&self, place: Place, residue: usize, inputs: &[f64]) -> [Wide; 2] {
         let scale = place.scale(self.class);
         let read = |floored: bool| {
@@ -88,7 +94,8 @@ impl Amplitude<'_> {
         [reading.value() * scale, reading.error * scale]
     }
 
-    /// The size of an octave at a place, and its rounding error.
+    /// The norm that an octave would have if all its terms were like the one at `place`, and the
+    /// rounding error of that.
     fn probe(&self, place: Place, residue: usize) -> [Wide; 2] {
         let inputs: Vec<f64> = self
             .inputs
@@ -104,8 +111,13 @@ impl Amplitude<'_> {
             .map(|v| v.abs() * weight.into())
     }
 
-    /// Whether a residue is known to leave its class: at the end of the far zone, or of the inputs,
-    /// the roots are no smaller than the ones before, or for weights they still grow as fast.
+    /// Whether the terms of a residue are shown to lie outside the class.
+    ///
+    /// The stored size is compared at w/4, w/2 and w, where w is the end of the far zone or of an
+    /// input. In ℓ² the norm of a root cell is about √w times that size, and the sum diverges if it
+    /// does not fall from w/2 to w. Weights are unbounded if they rise, and the second rise is no
+    /// smaller than the first. Neither is concluded unless the last value is well above its
+    /// rounding error.
     fn leaves_class(&self, residue: usize) -> bool {
         let ends = self.inputs.iter().filter_map(|input| {
             if let Place::Far(w) = input.end()? {
@@ -141,8 +153,10 @@ impl Amplitude<'_> {
             })
     }
 
-    /// For each residue, the place after which NaN stands for 0. `None` if the formula is too
-    /// noisy, or has no value far out.
+    /// For each residue, the place after which NaN stands for 0: where its terms have decayed, or
+    /// else the end of the near zone. `None` if the formula is NaN in the far zone before it has
+    /// decayed, or if its rounding error passes [`MOST_FORMULA_NOISE`] times its largest probe. A
+    /// formula of nonzero inputs needs only a finite error.
     fn survey(&self) -> Option<Vec<Place>> {
         let period = self.formulas.len();
         let mut largest = 0.0_f64;
@@ -175,7 +189,9 @@ impl Amplitude<'_> {
         .then_some(ends)
     }
 
-    /// The places around each landmark, and whether all landmarks were found.
+    /// The places at which the interpolant is compared with the formula: those around each
+    /// landmark, and the entries of its tables. The flag says whether the search for landmarks was
+    /// complete.
     fn checkpoints(&self) -> (Vec<Place>, bool) {
         let period = self.formulas.len() as u64;
         let mut places = Vec::new();
@@ -273,7 +289,8 @@ impl Amplitude<'_> {
             .filter_map(|input| input.end())
             .reduce(|a, b| if a < b { b } else { a })
         {
-            // A map that magnifies small terms needs more of its inputs than they store.
+            // The inputs are cut off at `end`, where they are negligible, but a map that magnifies
+            // small terms may not be. The norm of what is missing is estimated from the last value.
             let last = (0..built.panels.period())
                 .map(|residue| built.panels.stored(end, residue).abs())
                 .fold(0.0, f64::max);
@@ -285,8 +302,8 @@ impl Amplitude<'_> {
     }
 }
 
-/// The sequence of a formula, given for each residue of its period. `None` if it has no finite
-/// form, or cancels too badly to be sampled.
+/// The general form of a formula, given for each residue of its period. `None` if it is not a
+/// finite sum of sinusoids with smooth amplitudes, or has too much rounding error to be sampled.
 pub(super) fn spectrum(
     strands: &[Formula],
     inputs: &[&Panels],

@@ -37,7 +37,7 @@ pub(super) const MOST_INHERITED_NOISE: f64 = 1e-12;
 pub(super) const NEGLIGIBLE_SHARE: f64 = 1.0 / 256.0;
 
 /// Terms under this share of the largest one have decayed, and a later term that cannot be
-/// evaluated, such as ∞/∞ in k²⁰⁰/k!, is taken as 0. It is far below any tolerance, so that a dip
+/// evaluated, such as ∞/∞ in k¹⁰⁰/2ᵏ, is taken as 0. It is far below any tolerance, so that a dip
 /// is not mistaken for the end, and far above underflow.
 pub(super) const DECAYED: f64 = 1e-40;
 

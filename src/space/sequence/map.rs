@@ -1,4 +1,5 @@
-//! Functions of sequences, term by term.
+//! Termwise maps k ↦ f(k, xₖ, yₖ, …) of sequences. The result is approximated afresh from its
+//! values, and the errors of the inputs are propagated by finite differences of f.
 
 use super::class::SequenceClass;
 use super::form::StoredForm;
@@ -17,32 +18,38 @@ use crate::space::precision::{Quality, ROUNDING};
 use smallvec::SmallVec;
 use std::sync::Arc;
 
-/// A formula of sequences that were made from formulas is written out while it has at most this
-/// many operations.
+/// If all inputs were made from formulas, those are substituted into the map, which avoids their
+/// errors of approximation. That is done up to this many operations, since in an iteration the
+/// formula would grow at every step.
 const LARGEST_COMPOSED: usize = 400;
 
-/// Far terms are read as if √k were at most this. A map that keeps ℓ² is as good as linear there.
+/// The far zone stores √k xₖ, and xₖ itself may underflow. So f is evaluated as s f(stored/s), with
+/// s = √k capped at this. The cap assumes that f is homogeneous of degree 1 for such small
+/// arguments, and leaves room to square them.
 const LARGEST_SCALE: f64 = 1e100;
 
-/// The terms in a row that are sampled at each end, which covers the short periods.
+/// This many consecutive indices are sampled at each end of the near zone, which covers every
+/// residue of a period under it.
 const CONSECUTIVE: u64 = 32;
 
-/// A map is confirmed term by term to this many times the longest head of its inputs.
+/// The result is compared with the map at every index up to this many times the longest head of the
+/// inputs. That covers their explicit terms and two octaves of their series.
 const SCANNED_HEADS: usize = 4;
 
+/// f(k, the k-th terms of the inputs).
 type TermwiseFn<'a> = &'a dyn Fn(f64, &[f64]) -> f64;
 
 fn terms_at(inputs: &[&StoredForm], k: u64) -> SmallVec<[f64; 8]> {
     inputs.iter().map(|x| x.at(k)).collect()
 }
 
-/// The first terms, and one in each octave after them.
+/// The first indices, and one in each octave after them.
 fn sampled_indices() -> impl Iterator<Item = u64> {
     (1..CONSECUTIVE).chain((CONSECUTIVE.ilog2()..=LAST_WHOLE.ilog2()).map(|m| 1 << m))
 }
 
-/// The quality of the exact map of the stored inputs. Their errors are multiplied by the steepest
-/// slope of f that shows at some of their terms.
+/// The quality of the exact map of the stored inputs. The error of each input is multiplied by the
+/// largest difference quotient of f in that input, over the sampled indices.
 fn propagated_quality(f: TermwiseFn, inputs: &[&StoredForm]) -> Quality {
     let points: Vec<_> = sampled_indices()
         .map(|k| (k as f64, terms_at(inputs, k)))
@@ -51,7 +58,7 @@ fn propagated_quality(f: TermwiseFn, inputs: &[&StoredForm]) -> Quality {
     for (j, x) in inputs.iter().enumerate() {
         let step = (x.quality().error + ROUNDING * x.quality().scale).min(x.quality().scale);
         let change = |(k, terms): &(f64, SmallVec<[f64; 8]>)| {
-            // A step of a few roundings would show only the rounding of f.
+            // The step is at least √ε times the term, or the quotient would be mostly rounding.
             let mut moved = terms.clone();
             let step = step.max(f64::EPSILON.sqrt() * terms[j].abs());
             moved[j] += step.copysign(terms[j]);
@@ -62,7 +69,8 @@ fn propagated_quality(f: TermwiseFn, inputs: &[&StoredForm]) -> Quality {
     quality
 }
 
-/// Whether f gives the same for any k, at the far terms of the inputs and at 0.
+/// Whether f(k, terms) is the same at all sampled k, for the last terms of the near zone and for
+/// zeros.
 fn ignores_index(f: TermwiseFn, inputs: &[&StoredForm]) -> bool {
     let points = [
         terms_at(inputs, LAST_WHOLE),
@@ -75,7 +83,7 @@ fn ignores_index(f: TermwiseFn, inputs: &[&StoredForm]) -> bool {
         .all(|terms| indices().all(|k| f(k as f64, terms) == f(1.0, terms)))
 }
 
-/// The map of a closure.
+/// The stored form of k ↦ f(k, terms of the inputs), from values of f alone.
 fn by_values(f: TermwiseFn, inputs: &[&StoredForm], quality: Quality) -> Result<StoredForm> {
     let term = |k: f64| f(k, &terms_at(inputs, k as u64));
     let far = |place: Place, _: usize, stored: &[f64]| {
@@ -119,7 +127,8 @@ fn by_values(f: TermwiseFn, inputs: &[&StoredForm], quality: Quality) -> Result<
     }
     if inputs.iter().all(|x| !x.general().has_waves()) {
         let panels: Vec<&Panels> = inputs.iter().map(|x| &x.general().smooth).collect();
-        // Only a map whose far terms are no larger than its inputs' can be read from theirs alone.
+        // The far zone can be computed from that of the inputs only if |f(x)|/|x| stays bounded as
+        // x → 0. The ratio is compared at the last near terms and at far smaller ones.
         let zeros = vec![0.0; inputs.len()];
         let keeps_scale = panels
             .iter()
@@ -140,8 +149,8 @@ fn by_values(f: TermwiseFn, inputs: &[&StoredForm], quality: Quality) -> Result<
             return Ok(form);
         }
     }
-    // Nothing but plain terms holds the result, and no probe must be trusted to find those of the
-    // inputs.
+    // No series or panels represent the result. The inputs are truncated to explicit terms and
+    // mapped again, so that all those terms are scanned, where probes could miss some.
     let written_out = |x: &&StoredForm| match x {
         StoredForm::General(general) => {
             let (terms, quality) = general.written_out();
@@ -154,6 +163,7 @@ fn by_values(f: TermwiseFn, inputs: &[&StoredForm], quality: Quality) -> Result<
     by_values(f, &plain, propagated_quality(f, &plain))
 }
 
+/// Makes a sequence of the result of a map, and adds the rounding of f to its error bound.
 fn finished(mut form: StoredForm) -> Sequence {
     form.stabilize();
     let norm = form.norm();
@@ -204,8 +214,8 @@ impl Sequence {
         }
     }
 
-    /// The map of a formula whose variables are k and then the terms of the `inputs`. Self lends
-    /// its precision.
+    /// The map of a formula whose variables are k and then the terms of the `inputs`. Of self, only
+    /// the precision is used.
     pub(crate) fn map_formula(&self, inputs: &[&Self], formula: &Formula) -> Result<Self> {
         let own = |x: &&Self| {
             if let TermSource::Formula(formula, _) = x.source.as_deref()? {

@@ -1,11 +1,51 @@
-//! ℓ²: sequences of no fixed dimension.
+//! ℓ²: infinite sequences, approximated to a relative tolerance in the norm.
 //!
-//! | part | job |
+//! # The two stored forms
+//!
+//! The *series form* has a *head* of explicit terms x₁, …, xₙ, and for k > n a *tail* that is a sum
+//! of *families* (±1)ᵏ k⁻ᵇ (c₀ + c₁/k + c₂/k² + …), where b is the family's *base*. Its inner
+//! products are sums of Hurwitz zeta values. It is the cheaper form, and is used where it fits.
+//!
+//! The *general form* is a smooth part plus finitely many *waves* aₖ cos ωk + bₖ sin ωk. The smooth
+//! part and the amplitudes are *panels*: piecewise polynomials on a dyadic mesh of k.
+//!
+//! | term | meaning |
 //! |---|---|
-//! | `series` | the quick form: a head and a series in powers of 1/k |
-//! | `panels`, `spectrum` | the general form: polynomials on ranges of k, and waves with such amplitudes |
-//! | `form` | chooses between the two in each operation |
-//! | `source`, `from_formula`, `from_closure` | turn a rule for the terms into a form |
+//! | octave | a range 2ᵐ < k ≤ 2ᵐ⁺¹ |
+//! | near zone | k ≤ 2⁵³, where floats hold every index. Polynomials are in k, and sums are discrete |
+//! | far zone | k > 2⁵³, where a sequence such as k^−0.51 still has much of its norm. Polynomials are in w = log₂ k − 37, the stored value is √k xₖ, and sums are integrals |
+//! | place | an index in either zone |
+//! | cell | a range of the mesh. The coarsest are the *root cells*, and the others come from them by bisection |
+//! | period, residue | with the period p, each residue of k modulo p has its own polynomials, so (−1)ᵏ/k is smooth with p = 2 |
+//! | strand | the terms of one residue in one cell. For a formula, its form on one residue |
+//! | block | the values of a strand's polynomial at 32 Gauss–Lobatto nodes. A strand with no more terms than that is *plain*: the block holds the terms themselves |
+//! | size, roughness | the mean absolute value of a block, and the size of its last orthogonal coefficients, which estimates the error of the polynomial |
+//! | class | ℓ² for points, or ℓ∞ for the *weights* of a diagonal operator, which are stored without the factor √k. It fixes the norm of errors |
+//! | scan, probe | a closure is evaluated at every early index (the scan), and at a few in each later octave (the probes) |
+//!
+//! # Errors
+//!
+//! Every stored form carries a [`Quality`], which records the errors behind it.
+//!
+//! | term | meaning |
+//! |---|---|
+//! | allowance | the norm that one truncation may drop: a fixed share of the tolerance, times the norm of the result |
+//! | error | a bound on the norm of all truncation and rounding errors so far |
+//! | noise | rounding error in sampled values, which no refinement removes |
+//! | cap | the most values that the precision lets a sequence store |
+//! | shortfall | the norm of what was dropped although it passed the allowance. If it passes the tolerance, the sequence is *unresolved* |
+//! | estimated | the error was inferred from samples, and is not a bound |
+//!
+//! # The modules
+//!
+//! | module | job |
+//! |---|---|
+//! | `series` | the series form |
+//! | `panels`, `spectrum` | piecewise polynomials, and the general form that is made of them |
+//! | `form` | chooses between the two forms in each operation |
+//! | `source`, `from_formula`, `from_closure`, `carrier` | approximate a formula or a closure |
+//! | `construct`, `map`, `weights`, `threshold` | constructors, termwise maps, diagonal operators, projection on an ℓ¹ ball |
+//! | `class`, `limits` | the two norms, and the thresholds that several modules share |
 
 mod carrier;
 mod class;
@@ -39,8 +79,8 @@ use std::sync::Arc;
 
 /// A sequence (x₁, x₂, …) of ℓ², of no fixed dimension.
 ///
-/// It is stored as a head of plain terms and a series in powers of 1/k, or where that does not
-/// serve as polynomials on ranges of k that grow geometrically. Every operation is within the
+/// It is stored as a head of explicit terms and a series in powers of 1/k, or where that does not
+/// fit as polynomials on ranges of k that grow geometrically. Every operation is within the
 /// relative tolerance, in the norm of ℓ², of its exact result on the stored operands. Where no form
 /// allows that, [`accuracy`](Self::accuracy) says what was reached, and a run ends as `unresolved`.
 /// [`error_bound`](Self::error_bound) adds up the errors of all operations so far.
@@ -56,7 +96,7 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Sequence {
     form: StoredForm,
-    /// The rule that the sequence was made from, until the sequence is changed.
+    /// The closure or formula that the sequence was made from, until the sequence is changed.
     source: Option<Arc<TermSource>>,
 }
 
@@ -75,7 +115,7 @@ impl Sequence {
             .as_ref()
             .filter(|_| (1..=LAST_WHOLE).contains(&k))
             .map(|source| source.at(k as f64));
-        // A rule may overflow where its terms have died away.
+        // The source may overflow where its terms have decayed; the stored form is then used.
         if k == 0 {
             f64::NAN
         } else {
@@ -93,7 +133,9 @@ impl Sequence {
     /// The sum of the terms, or an error if it diverges. The tolerance holds in ℓ², so a sum that
     /// converges slowly is less accurate.
     pub fn sum(&self) -> Result<f64> {
-        /// A sum that is less certain than this is refused.
+        /// A sum is refused if its estimated relative error passes both this and the tolerance.
+        /// Slowly convergent sums are extrapolated and cannot reach full precision, so six digits
+        /// are accepted.
         const LEAST_ACCURACY: f64 = 1e-6;
         let (sum, error) = self.sum_with_error()?;
         let reached = crate::numeric::ratio_or(error, sum.abs().max(self.norm()), error);
@@ -168,7 +210,7 @@ impl Sequence {
         out.edit().set_reindexed(&self.form, map);
     }
 
-    /// Cesàro's means, or with `adjoint` their adjoint.
+    /// The Cesàro means (x₁ + … + xₖ)/k, or with `adjoint` the sums of xⱼ/j over j ≥ k.
     pub(crate) fn cesaro(&self, adjoint: bool) -> Self {
         StoredForm::from(self.form.general().cesaro(adjoint)).into()
     }
@@ -221,7 +263,7 @@ impl Vector for Sequence {
         self.form.quality().fault("the sequence", || self.norm())
     }
 
-    /// Sixteen random terms, then a random tail with both a steady and an alternating part.
+    /// Sixteen random terms, then the tail c/k + d(−1)ᵏ/k² with random c and d.
     fn sample(&self, seed: u64) -> Self {
         let [c, d, head @ ..] = [0.0; 18].sample(seed);
         let mut x = Terms::zero(Quality::new(self.precision()));

@@ -1,5 +1,5 @@
-//! The rule that a sequence or weights were made from, and the step from that rule to a stored
-//! form.
+//! The closure or formula that defines a sequence or weights, and the choice of how to approximate
+//! it. A formula is interpolated on panels, and then replaced by a series if one agrees with them.
 
 use super::class::SequenceClass;
 use super::form::StoredForm;
@@ -16,10 +16,10 @@ use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::space::precision::{Precision, Quality, ROUNDING};
 
-/// A rule for the terms up to 2⁵³.
+/// What gives the terms up to 2⁵³.
 pub(super) enum TermSource {
     Closure(Box<dyn Fn(f64) -> f64 + Send + Sync>),
-    /// As it was given, and for each residue of its period.
+    /// The formula as it was given, and simplified for each residue of its period.
     Formula(Formula, Vec<Formula>),
 }
 
@@ -30,11 +30,12 @@ impl From<Formula> for TermSource {
     }
 }
 
-/// A series through the terms of a formula that cancels, each trusted as far as its rounding
-/// allows.
+/// Fits a series to a formula that loses its digits to cancellation at large k, by least squares
+/// weighted with the bounds on its rounding errors. `None` if it never loses them, or no series
+/// fits.
 fn through_noise(strands: &[Formula], request: &ClosureFit) -> Option<Terms> {
-    /// A bound on rounding holds to first order. From where it passes this share of a term, nothing
-    /// is known.
+    /// The bounds on rounding hold only to first order. From the first octave at which the bound
+    /// passes this share of the term, the terms get no weight.
     const RELIABLE: f64 = 1e-3;
     let read = |k: f64| strands[k as usize % strands.len()].read(&[k.into()]);
     let is_lost = |k: &f64| {
@@ -78,10 +79,12 @@ impl TermSource {
         }
     }
 
-    /// A series that is the same as `general`, in the norm and in the way that it falls off, if
-    /// there is one.
+    /// A series whose distance from `general` is within the tolerance, and whose terms at the end
+    /// of the near zone agree with it, if there is one.
     fn series_of(&self, general: &Spectrum, class: SequenceClass) -> Option<Terms> {
-        /// Two forms whose last terms agree to this have the same sum, or none.
+        /// The relative agreement that is asked of the terms at k = 2⁵³. A slow power can be
+        /// negligible in the norm and still decide the sum, or whether it converges. A wrong
+        /// leading power misses by far more than this, and rounding by far less.
         const SAME_DECAY: f64 = 1e-6;
         let term = |k: f64| self.at(k);
         let quality = Quality::new(general.quality.precision);
@@ -143,12 +146,14 @@ impl TermSource {
         Ok(form)
     }
 
-    /// The form of a formula that can only be read as a closure is, which is an estimate.
+    /// Approximates a formula from its values alone, as for a closure. The result is marked as
+    /// estimated.
     fn by_values(&self, request: &ClosureFit, strands: &[Formula]) -> Result<StoredForm> {
         let mut form = through_noise(strands, request)
             .map_or_else(|| request.fit(), |terms| Ok(terms.into()))
             .map_err(|error| {
-                // Values that are mostly rounding show nothing of the sequence's growth.
+                // If the far terms are mostly rounding error, their growth does not show that the
+                // sequence is outside its space. It is reported as unresolved.
                 let k = (LAST_WHOLE / 2) as f64;
                 let readings = (0..INLINE).map(|j| {
                     strands[(k as usize + j) % strands.len()].read(&[(k + j as f64).into()])

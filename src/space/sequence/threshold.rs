@@ -1,4 +1,7 @@
-//! The projection on an ℓ¹ ball: every term moves toward 0 by one threshold θ.
+//! Projection on an ℓ¹ ball by soft thresholding: xₖ ← sign(xₖ) max(|xₖ| − θ, 0).
+//!
+//! If only early terms pass θ, it is found from them by Michelot's algorithm. Otherwise Σ
+//! max(|xₖ| − θ, 0) = radius is solved on panels by regula falsi.
 
 use super::form::StoredForm;
 use super::limits::LONGEST_WAVE_HEAD;
@@ -11,19 +14,19 @@ use crate::numeric::deadline;
 use crate::numeric::threshold::{shrink, threshold};
 use crate::space::precision::Quality;
 
-/// The lengths of the starts that are tried for holding all terms above θ. The last serves only
-/// waves.
+/// The numbers of leading terms that are tried, shortest first, as containing all terms above θ.
+/// After the second, panels cost less; the last is for waves, which panels cannot threshold.
 const HEAD_LENGTHS: [usize; 3] = [1 << 6, 1 << 11, LONGEST_WAVE_HEAD];
 
-/// A smaller θ moves the sequence by less than any tolerance, unless its terms fall as slowly as
-/// k^−0.53.
+/// The lower end of the bracket for θ, just above underflow. A smaller θ moves the sequence by less
+/// than any tolerance, unless its terms fall as slowly as k^−0.53.
 const LEAST_THRESHOLD: f64 = 1e-300;
 
-/// Regula falsi needs about twenty rounds, and bisection of the exponent and the digits under this
-/// many.
+/// A cap on the steps of the root finder. Regula falsi needs about twenty, and bisecting first the
+/// exponent and then the digits of θ would also stay under it.
 const MOST_ROUNDS: usize = 200;
 
-/// By how much each term is above θ, and below −θ.
+/// The sequences max(xₖ − θ, 0) and max(−θ − xₖ, 0).
 fn excesses(x: &Panels, theta: f64, quality: &mut Quality) -> [Panels; 2] {
     [
         x.beyond(theta, -1.0, quality),
@@ -31,7 +34,8 @@ fn excesses(x: &Panels, theta: f64, quality: &mut Quality) -> [Panels; 2] {
     ]
 }
 
-/// The zero of a falling function between two points, by the Illinois form of regula falsi.
+/// The zero of a decreasing function between two positive points, by the Illinois form of regula
+/// falsi. While the ends differ by more than a factor of 2, it takes their geometric mean.
 fn zero_between(mut ends: [(f64, f64); 2], f: impl Fn(f64) -> f64) -> f64 {
     let mut last_side = 2;
     for _ in (0..MOST_ROUNDS).take_while(|_| !deadline::has_passed()) {
@@ -62,7 +66,7 @@ impl Sequence {
             .then(|| threshold(terms.iter().map(|v| v.abs()), radius))?;
         let later = match self.form.series() {
             Some(series) => series.tail.largest_term(n),
-            // A polynomial rises little above its nodes.
+            // The factor 2 allows for a polynomial being larger between its nodes than at them.
             None => {
                 2.0 * self.form.general().total(|part| {
                     part.with_only(|cell| cell.last() > Place::Whole(n as u64))

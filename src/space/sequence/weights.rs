@@ -12,9 +12,10 @@ use std::sync::Arc;
 /// A bounded sequence, such as 1 + 1/k: the diagonal of an operator on ℓ².
 #[derive(Clone)]
 pub struct Weights {
-    /// Absent where no form holds them, as with sin k². Each product is then fitted afresh.
+    /// `None` where no stored form meets the tolerance, as with sin k². Each product is then
+    /// approximated afresh.
     form: Option<StoredForm>,
-    /// About the largest size of a weight.
+    /// An estimate of sup |wₖ|, by which the errors of an operand are multiplied.
     largest: f64,
     source: Arc<TermSource>,
 }
@@ -43,8 +44,8 @@ impl Weights {
         })
     }
 
-    /// The norm of the diagonal operator, and an estimate of its error; `None` if no form holds the
-    /// weights.
+    /// The norm of the diagonal operator, and an estimate of its error; `None` if the weights have
+    /// no stored form, or only an estimated one.
     pub(crate) fn supremum(&self) -> Option<(f64, f64)> {
         let general = self
             .form

@@ -1,4 +1,5 @@
-//! Sums, products and inner products of panels.
+//! Linear combinations, products and inner products of panels. The operands are put on a common
+//! mesh and combined node by node; inner products use Gauss–Lobatto quadrature.
 
 use super::Panels;
 use super::build::{Uncertainty, build, or_nan};
@@ -29,15 +30,15 @@ impl Panels {
             .coarsened(coarsened_len, quality)
     }
 
-    /// The inner product of two points of ℓ². What a period that is too long forces out goes to
-    /// `quality`.
+    /// The inner product of two points of ℓ². If their common period is too long they are
+    /// truncated, and the shortfall is recorded in `quality`.
     pub(crate) fn inner(&self, other: &Self, quality: &mut Quality) -> f64 {
         let pair = align(&[self, other], 1, Extent::Shortest, quality);
         pair[0].quadrature(&pair[1], false)
     }
 
-    /// The distance of two points of ℓ², unless its square is out of range or their periods do not
-    /// fit.
+    /// The distance of two points of ℓ². `None` if its square would overflow or underflow, or if
+    /// their common period is too long.
     pub(crate) fn distance(&self, other: &Self) -> Option<f64> {
         let mut quality = Quality::default();
         let pair = align(&[self, other], 1, Extent::Longest, &mut quality);
@@ -66,15 +67,16 @@ impl Panels {
         ))
     }
 
-    /// The products with cos(ωk) and with sin(ωk), for an ω that repeats with `period`, a multiple
-    /// of its own.
+    /// The products with cos(ωk) and with sin(ωk). `period` is a multiple of the period of self,
+    /// and ω · `period` is a multiple of 2π, so each factor is constant on a residue.
     pub(crate) fn modulated(&self, frequency: Frequency, period: usize) -> [Self; 2] {
         let widened = (period != self.period).then(|| self.with_period(period));
         let x = widened.as_deref().unwrap_or(self);
         [false, true].map(|sine| {
             let block = |(strand, block): (Strand, &NodeBlock)| {
                 let phase = frequency.phase(strand.residue as u64);
-                // A phase that is a multiple of π/2 has a part that is exactly 0.
+                // At a multiple of π/2 the sine or the cosine is 0, so a value at the level of
+                // rounding is set to 0.
                 let factor =
                     Some(if sine { phase.im } else { phase.re }).filter(|f| f.abs() > ROUNDING);
                 block.map(|v| v * factor.unwrap_or(0.0))

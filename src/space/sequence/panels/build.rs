@@ -1,4 +1,9 @@
-//! The one adaptive loop: fill each cell from a recipe, and halve those that miss the tolerance.
+//! Adaptive piecewise polynomial interpolation by bisection, which every operation that may need a
+//! finer mesh uses.
+//!
+//! A recipe computes the values on each cell. The error is estimated from the last coefficients of
+//! the polynomial, and from what the recipe reports. A cell that misses the tolerance is bisected,
+//! unless its coefficients have reached a plateau of rounding noise.
 
 use super::Panels;
 use super::cell::{IndexCell, Strand};
@@ -11,32 +16,35 @@ use crate::space::sequence::class::SequenceClass;
 use crate::space::sequence::limits::NEGLIGIBLE_SHARE;
 use smallvec::SmallVec;
 
-/// A lower cap on stored terms does not bind panels, since the plainest of them take 2,000 values.
+/// Panels may store this many values even if the cap on stored terms is lower. The coarsest mesh
+/// takes some 2,000, so a small cap that suits a head would leave no room to refine.
 const LEAST_CAP: usize = 1 << 16;
 
-/// The largest of a block's last coefficients is about this many times smaller than the noise
-/// behind them.
+/// The factor from the roughness of a block to the error in its values. Noise spreads over all
+/// coefficients, so the last few understate it by about this factor.
 const NOISE_OVER_ROUGHNESS: f64 = 4.0;
 
-/// Level coefficients under this share of a block are rounding, whatever the operands' own is.
+/// A plateau of coefficients under this share of the block's size is taken as rounding, even if the
+/// operands show no noise. It allows for the few operations of a recipe.
 const USUAL_NOISE: f64 = 16.0 * f64::EPSILON;
 
-/// A narrow feature at a node can swell the first norm. If the last is this much smaller, cells
-/// are judged again.
+/// The threshold for negligible errors is relative to the norm on the coarse mesh, which a narrow
+/// spike at a node inflates. If refining lowers the norm by more than this factor, the refinement
+/// is repeated with the new norm. A smaller factor would repeat it more often.
 const NORM_OVERESTIMATE: f64 = 4.0;
 
-/// What a recipe knows of the error of the values that it wrote, as sizes of values.
+/// What a recipe knows of the error of the values that it wrote, in the units of those values.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Uncertainty {
     /// An error that the values do not show, such as a spike or a crossing between nodes.
     pub(super) hidden: f64,
     /// A bound on the rounding errors in the values. No halving removes them.
     pub(super) noise: f64,
-    /// Whether `hidden` is the whole error, so that the smoothness of the values does not matter.
+    /// Whether `hidden` is the whole error of approximation, so that roughness is not tested.
     pub(super) hidden_is_total: bool,
 }
 
-/// Writes the block of a strand, from the operands' blocks.
+/// Writes the block of a strand from the operands' blocks, and returns its uncertainty.
 pub(super) trait Recipe:
     Fn(&Strand, &[&NodeBlock], &mut NodeBlock) -> Result<Uncertainty>
 {
@@ -44,21 +52,22 @@ pub(super) trait Recipe:
 
 impl<R: Fn(&Strand, &[&NodeBlock], &mut NodeBlock) -> Result<Uncertainty>> Recipe for R {}
 
-/// The norms of what a set of cells misses.
+/// The norms of the errors on a set of cells.
 #[derive(Clone, Copy, Default)]
 struct CellErrors {
-    /// Within the tolerance, or rounding.
+    /// The error that is accepted: within the tolerance, or due to rounding.
     error: f64,
-    /// Rounding that shows above the tolerance.
+    /// The part due to rounding, on cells where it passes the tolerance.
     noise: f64,
-    /// Beyond the tolerance.
+    /// The error on cells that miss the tolerance for another reason.
     shortfall: f64,
 }
 
 impl CellErrors {
     #[inline]
     fn add(&mut self, other: Self, class: SequenceClass) {
-        // Adding squares would underflow for small sequences, and a root for each cell is slow.
+        // In ℓ² the errors are added, which bounds their norm. Their squares could underflow, and
+        // `hypot` for each cell is slow.
         self.error = if class == SequenceClass::Bounded {
             self.error.max(other.error)
         } else {
@@ -87,7 +96,7 @@ impl Built {
     }
 }
 
-/// The panels of an operation, which has no errors to return, and is NaN if it fails.
+/// The panels of an operation that cannot return an error: a failure gives NaN.
 pub(crate) fn or_nan(result: Result<Built>) -> Panels {
     result.map_or_else(
         |_| Panels::plain(SequenceClass::SquareSummable, &[f64::NAN; NODES]),
@@ -97,7 +106,7 @@ pub(crate) fn or_nan(result: Result<Built>) -> Panels {
 
 type Operands<'a> = SmallVec<[&'a [NodeBlock]; 4]>;
 
-/// The noise that a result takes over from its operands, relative to its size.
+/// The relative noise that a result inherits from its operands, estimated from their roughness.
 pub(super) fn inherited_noise(strand: &Strand, operands: &[&NodeBlock]) -> f64 {
     let relative = |block: &&NodeBlock| {
         let [size, roughness] = strand.rule.size_and_roughness(block);
@@ -106,24 +115,27 @@ pub(super) fn inherited_noise(strand: &Strand, operands: &[&NodeBlock]) -> f64 {
     NOISE_OVER_ROUGHNESS * operands.iter().map(relative).sum::<f64>()
 }
 
+/// The state of the adaptive bisection.
 struct Refiner<'a, R> {
     recipe: &'a R,
     class: SequenceClass,
     period: usize,
-    /// The error that a cell may have, over its own size.
+    /// The error allowed on a cell, relative to the size of its values.
     relative: f64,
-    /// The error that any cell may have.
+    /// The norm of an error that is accepted on any cell, however small its values.
     negligible: f64,
-    /// The cells that may still be added.
+    /// The number of bisections that the cap still allows.
     room: usize,
     cells: Vec<IndexCell>,
     blocks: Vec<NodeBlock>,
     losses: CellErrors,
-    /// The norm of the largest strand that was measured, which the whole norm is at least.
+    /// The largest norm of a strand so far, which serves as a lower estimate of the whole norm.
     largest: f64,
 }
 
 impl<R: Recipe> Refiner<'_, R> {
+    /// Estimates the error of the last block as its roughness plus the hidden error, and classifies
+    /// it: within the tolerance, rounding noise, or a shortfall that calls for bisection.
     #[inline(always)]
     fn estimate_errors(
         &mut self,
@@ -148,7 +160,7 @@ impl<R: Recipe> Refiner<'_, R> {
             error: (misfit + uncertainty.noise) * unit,
             ..CellErrors::default()
         };
-        // NaN is no reason to halve a cell.
+        // A cell with NaN is accepted, since bisection would not remove it.
         if misfit <= self.relative * size || misfit.is_nan() {
             return good;
         }
@@ -171,8 +183,8 @@ impl<R: Recipe> Refiner<'_, R> {
         }
     }
 
-    /// Adds the blocks of a cell, and returns what they miss. The cell's are those from `first` on
-    /// in each operand.
+    /// Appends the blocks of a cell, and returns their errors. In each operand, the blocks of this
+    /// cell start at `first`.
     #[inline(always)]
     fn fill(
         &mut self,
@@ -207,7 +219,8 @@ impl<R: Recipe> Refiner<'_, R> {
         Ok(losses)
     }
 
-    /// Keeps the cell whose blocks were added last, or puts its halves in its place.
+    /// Keeps the cell whose blocks were appended last if its shortfall is negligible or it cannot
+    /// be bisected. Otherwise replaces it by its halves, recursively.
     fn keep_or_bisect(
         &mut self,
         cell: IndexCell,
@@ -245,7 +258,8 @@ impl<R: Recipe> Refiner<'_, R> {
     }
 }
 
-/// Whether the cells that were not halved hold so much of the `norm` that it cannot have been swollen.
+/// Whether the cells that met the tolerance hold at least `norm`/[`NORM_OVERESTIMATE`]. If so,
+/// refining the others cannot have lowered the norm by more than that factor.
 fn norm_is_reliable(coarse: &Panels, losses: &[CellErrors], norm: f64) -> bool {
     let p = coarse.period;
     let halved = (0..losses.len())
@@ -262,8 +276,9 @@ fn norm_is_reliable(coarse: &Panels, losses: &[CellErrors], norm: f64) -> bool {
 
 /// The panels that `recipe` gives, strand by strand, from the blocks of the aligned `operands`.
 ///
-/// The cells of the first operand are halved until each is within the tolerance of its own size, or
-/// of a small share of the whole norm. What is missed is added to `quality`.
+/// The cells of the first operand are bisected until the error on each is within the tolerance
+/// relative to its own values, or is negligible beside the whole norm. The remaining errors are
+/// added to `quality`.
 pub(super) fn build(
     class: SequenceClass,
     operands: &[Aligned],

@@ -1,4 +1,5 @@
-//! The ranges of k on which a sequence is one polynomial for each residue of its period.
+//! The dyadic mesh of the indices: places, cells, and the strands on which a sequence is one
+//! polynomial.
 
 use crate::numeric::lobatto::{LobattoRule, NODES, NodeBlock};
 use crate::numeric::wide::Wide;
@@ -9,31 +10,35 @@ use std::sync::LazyLock;
 /// The last k of the near zone. Floats hold every whole number up to it.
 pub(crate) const LAST_WHOLE: u64 = 1 << 53;
 
-/// The far zone is measured in octaves w, with k = 2^(w + `FAR_OFFSET`), so that it starts at w =
-/// 16 and its cells halve at round numbers.
+/// The far zone has the coordinate w, with k = 2^(w + `FAR_OFFSET`). The offset puts k = 2⁵³ at
+/// w = 16, so that cells start at multiples of their length.
 pub(crate) const FAR_OFFSET: f64 = 37.0;
 
-/// Where the far zone starts, and the length of its first cells: 1/k falls by 2⁸ in stored size on
-/// each.
+/// The w at which the far zone starts, and the length of its first root cells. On each, the stored
+/// value of 1/k falls by 2⁸, which one polynomial resolves.
 pub(crate) const FAR_START: f64 = 16.0;
 
-/// From this w on, each cell is twice as long as the one before.
+/// From this w on, each root cell is twice as long as the one before. The stored value of 1/k has
+/// fallen below rounding by then, and what still matters varies slowly in w.
 pub(crate) const DOUBLING_START: f64 = 128.0;
 
-/// Every sequence is looked at up to this w, which is past the largest float.
+/// A sampled sequence is built at least up to this w, where k has passed the largest float. Later
+/// root cells are added only if their norm matters.
 pub(crate) const USUAL_END: f64 = 1024.0;
 
 /// The last w, 2⁴⁰. It leaves a float twelve bits for the fraction of an octave.
 pub(crate) const FAR_END: f64 = 1_099_511_627_776.0;
 
-/// A far cell shorter than this share of its w has nodes that floats cannot tell apart.
+/// A far cell is not bisected once its length is this share of its w, since floats could hardly
+/// separate the nodes of its halves.
 const FINEST: f64 = 1024.0 * f64::EPSILON;
 
 /// An index k. Places are ordered as their indices are.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) enum Place {
     Whole(u64),
-    /// By its w. What is stored here is √k xₖ, or the weight itself.
+    /// An index of the far zone, by its coordinate w. The stored value is √k xₖ in ℓ², and xₖ for
+    /// weights.
     Far(f64),
 }
 
@@ -54,7 +59,7 @@ impl Place {
         }
     }
 
-    /// What is stored here, over the term itself.
+    /// The stored value divided by the term: √k in the far zone of ℓ², and otherwise 1.
     pub(crate) fn scale(self, class: SequenceClass) -> Wide {
         match (self, class) {
             (Self::Far(w), SequenceClass::SquareSummable) => {
@@ -74,8 +79,8 @@ pub(crate) struct IndexCell {
 }
 
 impl IndexCell {
-    /// The coarsest cells, in order: 32 terms, then octaves, then the far zone. All others are
-    /// their halves.
+    /// The root cells, in order: the first 32 terms, then octaves, then the far zone. Every other
+    /// cell comes from one of them by bisection.
     pub(crate) fn roots() -> impl Iterator<Item = Self> {
         let first = Self {
             far: false,
@@ -209,7 +214,8 @@ pub(crate) struct Strand {
 }
 
 impl Strand {
-    /// The factor that turns a mean of stored products into a sum of products of terms.
+    /// The factor that turns the mean of products of stored values into Σ xₖyₖ over the strand. In
+    /// the far zone it comes from dk = k ln 2 dw.
     #[inline]
     pub(crate) fn measure(&self) -> f64 {
         if self.cell.far {
@@ -219,7 +225,7 @@ impl Strand {
         }
     }
 
-    /// The norm of stored values of size 1.
+    /// The norm of the strand if all its stored values are 1.
     #[inline]
     pub(crate) fn unit_norm(&self, class: SequenceClass) -> f64 {
         if class == SequenceClass::Bounded {

@@ -1,7 +1,8 @@
-//! Cesàro's means (x₁ + … + xₖ)/k, and their adjoint, the sums of xⱼ/j over j ≥ k.
+//! The Cesàro means (x₁ + … + xₖ)/k, and their adjoint, the sums of xⱼ/j over j ≥ k.
 //!
-//! In the far zone each is a moving average of what is stored, with the weight 2^(−d/2) at a
-//! distance of d octaves, backward for the means and forward for the adjoint.
+//! In the near zone they come from prefix sums over the cells and the indefinite sum of each
+//! polynomial. In the far zone each is an exponential moving average of the stored values, with the
+//! weight 2^(−d/2) at a distance of d octaves: backward for the means, and forward for the adjoint.
 
 use super::Panels;
 use super::build::or_nan;
@@ -12,7 +13,8 @@ use crate::space::precision::{Quality, ROUNDING};
 use std::array::from_fn;
 use std::f64::consts::LN_2;
 
-/// The moving average forgets what lies more than this many octaves away, where its weight is 2⁻⁶⁴.
+/// Within a cell, the moving average is integrated over at most this many octaves. Its weight there
+/// is 2⁻⁶⁴, which is below rounding.
 const WINDOW_OCTAVES: f64 = 128.0;
 
 /// A sum of terms, and the sum of their sizes, which sets its rounding error.
@@ -22,19 +24,21 @@ fn add(a: SumAndSize, b: SumAndSize) -> SumAndSize {
     [a[0] + b[0], a[1] + b[1]]
 }
 
-/// Sums of a sequence from one of its ends to any place.
+/// The sums of a sequence from k = 1 to any place, or from any place to infinity.
 struct PartialSums<'a> {
     x: &'a Panels,
     /// Whether the sums run from the place to infinity.
     forward: bool,
     /// The terms of the near zone: x itself, or xⱼ/j.
     terms: &'a Panels,
+    /// For each near block of the terms, its indefinite sum.
     running: Vec<NodeBlock>,
-    /// For each near cell of the terms, the sum of the cells between it and the end.
+    /// For each near cell, the sum over all cells that come before it in the direction of
+    /// summation.
     near: Vec<SumAndSize>,
-    /// For each far cell of x, the moving average at its edge on the side of the end.
+    /// For each far cell of x, the moving average at the edge where the summation enters it.
     far: Vec<SumAndSize>,
-    /// The same at the last edge.
+    /// The moving average at the end of the last cell, for sums from k = 1.
     outermost: SumAndSize,
 }
 
@@ -200,7 +204,7 @@ impl Panels {
         or_nan(sampler.build(quality))
     }
 
-    /// Cesàro's means, or with `adjoint` their adjoint.
+    /// The Cesàro means, or with `adjoint` their adjoint.
     pub(crate) fn cesaro(&self, adjoint: bool, quality: &mut Quality) -> Self {
         let weighted = adjoint.then(|| self.over_index(quality));
         self.sums(weighted.as_ref().unwrap_or(self), adjoint, quality)
@@ -225,7 +229,7 @@ impl Panels {
         } else {
             Some(Place::Far(USUAL_END))
         };
-        // As an input, x lends the result its cells and its period.
+        // x is an input only so that the result starts from its mesh and has its period.
         let sampler = Sampler {
             class: self.class,
             period: 1,

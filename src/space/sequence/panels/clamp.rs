@@ -1,4 +1,5 @@
-//! Clamping. A cell is halved until one side wins on it, or the other side's lead does not matter.
+//! Clamps panels node by node. A cell on which the sequence crosses its bound is bisected until its
+//! terms are explicit, or the excursion to one side is within the tolerance or is rounding noise.
 
 use super::Panels;
 use super::build::{Uncertainty, build, inherited_noise, or_nan};
@@ -11,15 +12,16 @@ use crate::space::sequence::class::SequenceClass;
 use crate::space::sequence::limits::MOST_INHERITED_NOISE;
 use std::array::from_fn;
 
-/// A constant bound is stored as at most this many times the largest term of a block. It cannot
-/// bind there, and far out it would grow too steeply for differences to judge.
+/// The size of a constant bound is capped at this many times the largest value of the block, where
+/// it is still inactive. In the far zone it is stored times √k, and uncapped it would overflow or
+/// swamp the values in a difference.
 const BOUND_CAP: f64 = 4.0;
 
-/// A sequence and a bound that are the same differ by this many times their noise, of which each
-/// has at least 2ε.
+/// A crossing is attributed to rounding if it is under this many times the noise of the values. The
+/// factor allows for noise in both the sequence and the bound, and for its peaks.
 const NOISE_SAFETY: f64 = 4.0;
 
-/// A constant bound on the terms x, as it is stored.
+/// The stored values of a constant bound on a strand, capped by [`BOUND_CAP`].
 fn level(constant: f64, strand: &Strand, x: &NodeBlock) -> NodeBlock {
     let reach = BOUND_CAP * block::largest(std::slice::from_ref(x));
     if constant.abs()
@@ -58,7 +60,8 @@ impl Panels {
                 ..Uncertainty::default()
             };
             if below > 0.0 && above > 0.0 && !strand.rule.is_plain() {
-                // Where x lies on its bound, the sides are taken by rounding alone.
+                // The smaller of the excursions to the two sides measures the error of the kink. If
+                // it is at the level of noise, x lies on its bound, and bisection would not help.
                 let size = strand.rule.size(x);
                 let lead = below.min(above);
                 let is_under = |noise: f64| lead <= size * NOISE_SAFETY * (ROUNDING + noise);
@@ -81,8 +84,8 @@ impl Panels {
         ))
     }
 
-    /// Each term held above its bound if `side` is 1, and below it if −1. One of `bound` and
-    /// `constant` is 0.
+    /// max(xₖ, bₖ) if `side` is 1, and min(xₖ, bₖ) if it is −1, where b is `bound` plus `constant`.
+    /// One of those two is 0.
     pub(crate) fn clamped(
         &self,
         bound: &Self,

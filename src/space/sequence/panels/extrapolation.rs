@@ -1,7 +1,9 @@
-//! Continues a sequence past the last place at which it is known.
+//! Extrapolates a sequence past the last place at which it is known, by Prony's method.
 //!
-//! Along k = 2ʷ a power of k is an exponential in w, and a logarithm is a factor w. So sums of
-//! their products obey a linear recurrence, whose roots give the exponents (Prony's method).
+//! At k = 2ᵘ a power of k is an exponential in u, and log k is proportional to u. So at evenly
+//! spaced u, a sum of products of powers and logarithms obeys a linear recurrence. Its
+//! characteristic roots give the exponents, and repeated roots give the logarithms. A single
+//! product with any real power of log k is tried too.
 
 use crate::numeric::wide::Wide;
 use crate::numeric::{max_abs, simplest_fraction, unit_scale};
@@ -9,35 +11,38 @@ use crate::space::LeastSquares;
 use crate::space::sequence::limits::LEVEL_RATIO;
 use num_complex::Complex64;
 
-/// The size of the terms that a law gives.
+/// Gives the norm, over the extrapolated range, of a function of u = log₂ k.
 type TailNorm<'a> = &'a dyn Fn(&dyn Fn(f64) -> Wide) -> f64;
 
 /// The most terms in a sum of exponentials. The roots of a longer recurrence are lost in rounding.
 const MOST_MODES: usize = 4;
 
-/// Octaves between samples. Long strides part close exponents, and short ones avoid the terms of
-/// small k.
+/// The spacings of the samples that are tried, in octaves. A long one separates close exponents; a
+/// short one keeps the samples at large k, where faster powers have vanished.
 const STRIDES: [f64; 3] = [1.0, 2.0, 4.0];
 
-/// A second fit ends this many octaves earlier. The gap between the two measures the error.
+/// A second fit ends this many octaves earlier, and the difference of the two estimates the error.
+/// With a longer lag the fits would be more independent, but the second less accurate.
 const LAG: f64 = 3.0;
 
-/// Rounding splits a fourfold root by about 1e-4, so rates nearer than this are one with a
-/// logarithm.
+/// Characteristic roots nearer than this, for each octave of the stride, are treated as one
+/// repeated root. Rounding splits a fourfold root by about ε^(1/4) ≈ 1e-4.
 const SAME_RATE: f64 = 2e-3;
 
-/// The error of a fit is taken to be this many times the gap between the two.
+/// The error of a fit is taken as this many times its difference from the second fit. Their errors
+/// are alike, so the difference alone understates them.
 const GAP_SAFETY: f64 = 4.0;
 
-/// The first guesses at roots are the powers of this, which is neither real nor on the unit
-/// circle.
+/// The Durand–Kerner iteration starts from the powers of this number. It is the customary choice:
+/// not real, so that complex roots are reached, and not on the unit circle.
 const ROOT_SEED: Complex64 = Complex64::new(0.4, 0.9);
 
-/// An exponent from a small ill-conditioned system is out by about this much at the best.
+/// The least error that is assumed in an exponent: rounding, magnified by the ill-conditioning of
+/// Prony's system.
 const EXPONENT_ROUNDING: f64 = 1e3 * f64::EPSILON;
 
-/// A piece of an integral under this share of the sum, with all that follow it, is lost in
-/// rounding.
+/// An integral ends at a piece under this share of the sum, if the pieces are falling. The tenth
+/// leaves room for those after it to stay under one rounding.
 const LAST_PIECE_SHARE: f64 = 0.1 * f64::EPSILON;
 
 /// factor · 2^(rate · (u − top)) · (u/top)^power, where u = log₂ k.
@@ -53,9 +58,9 @@ struct Mode {
 pub(crate) struct Extrapolant {
     top: f64,
     modes: Vec<Mode>,
-    /// The estimated error, in the measure that the fit was asked for.
+    /// The estimated error, in the norm that the fit was given.
     pub(crate) error: f64,
-    /// Whether the last octaves follow a law, steadily, whose measure is infinite.
+    /// Whether both fits agree on a leading mode whose norm is infinite.
     pub(crate) diverges: bool,
 }
 
@@ -71,7 +76,8 @@ fn solve(columns: impl Iterator<Item = Vec<f64>>, target: &[f64]) -> Option<Vec<
 
 /// The roots of zⁿ − c₁zⁿ⁻¹ − … − cₙ, by the method of Durand and Kerner.
 fn roots(c: &[f64]) -> Vec<Complex64> {
-    /// A fourfold root gains a factor of 3/4 in each round.
+    /// Convergence to a fourfold root, the worst case, is linear with the ratio 3/4. This many
+    /// sweeps reduce the error by more than 1/ε.
     const ROOT_SWEEPS: usize = 150;
     let mut roots: Vec<Complex64> = (0..c.len()).map(|i| ROOT_SEED.powi(i as i32)).collect();
     for i in (0..c.len()).cycle().take(ROOT_SWEEPS * c.len()) {
@@ -87,10 +93,11 @@ fn roots(c: &[f64]) -> Vec<Complex64> {
     roots
 }
 
-/// The rates and powers of `count` exponentials through values at `top` and before it.
+/// Prony's method: the pairs (rate, power) of `count` modes, from 2 · `count` values of f that end
+/// at `top`. `None` if the system is singular, or a root is not real and positive.
 fn prony(f: &dyn Fn(f64) -> f64, top: f64, count: usize, stride: f64) -> Option<Vec<(f64, f64)>> {
     let raw: Vec<f64> = (0..2 * count).map(|j| f(top - stride * j as f64)).collect();
-    // Taking out the mean slope leaves roots near 1.
+    // Dividing out the mean exponential rate puts the roots near 1, and balances the system.
     let slope = (raw[0] / raw[2 * count - 1]).abs().log2() / (2 * count - 1) as f64;
     let values: Vec<f64> = raw
         .iter()
@@ -114,7 +121,7 @@ fn prony(f: &dyn Fn(f64) -> f64, top: f64, count: usize, stride: f64) -> Option<
     Some(shapes)
 }
 
-/// The rate and the power of one product through three values.
+/// The rate and the real power of a single mode that interpolates three values of f.
 fn power_of_logarithm(f: &dyn Fn(f64) -> f64, top: f64, stride: f64) -> Option<Vec<(f64, f64)>> {
     let places = [top - stride, top - 2.0 * stride];
     let columns = [
@@ -136,6 +143,7 @@ impl Extrapolant {
             .fold(Wide::ZERO, |sum, term| sum + term)
     }
 
+    /// The least-squares fit to f of modes with these pairs (rate, power).
     fn through(
         f: &dyn Fn(f64) -> f64,
         top: f64,
@@ -174,11 +182,14 @@ impl Extrapolant {
         })
     }
 
-    /// The best continuation of u ↦ f(u) = x(2ᵘ) past `top`, which is at least 40.
+    /// The extrapolant of f(u) = x(2ᵘ) past `top`, which is at least 40, that has the least
+    /// estimated error among all strides and numbers of modes.
     ///
-    /// `measure` gives the size of a function of u beyond `top`.
+    /// `measure` gives the norm of a function of u beyond `top`.
     pub(crate) fn fit(f: &dyn Fn(f64) -> f64, top: f64, measure: TailNorm) -> Self {
-        /// A steady law gives the same exponents at both ends of its range to within this.
+        /// Divergence is declared only if the two fits agree to this in their leading exponents,
+        /// the earlier one predicts f(top) to this, and no convergent fit has been as accurate. It
+        /// is well above the rounding of a good fit, and a chance agreement is unlikely.
         const FIT_AGREEMENT: f64 = 1e-6;
         if [top, top - 1.0].map(f) == [0.0; 2] {
             return Self::default();
@@ -197,7 +208,7 @@ impl Extrapolant {
             let [Some(late), Some(early)] = pair else {
                 continue;
             };
-            // People write simple fractions.
+            // Exponents in formulas are usually simple fractions, so those are tried first.
             let snap = |a: f64, b: f64| {
                 simplest_fraction(a, GAP_SAFETY * (a - b).abs() + EXPONENT_ROUNDING)
                     .map(|(n, d)| n / d)
@@ -226,8 +237,9 @@ impl Extrapolant {
                 };
                 let holds = |u: f64| (second.at(u).float() / f(u) - 1.0).abs() < FIT_AGREEMENT;
                 let is_finite = measure(&|u| first.at(u)).is_finite();
-                // In 1/(k + 10¹⁸), the modes that grow are small corrections, and say nothing of
-                // the end.
+                // Divergence counts only if the leading mode makes up most of f(top). In
+                // 1/(k + 10¹⁸) the growing modes are small corrections, and do not describe the
+                // limit.
                 let leads = first.modes[0].factor / f(top) > 0.5;
                 if !is_finite
                     && leads
@@ -251,10 +263,11 @@ impl Extrapolant {
     }
 }
 
-/// ∫ f(u) du from `top` on, for an f that varies ever more slowly; infinite if that does not
-/// settle.
+/// ∫ f(u) du from `top` to ∞, by Gauss–Lobatto quadrature on pieces that double in length. f must
+/// vary slowly on each piece. The result is ∞ if the pieces do not fall.
 pub(crate) fn integral_beyond(top: f64, f: &dyn Fn(f64) -> f64) -> f64 {
-    /// The pieces double in length. After this many, 1/u² leaves less than rounding.
+    /// The pieces are shorter than 2 to this power. The integral of 1/u² beyond them is below
+    /// rounding.
     const PIECES: i32 = 64;
     let rule = crate::numeric::lobatto::LobattoRule::continuous();
     let mut sum = 0.0;
@@ -269,7 +282,8 @@ pub(crate) fn integral_beyond(top: f64, f: &dyn Fn(f64) -> f64) -> f64 {
             return sum;
         }
     }
-    // What is left falls like a power of u, so that the pieces form a geometric series.
+    // The remainder is assumed to fall like a power of u, so that the pieces form a geometric
+    // series.
     let ratio = pieces[1] / pieces[0];
     if ratio.abs() < LEVEL_RATIO {
         sum + pieces[1] * ratio / (1.0 - ratio)

@@ -1,4 +1,6 @@
-//! Brings panels onto the same cells and period, and joins cells that are no longer needed.
+//! Common refinement and coarsening of dyadic meshes. Operands are put on the union of their
+//! meshes, with the least common multiple of their periods. Two halves are merged when one
+//! polynomial approximates both within the tolerance.
 
 use super::cell::{IndexCell, Place, Strand};
 use super::{LONGEST_PERIOD, Panels};
@@ -11,11 +13,12 @@ use smallvec::SmallVec;
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// Halves are joined when there are this many more cells, and an eighth more, than after the last
-/// time.
+/// Coarsening costs a pass over all cells, so it waits until their number has grown by this many
+/// plus the share below. This part spares small meshes from frequent passes.
 const EXTRA_CELLS: usize = 6;
 
-/// A look is worth its cost once the cells have grown by one in this many.
+/// That share is one in this many. A mesh may thus be an eighth larger than after its last
+/// coarsening.
 const GROWTH_DIVISOR: usize = 8;
 
 /// The coarsest cells that refine both lists, up to the `end` of a root.
@@ -26,8 +29,8 @@ fn union(a: &Arc<[IndexCell]>, b: &Arc<[IndexCell]>, end: Option<Place>) -> Arc<
         }
         _ => cells,
     });
-    // Lists that start together go on together for as long as their lengths agree, and likewise
-    // from a common end.
+    // Dyadic meshes with a common start have the same cells for as long as the lengths agree, and
+    // likewise backward from a common end. Only the middle needs merging.
     let agree = |(a, b): &(&IndexCell, &IndexCell)| a.length == b.length;
     let start = if Arc::ptr_eq(a, b) {
         ours.len()
@@ -81,8 +84,8 @@ pub(super) enum Extent {
     Shortest,
 }
 
-/// The last copies of some panels with a longer period, and on finer cells. A constant of a run is
-/// asked for the same ones at every step.
+/// A cache of the latest copies of some panels with a longer period, and on a finer mesh. A
+/// constant operand of an iteration needs the same copies at every step.
 #[derive(Debug, Default)]
 pub(super) struct Copies {
     widened: Mutex<Option<Arc<Panels>>>,
@@ -95,7 +98,8 @@ impl Clone for Copies {
     }
 }
 
-/// The copy in `slot` if it `serves`, and else a new one, which is kept there. `make` gets the old one.
+/// The copy in `slot` if `serves` accepts it. Otherwise `make` builds a new one, given the old one,
+/// and it is stored there.
 fn kept(
     slot: &Mutex<Option<Arc<Panels>>>,
     serves: impl Fn(&Panels) -> bool,
@@ -107,7 +111,7 @@ fn kept(
         .clone()
 }
 
-/// An operand as it was given, or a copy that suits the others.
+/// An operand as it was given, or a copy of it on the common mesh and period.
 pub(super) enum Aligned<'a> {
     Given(&'a Panels),
     Copy(Arc<Panels>),
@@ -129,7 +133,8 @@ fn same(a: &Arc<[IndexCell]>, b: &Arc<[IndexCell]>) -> bool {
     Arc::ptr_eq(a, b) || a == b
 }
 
-/// The operands on one list of cells, and with one period, which is a multiple of `period`.
+/// The operands on one mesh and with one period, a multiple of `period`. If that would pass
+/// [`LONGEST_PERIOD`], the periodic operands are truncated to explicit terms and the period is 1.
 pub(super) fn align<'a>(
     operands: &[&'a Panels],
     period: usize,
@@ -167,9 +172,10 @@ pub(super) fn align<'a>(
         if x.period != period {
             *x = Aligned::Copy(x.with_period(period));
         }
-        // The union refines every list, so one of the same length and end is the same.
+        // The union refines every mesh, so a mesh with as many cells and the same last cell equals
+        // it.
         if x.cells.len() != cells.len() || x.cells.last() != cells.last() {
-            // A coarser copy has made some of the same halvings already.
+            // If the union also refines the cached copy, starting from that copy saves bisections.
             let is_coarser = |old: &&Panels| {
                 old.end() == end && union(&cells, &old.cells, end).len() == cells.len()
             };
@@ -213,7 +219,7 @@ fn distribute(
 }
 
 impl Panels {
-    /// The first terms one by one. The rest becomes a shortfall.
+    /// The first [`WRITTEN_OUT`] terms, stored explicitly. The norm of the rest is a shortfall.
     pub(super) fn written_out(&self, quality: &mut Quality) -> Self {
         quality.fall_short(self.norm_beyond(WRITTEN_OUT as u64));
         Self::plain(
@@ -282,7 +288,9 @@ impl Panels {
         kept(&self.copies.widened, |copy| copy.period == period, widen)
     }
 
-    /// Joins halves that one polynomial serves, if the cells have grown enough to be worth a look.
+    /// Merges each pair of halves that one polynomial approximates within the tolerance, or with a
+    /// negligible error. It does so only if the mesh has grown enough since it had `coarsened_len`
+    /// cells.
     pub(super) fn coarsened(self, coarsened_len: usize, quality: &mut Quality) -> Self {
         if self.cells.len() <= coarsened_len + coarsened_len / GROWTH_DIVISOR + EXTRA_CELLS {
             return Self {
@@ -294,7 +302,7 @@ impl Panels {
         let class = self.class;
         let relative = quality.allowance(1.0);
         let negligible = NEGLIGIBLE_SHARE * quality.allowance(self.norm());
-        // Each cell is kept with the error that joins have left on it.
+        // Each cell is paired with the error of the merges that made it.
         let mut cells = Vec::<(IndexCell, f64)>::new();
         let mut blocks = Vec::<NodeBlock>::new();
         let mut joined = Vec::with_capacity(p);

@@ -1,8 +1,10 @@
-//! The general form of a sequence: on each cell of k, one polynomial for each residue of a period.
+//! Piecewise polynomial approximation of a sequence on a dyadic mesh of k, with one polynomial on
+//! each cell for each residue of a period.
 //!
-//! Cells are halves of halves of octaves, so a feature at k costs about log k of them, and any two
-//! meshes nest. A polynomial is held by its values at the nodes of a rule with positive weights, so
-//! a norm is a sum of squares, and work term by term is work node by node.
+//! Cells come from octaves by bisection, so a jump at k costs about log₂ k of them, and any two
+//! meshes have a simple common refinement. A polynomial is stored by its values at Gauss–Lobatto
+//! nodes. The weights are positive, so a norm is a sum of squares without cancellation, and a
+//! termwise operation is applied node by node.
 
 mod algebra;
 pub(super) mod build;
@@ -27,7 +29,7 @@ use std::sync::Arc;
 /// cap.
 pub(super) const LONGEST_PERIOD: usize = 1024;
 
-/// Polynomials on cells that run from k = 1 to the end of a root. The terms after them are 0.
+/// Polynomials on cells that run from k = 1 to the end of a root cell. The terms after them are 0.
 #[derive(Clone, Debug)]
 pub(crate) struct Panels {
     class: SequenceClass,
@@ -35,7 +37,7 @@ pub(crate) struct Panels {
     cells: Arc<[IndexCell]>,
     /// Cell by cell, and within a cell by residue.
     blocks: Vec<NodeBlock>,
-    /// The number of cells when halves were last joined.
+    /// The number of cells after the mesh was last built or coarsened.
     coarsened_len: usize,
     copies: Copies,
 }
@@ -112,7 +114,7 @@ impl Panels {
         self.cells.partition_point(|cell| cell.last() < place)
     }
 
-    /// What is stored for a residue at a place, which need not be one of its own.
+    /// The stored value of a residue's polynomial at a place, whose k may be of another residue.
     pub(crate) fn stored(&self, place: Place, residue: usize) -> f64 {
         if matches!(place, Place::Far(w) if w < FAR_START) {
             let near = Place::nearest(place.index().float().min(LAST_WHOLE as f64));
@@ -136,13 +138,12 @@ impl Panels {
         self.stored(place, residue) / place.scale(self.class).float()
     }
 
-    /// The sum of the products of the terms, or with `gaps` of their squared differences, for
-    /// panels on the same cells.
+    /// Σ xₖyₖ, or with `gaps` Σ (xₖ − yₖ)², for panels with the same mesh and period.
     fn quadrature(&self, other: &Self, gaps: bool) -> f64 {
         self.quadrature_over(0..self.blocks.len(), other, gaps)
     }
 
-    /// The same over some of the blocks, in rising order.
+    /// The part of that sum from the given blocks, whose positions must rise.
     #[inline]
     fn quadrature_over(
         &self,
@@ -163,7 +164,7 @@ impl Panels {
                 [&self.blocks[at], &other.blocks[at]],
             )
         };
-        // The far cells come first, since they are the smallest.
+        // The far cells are usually the smallest, so adding them first reduces rounding.
         block::quadrature(blocks.rev().map(term), gaps)
     }
 
@@ -201,7 +202,7 @@ impl Panels {
         self.cells.last().map(|cell| cell.last())
     }
 
-    /// The same with 0 on the cells that are not kept.
+    /// A copy that is 0 on the cells that `keep` rejects.
     pub(crate) fn with_only(&self, keep: impl Fn(IndexCell) -> bool) -> Self {
         let block = |(strand, block): (Strand, &NodeBlock)| {
             if keep(strand.cell) {
@@ -214,7 +215,7 @@ impl Panels {
             .trimmed()
     }
 
-    /// The same without the roots at the end on which it is 0.
+    /// Removes the trailing root cells on which the sequence is 0.
     fn trimmed(mut self) -> Self {
         let used = self
             .blocks
@@ -231,7 +232,7 @@ impl Panels {
         self
     }
 
-    /// The first terms that are stored one by one, rounded down to a power of two.
+    /// The number of leading terms that are stored explicitly, rounded down to a power of two.
     pub(crate) fn plain_terms(&self) -> u64 {
         let plain = self
             .cells

@@ -1,4 +1,4 @@
-//! Shifts, taking every p-th term, and spreading terms out.
+//! Shifts, downsampling and upsampling of panels, by adaptive interpolation of the reindexed terms.
 
 use super::build::{build, or_nan};
 use super::cell::{FAR_OFFSET, IndexCell, Place, Strand};
@@ -20,7 +20,9 @@ pub(crate) struct Reindex {
     pub(crate) spread: u64,
 }
 
-/// A cell that draws on more cells than this is halved unseen.
+/// A cell of the result that overlaps more cells of the operand than this is taken as unresolved,
+/// and bisected, since its nodes could miss their detail. A shifted cell overlaps two or three of
+/// like size.
 const MOST_SOURCES: usize = 3;
 
 impl Reindex {
@@ -53,7 +55,8 @@ impl Reindex {
         }
     }
 
-    /// The same, with a j that has come back into the near zone written as a whole number.
+    /// As [`place`](Self::place), but a j in the near zone is given as a whole number, so that it
+    /// compares correctly with other places.
     fn ordered_place(self, place: Place) -> Place {
         match self.place(place) {
             far @ Place::Far(w) if w < super::cell::FAR_START => {
@@ -68,7 +71,8 @@ impl Panels {
     /// What the result of `map` stores at a place, for a residue of its period.
     fn reindexed_at(&self, map: Reindex, place: Place, residue: usize) -> f64 {
         let class = self.class;
-        // A far place stands for any large k of its residue.
+        // In the far zone only the residues of k and j matter, so k is any index of this residue
+        // that is large enough for j to be positive.
         let k = if let Place::Whole(k) = place {
             k
         } else {
@@ -89,7 +93,7 @@ impl Panels {
         self.stored(source, (j % self.period as u128) as usize) * growth
     }
 
-    /// The noise in the blocks of some cells, at the worst, relative to their size.
+    /// The largest relative noise among the blocks of these cells.
     fn relative_noise(&self, cells: std::ops::Range<usize>) -> f64 {
         let p = self.period;
         let noise = |at: usize| {
@@ -133,7 +137,8 @@ impl Panels {
                 }
             };
             let samples = strand.places().map(sample);
-            // The nodes of a finer source may see what those of the strand miss.
+            // Where the operand's cells may be finer, the interpolant is also checked at their
+            // nodes, to catch features between its own.
             let [from, to] = [strand.cell.before(), strand.cell.last()];
             let finer = |cell: &&IndexCell| {
                 !cell.far

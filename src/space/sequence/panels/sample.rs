@@ -1,4 +1,5 @@
-//! Panels from a rule for single terms.
+//! Adaptive interpolation of a sequence that is given term by term. Each interpolant is also
+//! compared with the sequence at checkpoints, to catch features between its nodes.
 
 use super::Panels;
 use super::build::{Built, Uncertainty, build};
@@ -13,8 +14,10 @@ use crate::space::sequence::class::SequenceClass;
 use crate::space::sequence::limits::NEGLIGIBLE_SHARE;
 use smallvec::SmallVec;
 
-/// Interpolation spreads an error at the nodes by up to this factor, and is itself out by up to
-/// the second times its last coefficients.
+/// A difference at a checkpoint counts only beyond the error that is expected of interpolation.
+/// That is `LEBESGUE`, a bound on the Lebesgue constant of the nodes, times the noise in the
+/// values, plus `ROUGHNESS_SAFETY` times the roughness, which may understate the error at a single
+/// point.
 const LEBESGUE: f64 = 4.0;
 const ROUGHNESS_SAFETY: f64 = 16.0;
 
@@ -34,18 +37,20 @@ pub(crate) struct Sampler<'a> {
     /// The term's own period; the inputs add theirs.
     pub(crate) period: usize,
     pub(crate) inputs: &'a [&'a Panels],
-    /// Whether the term depends on k other than through the inputs. If not, it is read at the nodes
-    /// themselves.
+    /// Whether the term depends on k other than through the inputs. If so, near terms are evaluated
+    /// at whole k and interpolated to the nodes. If not, they are computed from the inputs' values
+    /// at the nodes.
     pub(crate) indexed: bool,
-    /// Places where a feature may hide, in order. The result is held against the term at each.
+    /// Places, in rising order, at which the interpolant is compared with the term.
     pub(crate) checkpoints: &'a [Place],
-    /// The end of the last root. Without one, roots are added for as long as they matter.
+    /// The end of the last root cell. Without one, root cells are added up to the last whose norm
+    /// is not negligible.
     pub(crate) last: Option<Place>,
     pub(crate) term: SampleFn<'a>,
 }
 
-/// The uncertainty about the block that was made from these `samples`, held against the sequence at
-/// `others`.
+/// The uncertainty of the block `values`, made from `samples`: their noise, and the largest
+/// difference from the sequence at `others` that the error of interpolation does not explain.
 pub(super) fn uncertainty_of(
     strand: &Strand,
     values: &NodeBlock,
@@ -58,14 +63,15 @@ pub(super) fn uncertainty_of(
         ..Uncertainty::default()
     };
     if strand.cell.far {
-        // A node is off by the rounding of its w.
+        // The coordinate w of a node is rounded by εw, which changes the value by that times the
+        // mean slope.
         let variation: f64 = values.array_windows().map(|[a, b]| (a - b).abs()).sum();
         uncertainty.noise += f64::EPSILON * strand.cell.end() * variation / strand.cell.length;
     }
     let mut interpolation_error = None;
     for other in others.take_while(|_| !strand.rule.is_plain()) {
         let (place, sample) = other?;
-        // Interpolation spreads the errors of all nodes, and adds its own.
+        // The expected error of the interpolant: amplified noise, plus truncation.
         let interpolation_error = interpolation_error.get_or_insert_with(|| {
             LEBESGUE
                 * (kernel::largest(&noises).max(uncertainty.noise)
@@ -136,7 +142,8 @@ impl Sampler<'_> {
         )
     }
 
-    /// The norm that the root from w to 2w has about, going by its start and its middle.
+    /// An estimate of the norm on the root cell from w to 2w, from the terms at its start and
+    /// middle.
     fn root_norm(&self, w: f64) -> Result<f64> {
         let zeros = vec![0.0; self.inputs.len()];
         let sizes = (0..self.period)
@@ -164,8 +171,8 @@ impl Sampler<'_> {
         )
     }
 
-    /// The panels. What the cap, or the end of the far zone, forces out is a shortfall in
-    /// `quality`.
+    /// Builds the panels. An error that is due to the cap on stored values, or to the end of the
+    /// far zone, is recorded in `quality` as a shortfall.
     pub(crate) fn build(&self, quality: &mut Quality) -> Result<Built> {
         if let Some(last) = self
             .last
@@ -188,7 +195,7 @@ impl Sampler<'_> {
         *quality = before;
         let built = self.build_to(Place::Far(end), quality)?;
         if end == FAR_END {
-            // The roots that would follow are taken to fall as the last ones do.
+            // The norms of the root cells after the last are extrapolated as a geometric series.
             let earlier = self.root_norm(0.25 * end)?;
             let last = self.root_norm(0.5 * end)?;
             quality.fall_short(last / (1.0 - (last / earlier).powi(2)).max(f64::EPSILON).sqrt());

@@ -1,4 +1,5 @@
-//! Sums of the terms, plain and against a wave, and the largest term.
+//! Sums and suprema of panels. Σ xₖ uses Gauss–Lobatto quadrature with an extrapolated tail. Σ xₖ
+//! exp(iωk) uses Filon-type weights, which are exact for the polynomials at any frequency.
 
 use super::Panels;
 use super::cell::{DOUBLING_START, FAR_END, FAR_OFFSET, FAR_START, LAST_WHOLE, Place, Strand};
@@ -15,25 +16,28 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::f64::consts::LN_2;
 
-/// Strands whose sums cancel to this share of their size are taken to have a mean of 0.
+/// A sum over the residues is taken as 0 if it is under this share of the sum of their sizes, which
+/// is a few roundings. Otherwise that rounding, summed over all k, would swamp the result.
 const CANCELLED: f64 = 16.0 * f64::EPSILON;
 
-/// On strands of this many terms, three differences give a sum over a fraction of a step to within
-/// rounding.
+/// The least number of terms in a strand for which [`fraction_before`] is used. From here on the
+/// differences that it omits are below rounding for a smooth strand.
 const LEAST_SMOOTH_COUNT: u64 = 1 << 12;
 
-/// The tables of weights that a thread keeps. A frequency needs about a hundred for each period.
+/// A thread clears its cache of weights when it passes this many tables, which take 2 MB. A
+/// frequency needs about a hundred for each period.
 const KEPT_WAVE_WEIGHTS: usize = 1 << 12;
 
-/// A rise under this share of a value may be rounding.
+/// A relative rise of the weights under this, a few roundings, is not extrapolated.
 const LEAST_RISE: f64 = 8.0 * f64::EPSILON;
 
 thread_local! {
     static WAVE_WEIGHTS: RefCell<HashMap<(Frequency, u64), [NodeBlock; 2]>> = RefCell::default();
 }
 
-/// The weights, real and imaginary, that give Σ P(m) exp(iθm) over `count` numbers from the values
-/// of P.
+/// The weights, real and imaginary, that give Σ P(m) exp(iθm) over 0 ≤ m < `count` from the values
+/// of a polynomial P at the nodes, where θ is `step`. They are built recursively from those of the
+/// two halves.
 fn wave_weights(
     step: Frequency,
     count: u64,
@@ -68,8 +72,8 @@ fn wave_weights(
         .or_insert([weights.map(|w| w.re), weights.map(|w| w.im)])
 }
 
-/// The sum of a smooth strand from the real k = `from` up to its term m, which is less than a step
-/// later, by Newton's series.
+/// The sum of a smooth strand over the fraction of a step from k = `from` to its term m, by
+/// Newton's series for the indefinite sum, up to second differences.
 fn fraction_before(strand: &Strand, block: &NodeBlock, m: u64, from: u64) -> f64 {
     let steps =
         (from as f64 - (strand.first + m * strand.period as u64) as f64) / strand.period as f64;
@@ -82,7 +86,7 @@ fn diverges() -> Error {
 }
 
 impl Panels {
-    /// Σ xₖ exp(iωk), for an ω that does not repeat with the period.
+    /// Σ xₖ exp(iωk), for an ω that is not a multiple of 2π over the period.
     pub(crate) fn wave_sum(&self, frequency: Frequency) -> Complex64 {
         let step = frequency.times(self.period as i64);
         let mut sum = Complex64::ZERO;
@@ -97,8 +101,8 @@ impl Panels {
                 if strand.cell.last() == Place::Whole(LAST_WHOLE)
                     && self.cells.last().is_some_and(|cell| cell.far)
                 {
-                    // From here on the amplitude hardly changes in a turn, and the sum is
-                    // geometric.
+                    // Past 2⁵³ the amplitude is nearly constant over a turn, so the rest is summed
+                    // as a geometric series.
                     let next = strand.first + strand.rule.count * self.period as u64;
                     sum += block[NODES - 1] * frequency.phase(next) / (1.0 - step.phase(1));
                 }
@@ -107,11 +111,12 @@ impl Panels {
         sum
     }
 
-    /// The sum up to k = 2⁵³, and a bound on what rounding hides.
+    /// The sum up to k = 2⁵³, and an estimate of its rounding error.
     ///
-    /// Where strands cancel, as those of (−1)ᵏ/√k do, their long sums hold more rounding than
-    /// value. Moved onto the same places, they cancel exactly, and what remains are the fractions
-    /// of a step at each end.
+    /// Where the residues cancel, as in (−1)ᵏ/√k, the rounding of their long sums exceeds their
+    /// total. So each sum is corrected by fractions of a step to run between the ends of the cell.
+    /// If the corrected sums cancel to rounding, their total is taken as 0 and only the corrections
+    /// are kept.
     fn near_sum(&self) -> (f64, f64) {
         let p = self.period;
         let mut sum = 0.0;
@@ -169,7 +174,8 @@ impl Panels {
                 0.0
             }
         };
-        // Beyond the short cells, the values are too uneven for a sum, and are continued instead.
+        // Quadrature is used only before `DOUBLING_START`. On the longer cells after it, the factor
+        // √k varies too much for a polynomial, so that part is extrapolated.
         let short = |cell: &super::cell::IndexCell| cell.far && cell.start < DOUBLING_START;
         for (cell, blocks) in self
             .cells
@@ -189,7 +195,8 @@ impl Panels {
             mean_of(&mut (0..p).map(|r| self.stored(place, r))) * place.scale(self.class).float()
         };
         let top = DOUBLING_START + FAR_OFFSET;
-        // The ends of the short cells are nodes, at which even a steep fall is exact.
+        // The decay is tested at the ends of the last three short root cells. They are nodes, so
+        // their values keep their relative accuracy even where the terms fall steeply.
         let ends: Vec<f64> = (0..3)
             .map(|i| density(top - FAR_START * f64::from(i)).abs())
             .collect();
@@ -223,7 +230,8 @@ impl Panels {
                 }
             }
         }
-        // Weights that still rise at the end are followed to their limit by Aitken's rule.
+        // Weights that still rise at the end of the far zone are extrapolated to their limit by
+        // Aitken's Δ² process.
         let mut uncertainty = 0.0_f64;
         for r in 0..self.period {
             let [a, b, c] =
@@ -242,7 +250,8 @@ impl Panels {
 
 /// The largest size at the places of a strand between two of them, by ternary search.
 fn peak(strand: &Strand, [mut low, mut high]: [Place; 2], size: impl Fn(Place) -> f64) -> f64 {
-    /// Each round keeps two thirds, and this many narrow any cell to one term.
+    /// Each round keeps two thirds of the range, and (3/2)⁹⁶ > 2⁵³, so this many narrow any cell to
+    /// one term.
     const SEARCH_ROUNDS: usize = 96;
     let mut largest = 0.0_f64;
     for _ in 0..SEARCH_ROUNDS {

@@ -1,4 +1,5 @@
-//! Sums, inner products, shifts and products of heads and tails.
+//! Arithmetic on heads and series: linear combinations, inner products by Hurwitz zeta sums, shifts
+//! by binomial re-expansion, and termwise products by Cauchy products.
 
 use super::ORDER;
 use super::tables::{self, Binomials, SHIFT_ORDER};
@@ -13,12 +14,14 @@ use crate::space::sequence::class::SequenceClass;
 use smallvec::SmallVec;
 use std::array::from_fn;
 
-/// The binomial series of a shift converges quickly from this many times its length on, and then
-/// its rest is at most the second number times its first term.
+/// A shift by s expands (k − s)⁻ᵖ in powers of s/k. The head is made at least `BEYOND_SHIFT` times
+/// |s| long, so that |s/k| ≤ 1/4 in the tail. The truncation error is then taken as
+/// `REST_OF_SERIES` times the bound on the few dropped powers that are computed.
 const BEYOND_SHIFT: usize = 4;
 const REST_OF_SERIES: f64 = 1.5;
 
-/// The powers that an operation produced and its tail has no room for.
+/// The powers beyond the first `ORDER` of a family that an operation produced. They measure its
+/// truncation error.
 #[derive(Default)]
 struct DroppedPowers {
     /// A base, and the sizes of the coefficients from k⁻⁽ᵇᵃˢᵉ⁺ᴼᴿᴰᴱᴿ⁾ on.
@@ -26,7 +29,8 @@ struct DroppedPowers {
 }
 
 impl DroppedPowers {
-    /// Adds a series to `tail`, and keeps account of the powers that do not fit.
+    /// Adds the first `ORDER` coefficients of a series to `tail`, and records the sizes of the
+    /// others.
     #[inline]
     fn store(&mut self, tail: &mut Tail, alternating: bool, base: f64, series: &[f64; 2 * ORDER]) {
         let c = tail.coefficients(alternating, base);
@@ -35,7 +39,7 @@ impl DroppedPowers {
             .push((base, from_fn(|j| series[ORDER + j].abs())));
     }
 
-    /// A bound on the norm over k > n.
+    /// A bound on the norm of the dropped powers over k > n.
     #[inline]
     fn beyond(&self, n: usize) -> f64 {
         let k = n as f64;
@@ -50,6 +54,7 @@ impl DroppedPowers {
     }
 }
 
+/// The coefficients of a shifted family, times `sign`, in powers of the new index.
 #[inline(always)]
 fn reexpand(family: &Family, sign: f64, binomials: &Binomials) -> [f64; 2 * ORDER] {
     let mut series = [0.0; SHIFT_ORDER];
@@ -59,12 +64,13 @@ fn reexpand(family: &Family, sign: f64, binomials: &Binomials) -> [f64; 2 * ORDE
     from_fn(|i| series.get(i).copied().unwrap_or(0.0))
 }
 
-/// The product of two series, moved up by `carry` powers.
+/// The Cauchy product of two families, with every power raised by `carry`.
 #[inline(always)]
 fn convolve(a: &Family, b: &Family, carry: usize) -> [f64; 2 * ORDER] {
     let mut series = [0.0; 2 * ORDER];
     for (i, a) in a.used().iter().enumerate() {
-        // Powers past the end are counted as the last, which makes them larger.
+        // A row that would start past `ORDER` starts there. That lowers the exponents of dropped
+        // powers, and so only enlarges their bound.
         for (sum, b) in series[(i + carry).min(ORDER)..].iter_mut().zip(&b.c) {
             *sum += a * b;
         }
@@ -143,7 +149,8 @@ impl Terms {
         }
     }
 
-    /// The distance, unless the series of the difference cancels or its square is out of range.
+    /// The distance. `None` if the powers of the difference cancel too far for an accurate norm, or
+    /// if its square would overflow or underflow.
     pub(crate) fn distance(&self, other: &Self) -> Option<f64> {
         let (short, long) = if self.len() <= other.len() {
             (self, other)
@@ -178,12 +185,12 @@ impl Terms {
         let mut scaled = self.clone();
         scaled.head.iter_mut().for_each(|v| *v *= scale);
         scaled.tail.scale(scale);
-        // Families that cancel can leave a rounding error of either sign.
+        // If families cancel, rounding can make the computed square negative.
         scaled.inner(&scaled).abs().sqrt() / scale
     }
 
-    /// self ← x moved `by` places to the right, or to the left if `by` is negative. False if no
-    /// series serves.
+    /// self ← x moved `by` places to the right, or to the left if `by` is negative. False if the
+    /// result needs too long a head or is not stable as a series; self must then be overwritten.
     #[must_use]
     pub(crate) fn set_shifted(&mut self, x: &Self, by: i64) -> bool {
         let mut spill = DroppedPowers::default();
@@ -217,7 +224,8 @@ impl Terms {
             x.write(left, rest);
         };
         let dropped = |n: usize, tail: &Tail| {
-            // Stored terms of x that the shift moves past the end of the head.
+            // Explicit terms of x that the shift moves past the new head are replaced by the
+            // series. Their differences from it count as error.
             let from = n.saturating_sub(right).saturating_add(left);
             let moved = x
                 .head
@@ -230,7 +238,8 @@ impl Terms {
                 .sum::<f64>()
                 + REST_OF_SERIES * spill.beyond(n)
         };
-        // Stored terms may move out further; the series may not ask for more.
+        // The head may double to keep explicit terms that moved right. It may not pass `longest`
+        // merely to reduce the truncation error of the series.
         let fits = self.fill_head(
             [x.len().max(reach.next_power_of_two()), 2 * longest],
             write,
@@ -241,7 +250,7 @@ impl Terms {
     }
 
     /// self ← a · b, term by term, for b in ℓ² and a bounded; `quality` is that of the exact
-    /// product. False if no series serves.
+    /// product. False if the result needs too long a head or is not stable as a series.
     #[must_use]
     pub(crate) fn set_product(&mut self, a: &Self, b: &Self, quality: Quality) -> bool {
         let mut spill = DroppedPowers::default();
@@ -275,8 +284,8 @@ impl Terms {
 
     /// The sum of the terms, or an error if it diverges.
     pub(crate) fn sum(&self) -> Result<f64> {
-        /// Slow powers that cancel in exact arithmetic leave a coefficient of up to this share of
-        /// the norm.
+        /// A power k⁻ᵖ with p ≤ 1 makes the sum diverge, unless its coefficient is under this share
+        /// of the norm. That is about 45ε, which rounding can leave of powers that cancel exactly.
         const LEFT_BY_ROUNDING: f64 = 1e-14;
         let mut sum = self.head.iter().rev().sum::<f64>();
         for family in &self.tail.families {

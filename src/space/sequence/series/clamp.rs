@@ -1,5 +1,8 @@
-//! Clamping. Far out, the leading coefficients settle which side wins; the head grows to the last
-//! crossing that matters at the tolerance.
+//! Clamps a series against a bound, by comparing their asymptotic expansions.
+//!
+//! For large k of one parity, the leading powers of the difference fix its sign, so the tail of the
+//! result is that of the sequence or that of the bound. The head is clamped term by term, and
+//! doubled until the crossings after it are within the tolerance.
 
 use super::tail::{Tail, inverse_power};
 use super::terms::{Buffer, LONGEST_GROWN, Terms};
@@ -13,8 +16,8 @@ pub(crate) struct ClampBound<'a> {
     pub(crate) side: f64,
 }
 
-/// By how much a sequence is on the allowed side of its bound at the even or the odd k, as
-/// exponents in rising order with their coefficients.
+/// The expansion of side · (xₖ − boundₖ) at the even or the odd k, which is positive where the
+/// bound is met: pairs (p, c) for c k⁻ᵖ, by rising p.
 struct Margin(Vec<(f64, f64)>);
 
 impl Margin {
@@ -36,17 +39,19 @@ impl Margin {
         Self(powers)
     }
 
-    /// Whether the sequence wins beyond n, and a bound on the norm of the error in saying so.
+    /// Whether the tail of the sequence, and not that of the bound, is the better result for k > n;
+    /// and a bound on the norm of the error of that choice.
     fn dominant_side(&self, n: f64) -> (bool, f64) {
-        // For each side, what it covers and its error. Powers of the winning sign cover later ones of the
-        // other sign, since they fall more slowly.
+        // For each sign that the margin may be assumed to have, `cover` sums the powers so far at
+        // k = n. A power of that sign outweighs a later one of equal size at all k > n, since it
+        // falls more slowly. What is not outweighed is added to `error`.
         let mut sides = [(0.0, 0.0); 2];
         for &(p, c) in &self.0 {
             let term = c * inverse_power(n, p);
             for ((cover, error), sign) in sides.iter_mut().zip([1.0, -1.0]) {
                 *cover += sign * term;
                 if *cover < 0.0 {
-                    // Beyond n, the norm of k⁻ᵖ is at most its value at n times this root.
+                    // The norm of k⁻ᵖ over k > n is at most n⁻ᵖ √(n/(2p − 1)).
                     *error -= *cover * (n / (2.0 * p - 1.0).max(0.0)).sqrt();
                     *cover = 0.0;
                 }
@@ -58,8 +63,8 @@ impl Margin {
 }
 
 impl Terms {
-    /// Moves each term that is on the wrong side of `limit` onto it. If a crossing that matters is
-    /// too late for a head, this changes nothing and returns false.
+    /// Replaces each term that violates `limit` by the bound. If the tolerance would need a head
+    /// longer than [`LONGEST_GROWN`], this changes nothing and returns false.
     #[must_use]
     pub(crate) fn clamp_side(&mut self, limit: &ClampBound) -> bool {
         let x = self.clone();

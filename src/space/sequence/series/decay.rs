@@ -1,36 +1,45 @@
-//! Finds the exponents with which a closure decays.
+//! Estimates the leading exponents of a closure, by log–log slopes and Richardson elimination.
 //!
-//! Along k = 2ᵐ a power of k is a geometric sequence, so its exponent is a slope, and a whole
-//! family of powers is removed by a few differences. What remains shows the next exponent.
+//! At k = 2ᵐ the power k⁻ᵖ is geometric in m, so p is the slope of −log₂|xₖ|, and the difference
+//! x(2k) − 2⁻ᵖx(k) removes that power. Once the first powers of a family are removed, the slope of
+//! the remainder is the leading exponent of the next family.
 
 use crate::numeric::simplest_fraction;
 
-/// The most families that are looked for in one closure.
+/// The most families that are looked for in one closure. Each elimination uses up `REMOVED_POWERS`
+/// of the 49 samples and magnifies rounding, so little is left after this many.
 const MOST_EXPONENTS: usize = 5;
 
-/// Octaves over which a slope is taken.
+/// The octaves over which a slope is taken. More would reduce its rounding error, but need a longer
+/// range on which one power dominates.
 const SLOPE_OCTAVES: usize = 4;
 
-/// The powers of a family that are removed to see the next one, from this octave on. More would
-/// magnify rounding.
+/// The number of powers of a family that are eliminated; more would magnify rounding. Samples start
+/// at k = 2^`FIRST_OCTAVE`, since an asymptotic expansion says little about the first terms.
 const REMOVED_POWERS: i32 = 6;
 const FIRST_OCTAVE: i32 = 4;
 
-/// A slope is steady if it is known to this. A later look may move it by up to the second number.
+/// A slope is accepted if its uncertainty is under the first number, so that one power dominates
+/// there. A refined slope replaces it only if they differ by less than the second; otherwise it is
+/// taken to belong to another power.
 const MOST_SLOPE_UNCERTAINTY: f64 = 1e-3;
 const MOST_CORRECTION: f64 = 1e-2;
 
-/// An exponent may be out by this many times its uncertainty, and by its own rounding.
+/// An exponent is rounded to a simple fraction within `SLOPE_SAFETY` times its uncertainty, which
+/// is only an estimate, plus `SLOPE_ROUNDING`, a few roundings of a number near 1.
 const SLOPE_SAFETY: f64 = 8.0;
 const SLOPE_ROUNDING: f64 = 1e-15;
 
-/// A term under this is near underflow, and has lost digits.
+/// Terms under this are ignored, since their differences would be subnormal and lose digits.
 const NEAR_UNDERFLOW: f64 = 1e-300;
 
-/// Exponents that differ by a whole number, to within this, are of one family.
+/// The search ends at an exponent that differs from a known one by a whole number, to within this:
+/// it is a later power of a known family. The value lies well between rounding and the uncertainty
+/// that a slope may have.
 const SAME_FAMILY: f64 = 1e-6;
 
-/// The rounds of sharpening for each other family.
+/// Each exponent is refined this many times for each other family, since an error in one limits the
+/// accuracy of the others.
 const REFINEMENTS: usize = 4;
 
 /// Samples along k = 2ᵐ, each with the size of its rounding error.
@@ -45,7 +54,8 @@ struct Slope {
 }
 
 impl Octaves {
-    /// Removes the powers `exponent`, `exponent + 1`, …
+    /// Eliminates the powers k⁻ᵖ for p = `exponent`, `exponent + 1`, …, and propagates the rounding
+    /// errors.
     fn without(mut self, exponent: f64) -> Self {
         for j in 0..REMOVED_POWERS {
             let ratio = (-exponent - f64::from(j)).exp2();
@@ -58,7 +68,8 @@ impl Octaves {
         self
     }
 
-    /// The steadiest slope of the samples.
+    /// The slope of least uncertainty, which is its difference from the slope over the preceding
+    /// octaves plus the relative rounding error of the last sample.
     fn slope(&self) -> Option<Slope> {
         let slopes = self.0.windows(2 * SLOPE_OCTAVES + 1).filter_map(|w| {
             let near = w[0];
@@ -77,7 +88,8 @@ impl Octaves {
 }
 
 impl Slope {
-    /// The simplest fraction or decimal within the uncertainty, which is what people write.
+    /// The simplest fraction or decimal within the uncertainty, since exponents in formulas are
+    /// usually such numbers.
     fn simplest(self) -> f64 {
         simplest_fraction(
             self.exponent,
@@ -119,7 +131,7 @@ pub(crate) fn candidates(f: &dyn Fn(f64) -> f64, odd: bool) -> Vec<Vec<f64>> {
             break;
         }
         known.push(next.simplest());
-        // Each exponent is seen more sharply once the others are out of the way.
+        // Estimate each exponent again with all the other families eliminated.
         for i in (0..known.len())
             .cycle()
             .take(REFINEMENTS * known.len() * (known.len() - 1))

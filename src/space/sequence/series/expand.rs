@@ -1,4 +1,4 @@
-//! A head and a series as panels.
+//! Converts a head and a series to panels, by adaptive interpolation of the series.
 
 use super::terms::{Buffer, Terms};
 use crate::numeric::lobatto::NODES;
@@ -10,8 +10,8 @@ use crate::space::sequence::panels::sample::{Sampler, TermSample};
 use crate::space::sequence::spectrum::Spectrum;
 
 impl Terms {
-    /// The same sequence in the general form. Its series is summed term by term, which loses far
-    /// less to cancellation than its norm does.
+    /// The same sequence in the general form. The series is evaluated at each node, where
+    /// cancellation among its powers costs half as many digits as in its squared norm.
     pub(crate) fn expand(&self, class: SequenceClass) -> Spectrum {
         let n = self.len().max(NODES);
         let mut quality = self.quality;

@@ -1,4 +1,8 @@
-//! Turns a closure into a head and a tail: fit, then confirm where nothing was fitted.
+//! Fits a head and a series to a closure, by weighted least squares at Chebyshev points in 1/k.
+//!
+//! A fit is accepted only if it also agrees with the probes and the scanned terms, which it was not
+//! fitted to. Otherwise the head is lengthened. Throughout, `slack` is the error allowed in the
+//! norm.
 
 use super::ORDER;
 use super::decay;
@@ -12,28 +16,35 @@ use crate::space::LeastSquares;
 use crate::space::precision::Quality;
 use crate::space::sequence::class::SequenceClass;
 
-/// The most powers fitted in one family. The rest is room for shifts and products.
+/// The most powers fitted in one family. The other coefficients, up to `ORDER`, are left for the
+/// higher powers that shifts and products create.
 const MOST_POWERS: usize = 11;
 
-/// The Chebyshev points in 1/k at which a tail is fitted. The nearer half give its size.
+/// The number of Chebyshev points in 1/k at which a tail is fitted, several for each power of a
+/// family. The half with the smaller k set the scale of the leading power.
 const FIT_NODES: i32 = 40;
 
-/// A fit aims this many times under its slack, since it is confirmed between its nodes.
+/// At its nodes a fit must be within the slack divided by this. The error is larger between the
+/// nodes, and adds up over the octaves.
 const FIT_MARGIN: f64 = 8.0;
 
-/// The least exponent of a family in ℓ². One that was measured nearer to 1/2 may be 1/2.
+/// A fitted exponent must exceed this for its family to lie in ℓ². The margin over 1/2 keeps an
+/// inexact estimate of 1/2 from being accepted.
 const LEAST_EXPONENT: f64 = 0.5 + 1e-9;
 
-/// A fit through noise is tried only once a head of this length has failed without it.
+/// The looser model of rounding is tried only for heads of at least this length, so that a closure
+/// which fits the tight model after a short head gets the more accurate series.
 const LOOSE_FROM: usize = 256;
 
-/// The factor by which a series carries on the noise of the terms that it passes through.
+/// Noise in the terms near the end of the head perturbs the fitted series over several octaves. The
+/// error bound counts the norm of that noise on one octave this many times.
 const CARRIED_NOISE: f64 = 8.0;
 
 /// A bound on the norm of the terms after the n-th.
 pub(crate) type TailBound<'a> = Option<&'a dyn Fn(usize) -> f64>;
 
-/// Fits the even or odd terms beyond n with as few powers as will do, from these leading exponents.
+/// Fits the even or odd terms beyond n from these leading exponents. Powers are added, slowest
+/// first, until the residual at every node is within its rounding error and its share of `slack`.
 fn fit_parity(
     f: &ProbedTerms,
     exponents: &[f64],
@@ -60,7 +71,7 @@ fn fit_parity(
     let values: Vec<f64> = nodes.iter().map(|&k| f.raw(k)).collect();
     let power = |k: f64, p: f64| (k / n as f64).powf(-p);
     let leading = exponents.iter().copied().fold(f64::INFINITY, f64::min);
-    // Each node counts by the inverse of its rounding error.
+    // Each node is weighted by the inverse of its rounding error.
     let size = max_abs(
         nodes
             .iter()
@@ -110,7 +121,8 @@ fn fit_parity(
     None
 }
 
-/// The first tail, from the guesses at exponents, that fits both the even and the odd terms.
+/// A tail that is within `slack` of the probes beyond n. The even terms are fitted first; the odd
+/// ones get their own fit only if neither that tail nor its alternating form agrees with them.
 fn fit_tail(
     f: &ProbedTerms,
     guesses: &[Vec<f64>],
@@ -167,7 +179,8 @@ pub(crate) fn series(f: &mut ProbedTerms, limit: usize, quality: Quality) -> Res
         deadline::check()?;
         f.read_to(n)?;
         let slack = quality.allowance(f.size());
-        // A closure such as ln(1 + 1/k) has rounding errors that do not fall with its terms.
+        // A closure such as ln(1 + 1/k) has an absolute rounding error, which does not fall with
+        // its terms. The second model allows for that.
         let roundings = [
             Rounding::TIGHT,
             Rounding::loose(if noisy { f.largest() } else { 0.0 }),
@@ -192,14 +205,15 @@ pub(crate) fn series(f: &mut ProbedTerms, limit: usize, quality: Quality) -> Res
             }
             terms.head = f.first(n).into();
             terms.tail = tail;
-            // A rest that was dropped before it died away is known only from probes.
+            // The error is only an estimate if a nonzero tail of unknown decay was dropped on the
+            // evidence of probes, or if a series was fitted to noisy terms.
             terms.quality.estimated |= if terms.tail.is_zero() {
                 guesses.is_empty() && f.has_far_terms()
             } else {
                 noisy
             };
-            // The series passes through the noise of the terms near n, and carries it on for some
-            // octaves.
+            // The error has three parts: the misfits that the tests above allow, the noise that the
+            // series was fitted to, and the rounding of the closure.
             terms.quality.error += 3.0 * slack
                 + CARRIED_NOISE * (f.noise)(2.0 * n as f64) * (n as f64).sqrt()
                 + rounding.of(f.size()) * if loose == 1 { (n as f64).sqrt() } else { 1.0 };
@@ -210,8 +224,8 @@ pub(crate) fn series(f: &mut ProbedTerms, limit: usize, quality: Quality) -> Res
     Ok(None)
 }
 
-/// The shortest head that is within the tolerance by itself, or else the longest, with its
-/// shortfall.
+/// Truncates `f` to the shortest head whose remainder is within the tolerance, or else to the
+/// longest that the cap allows, with the remainder as a shortfall.
 pub(crate) fn head_alone(
     f: &mut ProbedTerms,
     tail_bound: TailBound,

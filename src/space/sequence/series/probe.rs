@@ -1,4 +1,7 @@
-//! Looks at a closure: at every early term, and at a few in each octave after them.
+//! Stratified sampling of a closure: every early term, and a few random probes in each octave.
+//!
+//! The samples estimate the norm of the tail, its distance from a fitted series, and whether the
+//! closure has more than the usual rounding error.
 
 use super::tail::Tail;
 use crate::error::{Error, Result};
@@ -7,27 +10,31 @@ use crate::numeric::{kernel, max_abs};
 use crate::space::sequence::class::SequenceClass;
 use crate::space::sequence::limits::CLOSURE_ROUNDING;
 
-/// Probes reach to 2⁵³, the end of the whole numbers that floats hold.
+/// The last octave that is probed. It ends at 2⁵³, up to which floats hold every whole number.
 pub(crate) const LAST_OCTAVE: i32 = 52;
 
-/// Probes in one octave, half of them at even k.
+/// Probes in one octave, half of them at even k. More would find narrower features, but every trial
+/// fit is evaluated at all of them.
 const PROBES: usize = 16;
 
-/// The error of a closure that cancels: relative to its value, and to the numbers that it cancels
-/// among.
+/// The absolute error of a closure that subtracts nearly equal numbers, relative to their size: a
+/// few roundings of them.
 const CANCELLATION_ERROR: f64 = 4.0 * f64::EPSILON;
 
-/// Noise is sought from each of these k on, where a difference of this order leaves nothing of a
-/// power, in this many terms.
+/// Noise is measured by differences of order `NOISE_DIFFERENCES`, among `NOISE_TERMS` terms of one
+/// parity from each of these k. The k are large enough for that order to reduce a power of k to
+/// less than rounding, and are spread over two decades.
 const NOISE_PLACES: [f64; 3] = [600.0, 5000.0, 70_000.0];
 const NOISE_DIFFERENCES: usize = 12;
 const NOISE_TERMS: i32 = 32;
 
-/// The octaves over which a trend is taken, which evens out waves in log k.
+/// Decay is measured by comparing the norms of two ranges of this many octaves. A long range
+/// averages out oscillations in log k and the scatter of the probes.
 const TREND_OCTAVES: usize = 12;
 
-/// A trend counts as falling by at least this share in squares, and what is only probed as this
-/// many times its size.
+/// The norm past the last probe is a geometric sum with the divisor 1 − trend², which is kept above
+/// `LEAST_TREND_FALL` so that the estimate is finite. A norm that is known only from probes is
+/// multiplied by `PROBE_SAFETY`, to allow for their sampling error.
 const LEAST_TREND_FALL: f64 = 1e-4;
 const PROBE_SAFETY: f64 = 1.25;
 
@@ -39,12 +46,13 @@ pub(crate) struct Rounding {
 }
 
 impl Rounding {
+    /// The model for a closure of a few operations without cancellation.
     pub(crate) const TIGHT: Self = Self {
         relative: 6.0 * f64::EPSILON,
         absolute: 0.0,
     };
 
-    /// For closures that cancel among numbers of the size `largest`.
+    /// The model for closures that subtract nearly equal numbers of the size `largest`.
     pub(crate) fn loose(largest: f64) -> Self {
         Self {
             relative: CLOSURE_ROUNDING,
@@ -56,6 +64,7 @@ impl Rounding {
         (self.relative * value.abs() + self.absolute).max(f64::MIN_POSITIVE)
     }
 
+    /// By how much |value − model| exceeds the rounding error and `noise`.
     fn excess(self, value: f64, noise: f64, model: f64) -> f64 {
         let gap = (value - model).abs();
         if gap.is_nan() {
@@ -124,8 +133,8 @@ impl<'a> ProbedTerms<'a> {
         Ok(())
     }
 
-    /// Whether the closure loses digits to cancellation. A twelfth difference of neighbouring terms
-    /// leaves nothing of a smooth sequence, so what it does leave is noise.
+    /// Whether the closure loses digits to cancellation. Differences of high order remove a smooth
+    /// sequence, so it does if they exceed the rounding error of the tight model.
     pub(crate) fn is_noisy(&self) -> bool {
         NOISE_PLACES.into_iter().any(|first: f64| {
             let mut values: Vec<f64> = (0..NOISE_TERMS)
@@ -163,7 +172,7 @@ impl<'a> ProbedTerms<'a> {
         }
     }
 
-    /// The error of a single term near k that adds up to about 1 over its octave.
+    /// The size of terms near k for which their octave has a norm of about 1.
     pub(crate) fn share(&self, k: f64) -> f64 {
         if self.class == SequenceClass::Bounded {
             1.0
@@ -172,7 +181,7 @@ impl<'a> ProbedTerms<'a> {
         }
     }
 
-    /// The size of `measure` over each of the octaves from m on.
+    /// The estimated norm of `measure(k, term)` on each octave, starting with the octave `from`.
     fn octave_sizes(&self, from: usize, measure: impl Fn(u64, f64) -> f64) -> Vec<f64> {
         let size = |(m, probes): (usize, &[(u64, f64); PROBES])| {
             let values = probes.map(|(k, value)| measure(k, value));
@@ -186,8 +195,8 @@ impl<'a> ProbedTerms<'a> {
             .collect()
     }
 
-    /// The estimated size of the gap between the closure and `tail` beyond n, at the odd or the
-    /// even k.
+    /// The norm of the difference between the closure and `tail` beyond n, at the odd or the even
+    /// k, estimated from the probes. Differences within the rounding error do not count.
     pub(crate) fn misfit(&self, tail: &Tail, n: usize, rounding: Rounding, odd: bool) -> f64 {
         let gap = |k: u64, value: f64| {
             if odd == (k % 2 == 1) {
@@ -200,8 +209,8 @@ impl<'a> ProbedTerms<'a> {
             .total(self.octave_sizes(n.ilog2() as usize, gap).into_iter())
     }
 
-    /// The index at which, counting from the far end, the early terms beyond n stop agreeing with
-    /// `tail`.
+    /// The largest k > n such that the scanned terms from k on differ from `tail`, beyond their
+    /// rounding, by more than √2 `slack` in norm. The head must reach that far.
     pub(crate) fn last_disagreement(
         &self,
         tail: &Tail,
@@ -230,8 +239,8 @@ impl<'a> ProbedTerms<'a> {
             .map(|i| n + i + 1)
     }
 
-    /// The factor by which the size of an octave changes over the last twelve of them, and the last
-    /// size.
+    /// The norm of the last `TREND_OCTAVES` octaves divided by that of as many before them, and the
+    /// former norm itself.
     fn trend(&self) -> (f64, f64) {
         let sizes = self.octave_sizes(LAST_OCTAVE as usize + 1 - 2 * TREND_OCTAVES, |_, value| {
             value
@@ -241,12 +250,13 @@ impl<'a> ProbedTerms<'a> {
         (if later == 0.0 { 0.0 } else { later / earlier }, later)
     }
 
-    /// Whether any term of the last octaves is other than 0.
+    /// Whether any probe in the last `TREND_OCTAVES` octaves is nonzero.
     pub(crate) fn has_far_terms(&self) -> bool {
         self.trend().1 > 0.0
     }
 
-    /// An estimate, on the high side, of the size of the terms beyond n.
+    /// A cautious estimate of the norm beyond n, from the scanned terms, the probes after them, and
+    /// a geometric extrapolation past the last probe.
     pub(crate) fn estimate_rest(&self, n: usize) -> f64 {
         let (trend, last) = self.trend();
         let beyond = if self.class == SequenceClass::Bounded {
@@ -265,9 +275,11 @@ impl<'a> ProbedTerms<'a> {
         )
     }
 
-    /// Whether the last octaves fail to fall off as the class demands.
+    /// Whether the trend puts the sequence outside its class: the norms of its octaves do not fall
+    /// in ℓ², or they grow for weights.
     pub(crate) fn keeps_growing(&self) -> bool {
-        /// Probes measure the size of twelve octaves to a few per cent.
+        /// The least trend that counts, in ℓ² and for weights. Probes measure it only to a few per
+        /// cent, so bounded weights, whose trend may be 1, need a clear margin.
         const LEAST_GROWTH: [f64; 2] = [0.995, 1.2];
         self.trend().0 >= LEAST_GROWTH[usize::from(self.class == SequenceClass::Bounded)]
     }

@@ -1,4 +1,5 @@
-//! Tables that all sequences share.
+//! Caches of the Hurwitz zeta sums, powers and binomial coefficients that arithmetic on series
+//! needs.
 
 use super::ORDER;
 use crate::numeric::zeta::power_sum;
@@ -6,18 +7,19 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-/// All that the inner product of two families needs.
+/// The sums that give the inner product of two families whose bases add up to s. Here z is −1 if
+/// just one of them alternates, and otherwise 1.
 pub(crate) struct Zeta {
     /// Σ zᵏ k⁻⁽ˢ⁺ʲ⁾ over k > n, for j = 0, 1, …
     pub(crate) sums: [f64; 2 * ORDER - 1],
-    /// The roots of the sums of even j: for z = 1, the norms of the powers k⁻⁽ˢ/²⁺ʲ⁾.
+    /// The square roots of the sums with even j: for z = 1, the norms of the powers k⁻⁽ˢ/²⁺ʲ⁾.
     pub(crate) norms: [f64; ORDER],
 }
 
-/// The tables for whole exponents, by sign pattern and log₂ n.
+/// The tables for s = 2, which arises from whole exponents, by sign pattern and log₂ n.
 static WHOLE: [[OnceLock<Zeta>; 32]; 2] = [const { [const { OnceLock::new() }; 32] }; 2];
 
-/// The tables for other exponents are forgotten when there are this many.
+/// A thread clears its tables for other s when it has this many, which take about 6 MB.
 const KEPT_ZETA_TABLES: usize = 1 << 14;
 
 thread_local! {
@@ -54,8 +56,8 @@ pub(crate) fn with_zeta(
     })
 }
 
-/// The terms of a fractional power that are kept: those of the longest head that an operation
-/// grows.
+/// The last k for which k⁻ᵇᵃˢᵉ is cached. It covers the longest head that an operation grows, which
+/// is twice `LONGEST_GROWN` in a shift.
 pub(crate) const KEPT_POWERS: usize = 1 << 10;
 
 thread_local! {
@@ -64,7 +66,7 @@ thread_local! {
 
 /// Calls `work` with k⁻ᵇᵃˢᵉ for k = 0, 1, …, `KEPT_POWERS`.
 pub(crate) fn with_powers(base: f64, work: impl FnOnce(&[f64])) {
-    /// A run meets a few bases. Each table takes 8 kB.
+    /// The cache is cleared at this many bases. A run needs only a few, and each table takes 8 kB.
     const KEPT_BASES: usize = 256;
     POWERS.with_borrow_mut(|tables| {
         if tables.len() >= KEPT_BASES {

@@ -1,4 +1,5 @@
-//! The part of a sequence that is never written out: a sum of series in powers of 1/k.
+//! The tail of the series form: a sum of truncated series in powers of 1/k. It is evaluated by
+//! Horner's rule, and its inner products are Hankel forms in Hurwitz zeta sums.
 
 use super::{ORDER, tables};
 use crate::numeric::kernel::{sum_in_lanes, vectorized};
@@ -9,7 +10,8 @@ use crate::space::sequence::panels::cell::{FAR_OFFSET, Place};
 use crate::space::sequence::panels::sample::TermSample;
 use smallvec::SmallVec;
 
-/// Exponents nearer than this are the same: they differ by the rounding of sums of exponents.
+/// Exponents nearer than this are treated as equal. Products add exponents, and this allows for
+/// several roundings of sums as large as `ORDER`.
 const SAME_EXPONENT: f64 = 2e-14;
 
 /// zᵏ k⁻ᵇᵃˢᵉ (c₀ + c₁/k + c₂/k² + …), with z = −1 if `alternating` and z = 1 if not.
@@ -83,10 +85,11 @@ impl Family {
         }
     }
 
-    /// Adds `factor` times the terms from index `first` on to `out`. The `powers` are k⁻ᵇᵃˢᵉ from k
-    /// = 0 on, as far as they are known.
+    /// Adds `factor` times the terms from index `first` on to `out`. `powers[k]` is k⁻ᵇᵃˢᵉ; those
+    /// past its end are computed.
     #[inline(always)]
     fn add_terms(&self, factor: f64, first: usize, powers: &[f64], out: &mut [f64]) {
+        /// Terms that are evaluated together, so that Horner's rule runs in vector registers.
         const BLOCK: usize = 8;
         let used = self.used();
         let signs: [f64; BLOCK] = std::array::from_fn(|i| {
@@ -216,7 +219,8 @@ impl Tail {
             .fold(0.0, |sum, f| sum + f.at(k as f64, k % 2 == 1))
     }
 
-    /// What panels store of it at a place, for even or `odd` k.
+    /// The value that panels store for the tail at a place, for even or `odd` k, with a bound on
+    /// its rounding error.
     pub(crate) fn sample(&self, place: Place, odd: bool, class: SequenceClass) -> TermSample {
         let k = place.index().float();
         let u = 1.0 / k;
@@ -245,8 +249,8 @@ impl Tail {
         self.families.iter().all(|family| family.used().is_empty())
     }
 
-    /// The sum of the norms of the single powers over k > n. Rounding errors go by this, and not by
-    /// the norm.
+    /// The sum of the norms of the single powers over k > n. It bounds the norm of the tail, and
+    /// rounding errors are proportional to it even if the powers cancel.
     #[inline]
     pub(crate) fn majorant(&self, n: usize) -> f64 {
         let of = |f: &Family| {
@@ -299,7 +303,7 @@ impl Tail {
         sum
     }
 
-    /// The size of the largest single power at k = n.
+    /// The largest |cⱼ|/nʲ in any family, which sets the scale of the tail.
     pub(crate) fn largest_power(&self, n: usize) -> f64 {
         let sizes = |f: &Family| {
             let c = f.c;

@@ -1,29 +1,33 @@
-//! A head and a tail together, and the rules by which the head grows and shrinks.
+//! A head with its tail, and the adaptive choice of the head's length. It is doubled until the
+//! series is accurate and free of cancellation, and halved while the series reproduces its second
+//! half.
 
 use super::tail::Tail;
 use crate::numeric::{block, kernel, root_of};
 use crate::space::precision::Quality;
 use smallvec::SmallVec;
 
-/// The shortest head.
+/// The length of the shortest head, which is also the least cap that a precision may set.
 pub(crate) const SHORTEST: usize = 8;
 
-/// Heads up to this length are stored inline. Arithmetic does not spend time on shortening them.
+/// Heads up to this length need no allocation, so arithmetic does not try to shorten them. A larger
+/// value would make every sequence larger to copy.
 pub(crate) const INLINE: usize = 64;
 
-/// An operation lengthens a head up to this many terms to suit its series. Beyond that, panels cost
-/// less.
+/// An operation lengthens a head up to this many terms to make its series accurate. Beyond that,
+/// panels cost less.
 pub(crate) const LONGEST_GROWN: usize = 512;
 
-/// The most families in a tail. The cost of an inner product goes by their square, and passes that
-/// of panels.
+/// The most families in a tail. The cost of an inner product grows with the square of their number,
+/// and beyond this it passes that of panels.
 pub(crate) const MOST_FAMILIES: usize = 4;
 
 /// A series is kept while the norms of its powers add up to at most this many times the norm of the
 /// sequence. Its squared norm then loses at most a digit to cancellation.
 pub(crate) const MOST_CANCELLATION: f64 = 3.0;
 
-/// A head gives its storage back once it fills under one part in this many.
+/// A head frees its spare storage once its capacity passes this many times its length. A smaller
+/// factor would reallocate whenever the length goes down and up again.
 const SLACK_STORAGE: usize = 8;
 
 pub(crate) type Buffer = SmallVec<[f64; INLINE]>;
@@ -107,25 +111,27 @@ impl Terms {
         })
     }
 
-    /// What one cut may drop. It goes by the head's norm, which is quick and errs on the safe side.
+    /// The norm that one truncation may drop. It is relative to the norm of the head, which is
+    /// cheaper than the whole norm and no larger.
     #[inline]
     pub(crate) fn allowance(&self) -> f64 {
         self.quality.allowance(self.head_norm())
     }
 
-    /// Whether the powers of the series cancel so far that the norm would lose digits.
+    /// Whether the majorant of the tail passes [`MOST_CANCELLATION`] times the norm of the
+    /// sequence. Cheap lower bounds on the norm are tested first.
     #[inline]
     pub(crate) fn cancels(&self) -> bool {
         let least = self.tail.majorant(self.len()) / MOST_CANCELLATION;
-        // Subnormal numbers have no digits to keep.
+        // A subnormal tail has lost its relative accuracy already, so it is not tested.
         least > f64::MIN_POSITIVE
             && self.head.iter().all(|term| term.abs() < least)
             && least > self.head_norm()
             && least > self.norm()
     }
 
-    /// Lengthens the head until the series is free of cancellation, and tells whether it is then
-    /// fit to keep.
+    /// Doubles the head until the series no longer cancels. False if that needs too long a head, or
+    /// if there are more than [`MOST_FAMILIES`] families.
     #[inline]
     pub(crate) fn stabilize(&mut self) -> bool {
         while self.cancels() {
@@ -169,13 +175,15 @@ impl Terms {
         true
     }
 
-    /// Sheds what the tolerance does not need, where there is enough of it to be worth a look.
+    /// Drops negligible families and shortens the head. That is tried only if the head passes the
+    /// cap, if there are several families, or if a long head may be halved.
     #[inline]
     pub(crate) fn compress(&mut self) {
         let n = self.len();
         let half = self.len() / 2;
-        // The bound on the norm often shows, without a pass over the head, that its second half is
-        // needed.
+        // The head cannot be halved if the first term of its second half differs from the series by
+        // more than the allowance. Taking that from the stored bound on the norm avoids a pass over
+        // the head.
         let may_halve = || {
             (self.head[half] - self.tail.at(half as u64 + 1)).abs()
                 <= self.quality.allowance(self.quality.scale)
@@ -186,6 +194,7 @@ impl Terms {
         }
     }
 
+    /// Drops the families whose norms together are within half the allowance.
     fn drop_families(&mut self) {
         let n = self.len();
         let count = self.tail.families.len();

@@ -1,4 +1,8 @@
-//! Adds up waves so that each sequence has one form, in which the parts do not cancel.
+//! Collects a sum of wave components into a canonical form, whose components are nearly orthogonal,
+//! so that its norm is computed without cancellation.
+//!
+//! Equal and aliased frequencies are merged. At small k, where different frequencies are not yet
+//! orthogonal, the waves are moved into the smooth part.
 
 use super::{Spectrum, Wave};
 use crate::numeric::frequency::Frequency;
@@ -14,14 +18,17 @@ use crate::space::sequence::panels::{LONGEST_PERIOD, Panels};
 use num_complex::Complex64;
 use std::borrow::Cow;
 
-/// The most frequencies that are kept. An inner product costs their square.
+/// The most frequencies that are kept, since the cost of an inner product grows with the square of
+/// their number. Weaker waves are dropped, and count as error or shortfall.
 const MOST_WAVES: usize = 32;
 
-/// Two waves are told apart once their phases differ by this many radians, and are added up before
-/// that.
+/// Two waves are kept separate from the k at which their phases have drifted this many radians
+/// apart, about ten turns, so that they are nearly orthogonal on each later octave. A larger value
+/// would lengthen the start that the smooth part must resolve.
 const SEPARATING_PHASE: f64 = 64.0;
 
-/// Waves are added up over at most this many radians of the fastest, which takes as many values.
+/// That start is limited to about this many radians of the fastest wave, since resolving it takes
+/// about one stored value for each radian.
 const MOST_RADIANS: f64 = 65_536.0;
 
 /// The real part of factor · amplitudeₖ · exp(iωk).
@@ -33,8 +40,8 @@ pub(crate) struct WaveComponent<'a> {
 }
 
 impl WaveComponent<'_> {
-    /// The factors and frequencies that the product of two amplitudes has in the product of two
-    /// parts.
+    /// The factors and frequencies of the product of two components, by Re a · Re b = ½ Re(ab) + ½
+    /// Re(a b̄). Each has the product of the two amplitudes as its amplitude.
     pub(super) fn product_frequencies(&self, other: &Self) -> Vec<(Complex64, Frequency)> {
         let sum = (self.factor * other.factor, self.frequency + other.frequency);
         if self.frequency == Frequency::ZERO || other.frequency == Frequency::ZERO {
@@ -50,10 +57,11 @@ impl WaveComponent<'_> {
     }
 }
 
-/// The multiples that make up the two amplitudes of one frequency.
+/// A frequency ω, and the linear combinations that give the amplitudes of cos(ωk) and sin(ωk).
 type FrequencyBin<'a> = (Frequency, [Vec<(f64, Cow<'a, Panels>)>; 2]);
 
-/// Files a part under its frequency, or under one that differs from it by a turn in each `period`.
+/// Adds a component to the bin whose frequency is ± its own modulo 2π/`period`, or to a new bin.
+/// The difference of the frequencies is periodic in k, and is multiplied into the amplitude.
 fn add_to_bin<'a>(part: WaveComponent<'a>, period: usize, bins: &mut Vec<FrequencyBin<'a>>) {
     let repeats = |gap: Frequency| gap.times(period as i64).is_same(Frequency::ZERO);
     let found = bins
@@ -83,7 +91,7 @@ fn add_to_bin<'a>(part: WaveComponent<'a>, period: usize, bins: &mut Vec<Frequen
 }
 
 impl Spectrum {
-    /// The sum of the parts. `quality` is that of the exact sum.
+    /// The sum of the components. `quality` is that of the exact sum.
     pub(crate) fn collect(
         parts: Vec<WaveComponent>,
         class: SequenceClass,
@@ -128,8 +136,9 @@ impl Spectrum {
         spectrum
     }
 
-    /// Moves the start of the waves into the smooth part: as far as that holds plain terms, or as
-    /// the waves are too near each other to be told apart.
+    /// Moves the start of the waves into the smooth part: as far as that stores explicit terms, and
+    /// at least until all frequencies, 0 included, are [`SEPARATING_PHASE`] apart in phase, within
+    /// the limit of [`MOST_RADIANS`].
     fn fold_start(&mut self) {
         let period = self
             .parts()
@@ -196,6 +205,7 @@ impl Spectrum {
         }
     }
 
+    /// Drops the waves of negligible norm, and the weakest beyond [`MOST_WAVES`].
     fn drop_weak_waves(&mut self) {
         let negligible = NEGLIGIBLE_SHARE * self.quality.allowance(self.total(Panels::norm));
         let mut waves: Vec<(f64, Wave)> = self

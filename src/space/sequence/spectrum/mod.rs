@@ -1,4 +1,6 @@
-//! Panels, and panels as the amplitudes of waves: the form that holds sin(k)/k.
+//! The general form of a sequence: xₖ = sₖ + Σ (aₖ cos ωk + bₖ sin ωk), over finitely many
+//! frequencies ω. The smooth part s and the amplitudes a and b are panels. It represents sequences
+//! such as sin(k)/k, which no polynomial follows over a long range.
 
 mod collect;
 mod operations;
@@ -23,8 +25,8 @@ struct Wave {
     amplitudes: [Panels; 2],
 }
 
-/// A sequence in the general form. No frequency repeats with the period, or differs from another by
-/// one that does.
+/// A sequence in the general form. No frequency, and no sum or difference of two, is a multiple of
+/// 2π over the period of the panels: such an oscillation is stored in the residues.
 #[derive(Clone, Debug)]
 pub(crate) struct Spectrum {
     pub(crate) smooth: Panels,
@@ -108,7 +110,8 @@ impl Spectrum {
             .fold(0.0, |sum, term| sum + term)
     }
 
-    /// The inner product. It is NaN if the periods have no common multiple that can be held.
+    /// The inner product. It is NaN if the least common period is too long to store and the
+    /// truncation that this forces passes the tolerance.
     pub(crate) fn inner(&self, other: &Self) -> f64 {
         let mut quality = Quality::default();
         let mut sum = 0.0;
@@ -130,7 +133,8 @@ impl Spectrum {
         if sound { sum } else { f64::NAN }
     }
 
-    /// The sum of a `size` of each part, which bounds that size of the whole.
+    /// The sum of `size` over the components. For a norm, it bounds that of the whole by the
+    /// triangle inequality.
     pub(crate) fn total(&self, size: impl Fn(&Panels) -> f64) -> f64 {
         self.parts()
             .map(|part| size(&part.amplitude))
@@ -149,12 +153,14 @@ impl Spectrum {
         Self::combination(&[(unit_scale(size), self)]).norm() / unit_scale(size)
     }
 
-    /// The distance, if one pass gives it.
+    /// The distance, computed without forming the difference. `None` if there are waves, or if the
+    /// panels cannot give it.
     pub(crate) fn distance(&self, other: &Self) -> Option<f64> {
         (!self.has_waves() && !other.has_waves()).then(|| self.smooth.distance(&other.smooth))?
     }
 
-    /// The error that the norm has if waves cancel each other, as two of nearly one frequency do.
+    /// An estimate of the rounding error in the norm when components cancel, as two waves of nearly
+    /// equal frequency do. The square is out by ε times the squared sum of their norms.
     pub(crate) fn interference(&self) -> f64 {
         if !self.has_waves() {
             return 0.0;
@@ -177,8 +183,9 @@ impl Spectrum {
         ))
     }
 
-    /// The least power of two n, up to `limit`, whose `rest` is within the tolerance; or else a
-    /// moderate one. The rest is recorded.
+    /// The least power of two n, up to `limit`, for which `rest(n)`, the error of truncating after
+    /// n terms, is within the allowance. If there is none, n is [`WRITTEN_OUT`] or the limit. The
+    /// error is recorded in `quality`.
     fn cut(&self, limit: usize, rest: impl Fn(u64) -> f64, quality: &mut Quality) -> u64 {
         let allowance = quality.allowance(self.norm());
         let mut lengths = (NODES.ilog2()..=limit.ilog2()).map(|m| 1 << m);
@@ -189,8 +196,8 @@ impl Spectrum {
         n
     }
 
-    /// The first terms one by one, as many as the tolerance asks and the cap allows, and their
-    /// quality.
+    /// The sequence truncated to explicit terms, and their quality. Their number is chosen by
+    /// [`cut`](Self::cut).
     pub(crate) fn written_out(&self) -> (Vec<f64>, Quality) {
         let mut quality = self.quality;
         let n = self.cut(
@@ -206,7 +213,9 @@ impl Spectrum {
         if !self.has_waves() {
             return self.smooth.supremum();
         }
-        // Waves come as near as one likes to their envelope wherever it is level for long enough.
+        // Early terms are evaluated. Later ones are bounded by the smooth part ± the envelope,
+        // which waves approach where their amplitudes vary slowly. The excess of that bound over
+        // the early terms is the error estimate.
         let early = (1..=WRITTEN_OUT as u64)
             .map(|k| self.at(k).abs())
             .fold(0.0, f64::max);

@@ -1,4 +1,5 @@
-//! The operations on sequences in the general form. Without waves, each is that of the panels.
+//! Linear combinations, products, reindexing, Cesàro means and clamps in the general form. Without
+//! waves each is the operation on panels. Sums of waves use repeated summation by parts.
 
 use super::{Spectrum, WaveComponent};
 use crate::numeric::frequency::Frequency;
@@ -10,11 +11,11 @@ use crate::space::sequence::panels::reindex::Reindex;
 use num_complex::Complex64;
 use std::borrow::Cow;
 
-/// The norm of Cesàro's operator, by Hardy's inequality.
+/// The norm of the Cesàro operator on ℓ², by Hardy's inequality.
 const HARDY: f64 = 2.0;
 
-/// Each summation by parts divides a wave by the radians before its start, which are at least 64,
-/// and multiplies it by its own count. This many bring it down to rounding.
+/// The most summations by parts. Waves start after at least 64 radians, so the j-th summation
+/// multiplies the remainder by about j/64 or less, and 24!/64²⁴ is below rounding.
 const MOST_SUMMATIONS: usize = 24;
 
 impl Spectrum {
@@ -84,7 +85,7 @@ impl Spectrum {
         )
     }
 
-    /// The same waves with each part changed.
+    /// The waves alone, without the smooth part, after `change` is applied to each component.
     fn with_waves(&self, mut change: impl FnMut(&mut WaveComponent, &mut Quality)) -> Self {
         let mut quality = Quality::new(self.quality.precision);
         let mut parts: Vec<WaveComponent> = self
@@ -108,8 +109,9 @@ impl Spectrum {
         )
     }
 
-    /// Writes the waves as tₖ − tₖ₋₁, or `forward` as tₖ − tₖ₊₁, plus a rest. Returns t and the
-    /// rest, which has no waves left unless an amplitude has a period.
+    /// Summation by parts: writes the waves as tₖ − tₖ₋₁, or if `forward` as tₖ − tₖ₊₁, plus a
+    /// remainder. Returns t and the remainder. It stops when the waves in the remainder are within
+    /// the allowance or no longer shrink, and records their norm as its error.
     fn by_parts(&self, forward: bool, allowance: f64) -> [Self; 2] {
         let neighbour = Reindex {
             stride: 1,
@@ -128,7 +130,8 @@ impl Spectrum {
                 (-1.0, &step),
                 (1.0, &step.reindexed(neighbour)),
             ]);
-            // Where an amplitude jumps, a spike is left, which is summed as plain terms.
+            // A jump in an amplitude leaves a spike that further summations do not reduce. It lies
+            // on the finest cells, whose waves are moved into the smooth part.
             next.fold(|cell| !cell.far && !cell.can_split());
             if size(&rest) <= allowance / (2.0 * HARDY) || size(&next) >= size(&rest) {
                 break;
@@ -140,7 +143,7 @@ impl Spectrum {
         [sum, rest]
     }
 
-    /// Cesàro's means, or with `adjoint` their adjoint.
+    /// The Cesàro means, or with `adjoint` their adjoint.
     pub(crate) fn cesaro(&self, adjoint: bool) -> Self {
         let mut quality = Quality::default().plus(HARDY, self.quality);
         let smooth = Self::smooth(self.smooth.cesaro(adjoint, &mut quality), quality);
@@ -168,11 +171,12 @@ impl Spectrum {
         ])
     }
 
-    /// Each term held above its bound if `side` is 1, and below it if −1. One of `bound` and
-    /// `constant` is 0.
+    /// max(xₖ, bₖ) if `side` is 1, and min(xₖ, bₖ) if it is −1, where b is `bound` plus `constant`.
+    /// One of those two is 0.
     ///
-    /// Waves that cross their bound for ever have no finite form. Their start is written out, and
-    /// the rest is a shortfall.
+    /// If x − b has waves, the first terms are clamped one by one, and the rest is taken from x or
+    /// from the bound, whichever has the smaller error. If they cross for ever, that error may be a
+    /// shortfall.
     pub(crate) fn clamped(&self, bound: &Self, constant: f64, side: f64) -> Self {
         let mut quality = self.quality.plus(1.0, bound.quality);
         if !self.has_waves() && !bound.has_waves() {
@@ -189,7 +193,8 @@ impl Spectrum {
             return Self::combination(&[(1.0, self), (side, &correction)]);
         }
         let envelope = gap.envelope(&mut own);
-        // The most by which x may be outside its bound, and inside it.
+        // Termwise bounds on how far x is outside its bound, and inside it. These are the errors of
+        // taking the rest from x, and from the bound.
         let violations = [side, -side].map(|side| {
             let edge = Panels::combination(&[(1.0, &gap.smooth), (-side, &envelope)], &mut own);
             (constant == 0.0 || side * constant < 0.0)
