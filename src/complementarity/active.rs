@@ -11,28 +11,28 @@ use crate::numeric::{max_abs, scaled_norm};
 use std::sync::Arc;
 
 /// A residual within this share of its terms is rounding.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
+const RESIDUAL_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// A solve spreads rounding errors, so the terms of an entry count as at least this share of the
 /// largest unknown.
-const SPREAD: f64 = 1.0 / 16.0;
+const LEAST_TERM_SHARE: f64 = 1.0 / 16.0;
 
 /// Multiples of the identity that keep a Jacobian regular. The first hardly moves a point along a
 /// flat direction, and the second lets it follow one that is merely weak.
-const SHIFTS: [f64; 2] = [1e-10, 4.0 * f64::EPSILON];
+const ACTIVE_SET_SHIFTS: [f64; 2] = [1e-10, 4.0 * f64::EPSILON];
 
 /// Directions that are weaker than about a tenth of this count as flat in the estimate of the
 /// error.
-const FLAT: f64 = 1e-13;
+const NULL_SPACE_SHIFT: f64 = 1e-13;
 
 /// A point has run away if its flat part is this many times the rest of it and the data.
-const RUNAWAY: f64 = 1e3;
+const MOST_NULL_COMPONENT: f64 = 1e3;
 
 /// The most guesses at the active set. A method that needs more is as likely to cycle.
 const MOST_GUESSES: usize = 8;
 
 /// The most Newton steps with one shift, each of which must halve the residual.
-const MOST_STEPS: usize = 12;
+const MOST_NEWTON_STEPS: usize = 12;
 
 /// Where an unknown lies.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,7 +48,7 @@ pub(crate) struct Solution {
     pub(super) z: Vec<f64>,
     pub(super) sides: Vec<Side>,
     /// The sides as the central path showed them, which hold for every solution.
-    pub(super) lasting_sides: Option<Vec<Side>>,
+    pub(super) limiting_sides: Option<Vec<Side>>,
     /// The units of the system that it is written in, and that system's weight.
     pub(super) units: (Vec<f64>, f64),
     factor: Option<Arc<Factor>>,
@@ -57,9 +57,9 @@ pub(crate) struct Solution {
 }
 
 impl Solution {
-    pub(super) fn with_lasting_sides(self, sides: Vec<Side>) -> Self {
+    pub(super) fn with_limiting_sides(self, sides: Vec<Side>) -> Self {
         Self {
-            lasting_sides: Some(sides),
+            limiting_sides: Some(sides),
             was_exact: false,
             ..self
         }
@@ -95,7 +95,7 @@ impl System {
         Solution {
             z,
             sides,
-            lasting_sides: None,
+            limiting_sides: None,
             units: (self.units.clone(), self.weight),
             factor: None,
             was_exact: false,
@@ -133,7 +133,7 @@ impl System {
                 };
         }
         Solution {
-            lasting_sides: None,
+            limiting_sides: None,
             ..guess
         }
     }
@@ -148,7 +148,8 @@ impl System {
             point.max(max_abs(self.offset.iter().copied())),
         ];
         let tolerance = |(i, size): (usize, f64)| {
-            ROUNDING * size.max(SPREAD * largest[usize::from(i >= self.primal)]) + f64::MIN_POSITIVE
+            RESIDUAL_ROUNDING * size.max(LEAST_TERM_SHARE * largest[usize::from(i >= self.primal)])
+                + f64::MIN_POSITIVE
         };
         self.sizes(&self.jacobian(z), z)
             .into_iter()
@@ -171,8 +172,8 @@ impl System {
             )
         };
         let (mut residual, mut vanishes, mut value) = measure(&guess.z);
-        for shift in SHIFTS {
-            for _ in 0..MOST_STEPS {
+        for shift in ACTIVE_SET_SHIFTS {
+            for _ in 0..MOST_NEWTON_STEPS {
                 if vanishes {
                     return (value, true);
                 }
@@ -213,7 +214,7 @@ impl System {
             }
             let (value, vanishes) = self.solve_free(&mut guess);
             let tolerances = self.tolerances(&guess.z);
-            let slack = ROUNDING * SPREAD * max_abs(guess.z.iter().copied());
+            let slack = RESIDUAL_ROUNDING * LEAST_TERM_SHARE * max_abs(guess.z.iter().copied());
             let mut changed = false;
             for (i, side) in guess.sides.iter_mut().enumerate() {
                 let z = guess.z[i];
@@ -251,7 +252,9 @@ impl System {
             .iter()
             .map(|&side| side == Side::Free)
             .collect();
-        let factor = self.layout.factor(&jacobian, vec![FLAT; z.len()], free);
+        let factor = self
+            .layout
+            .factor(&jacobian, vec![NULL_SPACE_SHIFT; z.len()], free);
         let noise = self
             .sizes(&jacobian, z)
             .into_iter()
@@ -278,19 +281,19 @@ impl System {
             .zip(&factor.free)
             .map(|(&z, &free)| if free { z } else { 0.0 })
             .collect();
-        let firm = (0..4).fold(on_free.clone(), |v, _| pass(v));
-        let flat = max_abs(
+        let range_part = (0..4).fold(on_free.clone(), |v, _| pass(v));
+        let null_size = max_abs(
             on_free
                 .iter()
-                .zip(&firm)
+                .zip(&range_part)
                 .take(self.primal)
-                .map(|(z, firm)| z - firm),
+                .map(|(z, range_part)| z - range_part),
         );
         let bounds = self
             .lower
             .iter()
             .chain(&self.upper)
-            .filter(|bound| bound.abs() <= RUNAWAY * flat);
+            .filter(|bound| bound.abs() <= MOST_NULL_COMPONENT * null_size);
         let data = max_abs(
             self.offset
                 .iter()
@@ -298,7 +301,8 @@ impl System {
                 .chain(self.balls.iter().flat_map(|ball| &ball.shape.centre))
                 .copied(),
         );
-        let is_sound = data == 0.0 || flat <= RUNAWAY * data.max(max_abs(firm));
+        let is_sound =
+            data == 0.0 || null_size <= MOST_NULL_COMPONENT * data.max(max_abs(range_part));
         is_sound.then(|| {
             scaled_norm(
                 step.iter()

@@ -4,11 +4,11 @@ use crate::numeric::lu::{Row, row_times, sparse_row};
 use std::collections::HashMap;
 
 /// The error of a short sum of products, relative to the sum of their sizes.
-const ROUNDING: f64 = 4.0 * f64::EPSILON;
+const ROW_ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// ⟨row, x⟩ ≤ offset, or = offset.
 #[derive(Clone, Debug)]
-pub(crate) struct Linear {
+pub(crate) struct LinearConstraint {
     pub(crate) row: Row,
     pub(crate) offset: f64,
     pub(crate) equality: bool,
@@ -28,7 +28,7 @@ pub(crate) struct Quadratic {
 pub struct Constraints {
     pub(crate) lower: Vec<f64>,
     pub(crate) upper: Vec<f64>,
-    pub(crate) linear: Vec<Linear>,
+    pub(crate) linear: Vec<LinearConstraint>,
     pub(crate) balls: Vec<Quadratic>,
 }
 
@@ -95,7 +95,7 @@ impl Constraints {
                     self.lower[j] = self.lower[j].max(offset / a);
                 }
             }
-            ref row => self.linear.push(Linear {
+            ref row => self.linear.push(LinearConstraint {
                 row: row.into(),
                 offset,
                 equality,
@@ -107,7 +107,9 @@ impl Constraints {
     /// With each pair of opposite inequalities as one equation. A pair leaves the set no interior,
     /// which an interior point method needs.
     pub(crate) fn with_pairs_joined(mut self) -> Self {
-        let key = |Linear { row, offset, .. }: &Linear, sign: f64| -> Vec<(usize, u64)> {
+        let key = |LinearConstraint { row, offset, .. }: &LinearConstraint,
+                   sign: f64|
+         -> Vec<(usize, u64)> {
             // Adding 0 makes −0 and 0 the same.
             row.iter()
                 .chain([&(0, *offset)])
@@ -162,11 +164,12 @@ impl Constraints {
     pub(crate) fn preimage(&self, rows: &[Row], len: usize) -> Self {
         let mut set = Self::whole(len);
         let mut add = |row: &[(usize, f64)], offset: f64, equality: bool| {
-            set.linear.extend(offset.is_finite().then(|| Linear {
-                row: combination(row, rows, len),
-                offset,
-                equality,
-            }));
+            set.linear
+                .extend(offset.is_finite().then(|| LinearConstraint {
+                    row: combination(row, rows, len),
+                    offset,
+                    equality,
+                }));
         };
         for (i, (&lower, &upper)) in self.lower.iter().zip(&self.upper).enumerate() {
             add(&[(i, 1.0)], upper, lower == upper);
@@ -199,14 +202,14 @@ impl Constraints {
 
     /// Whether x meets the bounds and the linear constraints, but for the rounding of their terms.
     pub(crate) fn holds_linearly(&self, x: &[f64]) -> bool {
-        let meets = |Linear {
+        let meets = |LinearConstraint {
                          row,
                          offset,
                          equality,
-                     }: &Linear| {
+                     }: &LinearConstraint| {
             let excess = row_times(row, x) - offset;
             let size = row.iter().map(|&(j, a)| (a * x[j]).abs()).sum::<f64>();
-            (if *equality { excess.abs() } else { excess }) <= ROUNDING * size
+            (if *equality { excess.abs() } else { excess }) <= ROW_ROUNDING * size
         };
         (0..x.len()).all(|j| (self.lower[j]..=self.upper[j]).contains(&x[j]))
             && self.linear.iter().all(meets)

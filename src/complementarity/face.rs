@@ -2,7 +2,7 @@
 //! bind as they do at the end of the central path.
 
 use super::active::Side;
-use super::constraints::{Constraints, Linear};
+use super::constraints::{Constraints, LinearConstraint};
 use super::{Solution, System};
 use crate::numeric::kernel::{self, dot, norm};
 use crate::numeric::lu::{row_times, sparse_row};
@@ -10,15 +10,15 @@ use crate::numeric::lu::{row_times, sparse_row};
 /// An equation that has less than this share of its size outside the span of the others repeats
 /// them. The rounding of a product of two matrices of some hundred rows leaves about a hundredth of
 /// that.
-const DEPENDENT: f64 = 1e-12;
+const RANK_TOLERANCE: f64 = 1e-12;
 
 /// The equations are made orthogonal as dense rows, which takes about a second for this many
 /// unknowns.
-const LARGEST: usize = 1000;
+const MOST_FACE_UNKNOWNS: usize = 1000;
 
 /// An orthonormal basis of the span of some rows, by Gram–Schmidt with pivoting.
 fn span(mut rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-    let least = DEPENDENT * rows.iter().map(|row| norm(row)).fold(0.0, f64::max);
+    let least = RANK_TOLERANCE * rows.iter().map(|row| norm(row)).fold(0.0, f64::max);
     let mut basis = Vec::<Vec<f64>>::new();
     while let Some((at, _)) = rows
         .iter()
@@ -50,9 +50,9 @@ impl System {
     /// path led to.
     pub(crate) fn solutions(&self, solution: &Solution) -> Option<Constraints> {
         let sides = solution
-            .lasting_sides
+            .limiting_sides
             .as_ref()
-            .filter(|_| self.balls.is_empty() && self.len() <= LARGEST)?;
+            .filter(|_| self.balls.is_empty() && self.len() <= MOST_FACE_UNKNOWNS)?;
         let (z, n) = (&solution.z, self.len());
         // The refinement may have left a bound that seemed to bind, or have found H to be other
         // than 0 at one.
@@ -75,7 +75,7 @@ impl System {
         let mut add = |dense: &[f64], room: f64, equality: bool| {
             let row = sparse_row(dense);
             let offset = row_times(&row, z) + room;
-            set.linear.push(Linear {
+            set.linear.push(LinearConstraint {
                 row: row
                     .into_iter()
                     .map(|(j, a)| (j, a / self.units[j]))
@@ -93,7 +93,7 @@ impl System {
             let mut dense: Vec<f64> = row(i).into_iter().map(|a| -sign * a).collect();
             let size = norm(&dense);
             deflate(&mut dense, &basis);
-            if norm(&dense) > DEPENDENT.sqrt() * size {
+            if norm(&dense) > RANK_TOLERANCE.sqrt() * size {
                 add(&dense, (sign * value[i]).max(0.0), false);
             }
         }

@@ -5,7 +5,7 @@ use crate::numeric::sparse_lu::{Pattern, SparseLu};
 use std::sync::Arc;
 
 /// Up to this many unknowns, a dense factorisation is the quicker whatever the pattern.
-const SMALL: usize = 128;
+const ALWAYS_DENSE: usize = 128;
 
 /// A dense factorisation of this many unknowns takes most of a second.
 const LARGEST_DENSE: usize = 2000;
@@ -55,7 +55,7 @@ impl Layout {
         } else {
             n * n / SPARSE_COST
         };
-        let pattern = (fixed && n > SMALL && entries <= most.min(n * n / SPARSE_COST))
+        let pattern = (fixed && n > ALWAYS_DENSE && entries <= most.min(n * n / SPARSE_COST))
             .then(|| Pattern::new(rows, most))
             .flatten();
         pattern

@@ -10,7 +10,7 @@ use crate::numeric::{max_abs, scaled_norm};
 
 /// The start lies this many times further inside than the data suggest. One that is too near
 /// stalls, and the second is then tried.
-const DISTANCES: [f64; 2] = [4.0, 1e6];
+const START_DISTANCES: [f64; 2] = [4.0, 1e6];
 
 /// Well-posed problems take 10 to 30 iterations.
 const MOST_ITERATIONS: usize = 100;
@@ -19,24 +19,24 @@ const MOST_ITERATIONS: usize = 100;
 const TO_BOUNDARY: f64 = 0.995;
 
 /// The method has stalled if this many iterations have not halved the gap.
-const PATIENCE: usize = 8;
+const STALL_ITERATIONS: usize = 8;
 
 /// The active set is tried once the gap has fallen by this factor, and again after each further
-/// `RETRY`.
-const FIRST_TRY: f64 = 1e-6;
-const RETRY: f64 = 1e-2;
+/// `NEXT_CROSSOVER`.
+const FIRST_CROSSOVER: f64 = 1e-6;
+const NEXT_CROSSOVER: f64 = 1e-2;
 
 /// Slacks and multipliers are at rounding level when their product has fallen by ε².
-const LAST_TRY: f64 = f64::EPSILON * f64::EPSILON;
+const LAST_CROSSOVER: f64 = f64::EPSILON * f64::EPSILON;
 
 /// A multiple of the identity that keeps the Jacobian regular where equations repeat each other.
-const SHIFT: f64 = 1e-13;
+const INTERIOR_SHIFT: f64 = 1e-13;
 
 /// With balls, the residual may lag behind the gap by this factor before steps are shortened.
-const LAG: f64 = 30.0;
+const MOST_RESIDUAL_LAG: f64 = 30.0;
 
 /// Corrections for the curvature of balls in each step. Each costs a solve, and no factorisation.
-const BENDS: usize = 3;
+const CURVATURE_CORRECTIONS: usize = 3;
 
 /// One finite bound.
 #[derive(Clone, Copy)]
@@ -49,7 +49,7 @@ struct Barrier {
 }
 
 #[derive(Clone)]
-struct Iterate {
+struct InteriorPoint {
     z: Vec<f64>,
     barriers: Vec<Barrier>,
 }
@@ -57,7 +57,7 @@ struct Iterate {
 /// A direction: for z, and for the slack and the multiplier of each barrier.
 struct Direction(Vec<f64>, Vec<[f64; 2]>);
 
-impl Iterate {
+impl InteriorPoint {
     /// The mean product of a slack and its multiplier.
     fn gap(&self) -> f64 {
         self.barriers
@@ -141,7 +141,7 @@ impl Iterate {
 
 impl System {
     /// A point well inside the box, near the one where H + I vanishes, with equal products.
-    fn start(&self, distance: f64, free: &[bool]) -> Iterate {
+    fn start(&self, distance: f64, free: &[bool]) -> InteriorPoint {
         let clamp = |i: usize, z: f64, margin: f64| {
             crate::numeric::kernel::clamp(z, self.lower[i] + margin, self.upper[i] - margin)
         };
@@ -172,8 +172,9 @@ impl System {
                 (i, -1.0, self.upper[i] - z[i]),
             ]
         });
-        let slacks: Vec<(usize, f64, f64)> =
-            sides.filter(|side| side.2 < reach / LAST_TRY).collect();
+        let slacks: Vec<(usize, f64, f64)> = sides
+            .filter(|side| side.2 < reach / LAST_CROSSOVER)
+            .collect();
         let product = reach
             * slacks
                 .iter()
@@ -188,10 +189,10 @@ impl System {
                 multiplier: product / slack,
             })
             .collect();
-        Iterate { z, barriers }
+        InteriorPoint { z, barriers }
     }
 
-    fn residual(&self, iterate: &Iterate, free: &[bool]) -> f64 {
+    fn residual(&self, iterate: &InteriorPoint, free: &[bool]) -> f64 {
         let mut value = self.value(&iterate.z);
         iterate
             .barriers
@@ -206,11 +207,11 @@ impl System {
     }
 
     /// One iteration. `lag` is the residual that is allowed for each unit of the gap.
-    fn advance(&self, iterate: &Iterate, free: &[bool], lag: f64) -> Iterate {
+    fn advance(&self, iterate: &InteriorPoint, free: &[bool], lag: f64) -> InteriorPoint {
         let jacobian = self.jacobian(&iterate.z);
         let value = self.value(&iterate.z);
         let gap = iterate.gap();
-        let mut diagonal = vec![SHIFT; self.len()];
+        let mut diagonal = vec![INTERIOR_SHIFT; self.len()];
         iterate
             .barriers
             .iter()
@@ -228,22 +229,26 @@ impl System {
             let mut direction = toward(targets);
             // A ball bends away from its tangent, so the step aims off by what the last aim would
             // have missed.
-            for _ in (0..BENDS).take_while(|_| !self.balls.is_empty()) {
+            for _ in (0..CURVATURE_CORRECTIONS).take_while(|_| !self.balls.is_empty()) {
                 let length = share * length(&direction);
                 let reached = self.value(&iterate.moved(length, &direction).z);
-                let bent = (0..value.len()).map(|i| {
+                let corrected = (0..value.len()).map(|i| {
                     value[i] + (reached[i] - value[i]) / length
                         - row_times(&jacobian[i], &direction.0)
                 });
-                direction =
-                    iterate.toward(targets, &bent.collect::<Vec<f64>>(), &jacobian, &factor);
+                direction = iterate.toward(
+                    targets,
+                    &corrected.collect::<Vec<f64>>(),
+                    &jacobian,
+                    &factor,
+                );
             }
             (
                 iterate.moved(share * length(&direction), &direction),
                 share * length(&direction),
             )
         };
-        let is_sound = |next: &Iterate| {
+        let is_sound = |next: &InteriorPoint| {
             let keeps_up = || {
                 self.residual(next, free)
                     <= (lag * next.gap()).max(self.residual(iterate, free) * (next.gap() / gap))
@@ -270,7 +275,7 @@ impl System {
             )
             .0
         };
-        (0..PATIENCE as i32)
+        (0..STALL_ITERATIONS as i32)
             .map(plain)
             .find(is_sound)
             .unwrap_or_else(|| plain(0))
@@ -286,15 +291,15 @@ impl System {
         let mut iterate = self.start(distance, &free);
         let finish = |z: &[f64], sides: Vec<Side>| {
             let solution = self.refine(self.guess(z.into(), sides.clone()))?;
-            Some(Solution::with_lasting_sides(solution, sides))
+            Some(Solution::with_limiting_sides(solution, sides))
         };
         if iterate.barriers.is_empty() {
             return finish(&iterate.z, iterate.sides(&iterate, &free));
         }
         let first_gap = iterate.gap();
         let mut sides = Vec::new();
-        let lag = LAG * self.residual(&iterate, &free) / first_gap;
-        let mut next_try = FIRST_TRY * first_gap;
+        let lag = MOST_RESIDUAL_LAG * self.residual(&iterate, &free) / first_gap;
+        let mut next_crossover = FIRST_CROSSOVER * first_gap;
         let mut halved = (first_gap, 0);
         for count in 0..MOST_ITERATIONS {
             let next = self.advance(&iterate, &free, lag);
@@ -308,9 +313,12 @@ impl System {
             } else {
                 halved
             };
-            let ends = count > halved.1 + PATIENCE || gap < LAST_TRY * first_gap;
-            if gap < next_try && (sides == before || gap < RETRY * RETRY * next_try) || ends {
-                next_try = RETRY * gap;
+            let ends = count > halved.1 + STALL_ITERATIONS || gap < LAST_CROSSOVER * first_gap;
+            if gap < next_crossover
+                && (sides == before || gap < NEXT_CROSSOVER * NEXT_CROSSOVER * next_crossover)
+                || ends
+            {
+                next_crossover = NEXT_CROSSOVER * gap;
                 if let found = finish(&next.z, sides.clone())
                     && (found.is_some() || ends)
                 {
@@ -336,7 +344,7 @@ impl System {
             .iter()
             .zip(&self.upper)
             .all(|(lower, upper)| lower <= upper);
-        DISTANCES
+        START_DISTANCES
             .into_iter()
             .take_while(|_| has_room && !deadline::has_passed())
             .find_map(|distance| self.path_from(distance))

@@ -26,19 +26,19 @@ impl System {
 
     /// The same, with remedies where none is found: pivoting, and then a lighter operator. The one
     /// that helps is kept.
-    pub(crate) fn solve_stubbornly(&mut self, guess: Option<Solution>) -> Option<Solution> {
+    pub(crate) fn solve_with_fallbacks(&mut self, guess: Option<Solution>) -> Option<Solution> {
         if let found @ Some(_) = self.solve(guess) {
             return found;
         }
         let mut other = self.clone();
-        let remedies = [
+        let fallbacks = [
             |system: &mut Self| system.layout.pivot(system.rows.len()),
-            Self::lighten,
-            Self::lighten,
+            Self::scale_down_operator,
+            Self::scale_down_operator,
         ];
-        let found = remedies
+        let found = fallbacks
             .into_iter()
-            .find_map(|remedy| remedy(&mut other).then(|| other.follow_central_path())?)?;
+            .find_map(|fallback| fallback(&mut other).then(|| other.follow_central_path())?)?;
         *self = other;
         Some(found)
     }
@@ -49,7 +49,7 @@ impl Constraints {
     /// a point within the bounds can have is more than rounding.
     pub(crate) fn is_empty(&self) -> bool {
         /// A violation under this share of a constraint's terms may be rounding.
-        const CLEAR: f64 = 1e-12;
+        const LEAST_INFEASIBILITY: f64 = 1e-12;
         let len = self.len();
         let count = self.linear.len();
         let mut relaxed = self.clone().then(Self::whole(count));
@@ -68,7 +68,7 @@ impl Constraints {
             .iter()
             .zip(&self.upper)
             .any(|(lower, upper)| lower > upper)
-            || least.is_some_and(|z| norm(&z[len..]) > CLEAR * norm(&z[..len]))
+            || least.is_some_and(|z| norm(&z[len..]) > LEAST_INFEASIBILITY * norm(&z[..len]))
     }
 }
 

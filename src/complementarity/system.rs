@@ -14,7 +14,7 @@ const EQUILIBRATIONS: usize = 6;
 
 /// A ball, with BᵀB/radius, which its multiplier times is its share of the Jacobian.
 #[derive(Clone, Debug)]
-pub(super) struct Ball {
+pub(super) struct BallConstraint {
     pub(super) shape: Quadratic,
     curvature: Vec<Row>,
 }
@@ -28,7 +28,7 @@ pub(crate) struct System {
     pub(super) offset: Vec<f64>,
     pub(super) lower: Vec<f64>,
     pub(super) upper: Vec<f64>,
-    pub(super) balls: Vec<Ball>,
+    pub(super) balls: Vec<BallConstraint>,
     /// Each unknown as it was given, over the one that is stored. They are powers of two.
     pub(super) units: Vec<f64>,
     /// The factor of the operator, which gives its multipliers the size of the point.
@@ -46,7 +46,7 @@ fn largest(row: &Row) -> f64 {
 /// The middle one of the lengths that the constraints name.
 fn typical_length(set: &Constraints) -> Option<f64> {
     /// Bounds beyond this stand for none.
-    const ENDLESS: f64 = 1e19;
+    const INFINITE_BOUND: f64 = 1e19;
     let offsets = set
         .linear
         .iter()
@@ -60,13 +60,13 @@ fn typical_length(set: &Constraints) -> Option<f64> {
         .chain(set.lower.iter().chain(&set.upper).copied());
     let mut lengths: Vec<f64> = all
         .map(f64::abs)
-        .filter(|&length| length > 0.0 && length < ENDLESS)
+        .filter(|&length| length > 0.0 && length < INFINITE_BOUND)
         .collect();
     let middle = lengths.len().checked_sub(1)? / 2;
     Some(*lengths.select_nth_unstable_by(middle, f64::total_cmp).1)
 }
 
-impl Ball {
+impl BallConstraint {
     fn new(mut shape: Quadratic, len: usize) -> Self {
         let scale = unit_scale(max_abs(shape.rows.iter().map(largest)));
         shape
@@ -135,7 +135,7 @@ impl System {
             balls: set
                 .balls
                 .iter()
-                .map(|ball| Ball::new(ball.clone(), n))
+                .map(|ball| BallConstraint::new(ball.clone(), n))
                 .collect(),
             units: vec![1.0; total],
             weight,
@@ -211,9 +211,9 @@ impl System {
     /// Makes the operator smaller beside the constraints, which changes no solution. Constraints
     /// whose least singular value is σ give the Jacobian one of σ² over the operator's size, so
     /// thin sets need this. Returns whether there are any constraints.
-    pub(super) fn lighten(&mut self) -> bool {
+    pub(super) fn scale_down_operator(&mut self) -> bool {
         /// About the square root of the smallest shift that the active set method tries first.
-        const SHARE: f64 = 1.0 / 131_072.0;
+        const OPERATOR_SCALE_DOWN: f64 = 1.0 / 131_072.0;
         let operator = self.rows[..self.primal]
             .iter_mut()
             .flatten()
@@ -221,8 +221,8 @@ impl System {
         operator
             .map(|(_, a)| a)
             .chain(&mut self.offset[..self.primal])
-            .for_each(|a| *a *= SHARE);
-        self.weight *= SHARE;
+            .for_each(|a| *a *= OPERATOR_SCALE_DOWN);
+        self.weight *= OPERATOR_SCALE_DOWN;
         self.len() > self.primal
     }
 
@@ -239,7 +239,7 @@ impl System {
         self.rows.len()
     }
 
-    fn numbered_balls(&self) -> impl Iterator<Item = (usize, &Ball)> {
+    fn numbered_balls(&self) -> impl Iterator<Item = (usize, &BallConstraint)> {
         (self.len() - self.balls.len()..).zip(&self.balls)
     }
 

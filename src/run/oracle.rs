@@ -203,7 +203,7 @@ impl<V: Vector> ViOracle<'_, V> {
 
     /// How hard the penalty alone pulls at x, where its resolvent with the set is iterative; or else 0.
     /// The sweeps that this resolvent takes grow with λ times that pull.
-    pub(crate) fn strain(&self, x: &V, spare: &mut V) -> f64 {
+    pub(crate) fn penalty_slope(&self, x: &V, spare: &mut V) -> f64 {
         /// A step that moves x by half its size may have been cut short, so a shorter one is tried.
         const STEPS: [f64; 4] = [1.0, 1e-3, 1e-6, 1e-9];
         let Some(term) = self.vi.term.as_ref().filter(|_| self.vi.is_iterative()) else {

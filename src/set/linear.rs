@@ -31,7 +31,7 @@ impl LinearSet {
             return Ok(x);
         }
         self.system.set_offset(x.iter().map(|v| -v));
-        self.last = self.system.solve_stubbornly(self.last.take());
+        self.last = self.system.solve_with_fallbacks(self.last.take());
         let failure = || Error::Unresolved {
             what: "the projection on the polyhedron".into(),
             reached: 1.0,

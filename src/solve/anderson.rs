@@ -9,41 +9,41 @@
 //! in the half-space that holds all fixed points, must stay within a trust radius, and must not
 //! overshoot.
 
-use super::extragradient::Change;
+use super::extragradient::StepChange;
 use super::secants::Secants;
 use crate::space::{Vector, assign, component};
 
 /// A jump is accepted if the residual grows by no more than this factor.
-const SLACK: f64 = 1.2;
+const MOST_RESIDUAL_GROWTH: f64 = 1.2;
 
 /// After k jumps the residual must be under this many times its first value over k. Convergence
 /// rests on that bound; it is so wide that it never binds in a run that makes progress.
 const ENVELOPE: f64 = 1e6;
 
 /// The residual has made progress when it falls to this share of its least value.
-const PROGRESS: f64 = 0.9;
+const PROGRESS_RATIO: f64 = 0.9;
 
 /// The damping at the start, and its bounds. At 1 a jump is half a plain step, and at ε it may be
 /// 1/ε of them.
 const FIRST_DAMPING: f64 = 0.01;
-const DAMPINGS: [f64; 2] = [f64::EPSILON, 1.0];
+const DAMPING_RANGE: [f64; 2] = [f64::EPSILON, 1.0];
 
 /// The factor by which the damping changes after a failure, or when it alone held a jump back; and
 /// after any other success.
-const QUICKLY: f64 = 4.0;
-const SLOWLY: f64 = 1.5;
+const FAST_DAMPING_FACTOR: f64 = 4.0;
+const SLOW_DAMPING_FACTOR: f64 = 1.5;
 
 /// The damping alone held a jump back if it explains the new residual to within this share.
-const EXPLAINED: f64 = 0.1;
+const DAMPING_MATCH: f64 = 0.1;
 
 /// The trust radius is this many times a jump that succeeded, and half of one that failed.
-const WIDENING: f64 = 8.0;
+const RADIUS_GROWTH: f64 = 8.0;
 
 /// A jump may always be this many plain steps long.
 const LEAST_RADIUS: f64 = 30.0;
 
 /// A plain step to a place where the map has no value is halved, down to this share of its length.
-const SHORTEST_RETREAT: f64 = 1e-6;
+const SHORTEST_BACKTRACK: f64 = 1e-6;
 
 pub(super) struct Anderson<V> {
     /// Where the map is to be evaluated next.
@@ -120,12 +120,12 @@ impl<V: Vector> Anderson<V> {
 
     /// Whether the last jump is to be kept, given the residual at its end, which is in `spare`.
     fn has_succeeded(&self, residual_norm: f64) -> bool {
-        let limit =
-            (SLACK * self.residual_norm).min(ENVELOPE * self.envelope.0 / (1.0 + self.envelope.1));
+        let limit = (MOST_RESIDUAL_GROWTH * self.residual_norm)
+            .min(ENVELOPE * self.envelope.0 / (1.0 + self.envelope.1));
         // A residual that is as large as before, and points back, shows that the fixed points were
         // passed.
         let overshoots = || {
-            residual_norm > PROGRESS * self.residual_norm
+            residual_norm > PROGRESS_RATIO * self.residual_norm
                 && component(&self.spare, &self.direction)
                     > 0.5 * component(&self.residual, &self.direction).abs()
         };
@@ -134,39 +134,45 @@ impl<V: Vector> Anderson<V> {
 
     /// Takes the map's `value` at the trial point, and chooses the next. Returns whether the trial
     /// point was accepted. A value that is not finite is accepted only when there is no way back.
-    pub(super) fn take(&mut self, value: &V, change: Change) -> bool {
+    pub(super) fn take(&mut self, value: &V, change: StepChange) -> bool {
         self.spare.combine([(1.0, &self.trial), (-1.0, value)]);
         let residual_norm = self.spare.norm();
         self.idle += 1;
-        self.has_point &= change != Change::During;
+        self.has_point &= change != StepChange::During;
         if self.jump > 0.0 {
             if !self.has_succeeded(residual_norm) || value.fault().is_some() {
-                self.damping = (QUICKLY * self.damping)
+                self.damping = (FAST_DAMPING_FACTOR * self.damping)
                     .max(2.0 * self.residual_norm / self.jump)
-                    .min(DAMPINGS[1]);
+                    .min(DAMPING_RANGE[1]);
                 self.radius = 0.5 * self.jump;
-                self.has_point &= change == Change::None;
+                self.has_point &= change == StepChange::None;
                 self.fall_back();
                 return false;
             }
             self.envelope.1 += 1.0;
-            self.radius = self.radius.max(WIDENING * self.jump);
+            self.radius = self.radius.max(RADIUS_GROWTH * self.jump);
         }
         if !residual_norm.is_finite() {
             // A plain step may end on an edge of the set where F has no value. Go half the way
             // instead.
-            let retreats = self.residual_norm.is_finite()
-                && self.trial.distance(&self.point) > SHORTEST_RETREAT * self.residual_norm;
-            if retreats {
+            let backtracks = self.residual_norm.is_finite()
+                && self.trial.distance(&self.point) > SHORTEST_BACKTRACK * self.residual_norm;
+            if backtracks {
                 self.trial.accumulate(0.5, [(0.5, &self.point)]);
             }
-            return !retreats;
+            return !backtracks;
         }
-        let held_back =
-            (residual_norm - self.damping * self.jump).abs() <= EXPLAINED * residual_norm;
-        self.damping = (self.damping / if held_back { QUICKLY } else { SLOWLY }).max(DAMPINGS[0]);
-        let gains = residual_norm < PROGRESS * self.best;
-        if gains || !self.has_point && change == Change::None {
+        let is_limited_by_damping =
+            (residual_norm - self.damping * self.jump).abs() <= DAMPING_MATCH * residual_norm;
+        self.damping = (self.damping
+            / if is_limited_by_damping {
+                FAST_DAMPING_FACTOR
+            } else {
+                SLOW_DAMPING_FACTOR
+            })
+        .max(DAMPING_RANGE[0]);
+        let gains = residual_norm < PROGRESS_RATIO * self.best;
+        if gains || !self.has_point && change == StepChange::None {
             self.best = residual_norm;
             self.idle = if gains { 0 } else { self.idle };
         }
@@ -180,8 +186,8 @@ impl<V: Vector> Anderson<V> {
         std::mem::swap(&mut self.trial, &mut self.point);
         assign(&mut self.image, value);
         self.residual_norm = residual_norm;
-        self.has_point = change != Change::After;
-        if change != Change::None || !self.extrapolate() {
+        self.has_point = change != StepChange::After;
+        if change != StepChange::None || !self.extrapolate() {
             self.fall_back();
         }
         true
@@ -224,7 +230,7 @@ mod tests {
         let count = (1..1000).find(|_| {
             let [x] = anderson.trial;
             furthest = furthest.max((x - 1.0).abs());
-            anderson.take(&[x - r(x)], Change::None);
+            anderson.take(&[x - r(x)], StepChange::None);
             (anderson.image[0] - 1.0).abs() < 1e-10
         });
         (count.unwrap(), furthest)

@@ -7,54 +7,54 @@
 //! *lazy* at first: it keeps what the projection takes off, and stays as smooth as the forces are.
 //! Where F presses, that would send z off like 1/ε, and then the projection's part is dropped.
 
-use super::Claim;
+use super::Candidate;
 use super::anderson::Anderson;
-use super::extragradient::{Change, Reading};
-use super::sweep::Sweep;
+use super::extragradient::{StepChange, StepReport};
+use super::sweep::SweepMap;
 use super::upper_level::UpperLevel;
 use crate::run::Oracle;
 use crate::space::{Vector, assign};
 
 /// The first ε, and the factor from each to the next.
-const FIRST: f64 = 0.02;
-const RATIO: f64 = 0.2;
+const FIRST_EPSILON: f64 = 0.02;
+const EPSILON_RATIO: f64 = 0.2;
 
 /// The most points that are extrapolated together.
-const POINTS: usize = 6;
+const MOST_POINTS: usize = 6;
 
 /// A lazy z has run off when it is this many times the problem's scale outside C. The first
-/// `SETTLING` sweeps of a stage may overshoot, and get the wider limit.
-const RUN_OFF: f64 = 4.0;
-const RUN_OFF_EARLY: f64 = 30.0;
-const SETTLING: usize = 30;
+/// `EARLY_SWEEPS` sweeps of a stage may overshoot, and get the wider limit.
+const MOST_LAZY_DISTANCE: f64 = 4.0;
+const MOST_EARLY_LAZY_DISTANCE: f64 = 30.0;
+const EARLY_SWEEPS: usize = 30;
 
 /// The most stages that a new path goes back, which are enough for an extrapolation.
 const STAGES_BACK: usize = 3;
 
 /// A path that has grown by this factor has no limit. Squares of its points are still finite.
-const ESCAPED: f64 = 1e100;
+const UNBOUNDED_GROWTH: f64 = 1e100;
 
 /// A stage is solved to this share of the present estimate of the error, or at first of
 /// `FIRST_ERROR` times the scale. The extrapolations that use it may gain that many digits.
-const AHEAD: f64 = 1e-7;
+const STAGE_ACCURACY: f64 = 1e-7;
 const FIRST_ERROR: f64 = 1e-2;
 
 /// No stage is solved to less than this share of the tolerance, and no limit is trusted to have
 /// gained more than this factor on the one before.
-const TENTH: f64 = 0.1;
+const STAGE_TOLERANCE_SHARE: f64 = 0.1;
 
 /// A move within this many rounding errors is at the floor; within the second number, it is near.
-const FLOOR: f64 = 2.0;
-const SOFT_FLOOR: f64 = 100.0;
+const STAGE_AT_ROUNDING: f64 = 2.0;
+const RESIDUAL_NEAR_ROUNDING: f64 = 100.0;
 
 /// The sweeps without progress that end a stage near the floor, and the least that end one
 /// elsewhere.
-const SHORT_PATIENCE: usize = 10;
-const PATIENCE: usize = 500;
+const RESIDUAL_NEAR_ROUNDING_PATIENCE: usize = 10;
+const STAGE_PATIENCE: usize = 500;
 
 /// A limit that is this many times its estimated error from a later one was wrong, as after a kink
 /// in the path.
-const REFUTED: f64 = 3.0;
+const DISAGREEMENT: f64 = 3.0;
 
 /// ε stays over this many rounding errors, so that εS keeps three digits.
 const LEAST_EPSILON: f64 = 1e3;
@@ -62,7 +62,7 @@ const LEAST_EPSILON: f64 = 1e3;
 /// A long stage ends when this share of its sweeps have made no progress.
 const IDLE_SHARE: f64 = 0.75;
 
-pub(super) struct Continuation<V> {
+pub(super) struct TikhonovPath<V> {
     anderson: Anderson<V>,
     upper_level: UpperLevel<V>,
     /// The multiple of S that ε = 1 stands for.
@@ -74,8 +74,8 @@ pub(super) struct Continuation<V> {
     limits: Vec<V>,
     /// The last stage's estimate of its error, and the best claim of any stage.
     error_estimate: f64,
-    best: Option<Claim<V>>,
-    push: V,
+    best: Option<Candidate<V>>,
+    shift: V,
     is_lazy: bool,
     tolerance: f64,
     sweeps: usize,
@@ -83,7 +83,7 @@ pub(super) struct Continuation<V> {
 
 /// The value at `at` of the polynomial through points at 1, 1/RATIO, 1/RATIO², …
 fn extrapolate<V: Vector>(points: &[V], at: f64) -> V {
-    let node = |i: usize| RATIO.powi(-(i as i32));
+    let node = |i: usize| EPSILON_RATIO.powi(-(i as i32));
     let mut sum = points[0].clone();
     for (i, point) in points.iter().enumerate().skip(1) {
         let others = (0..points.len()).filter(|&j| j != i);
@@ -95,26 +95,26 @@ fn extrapolate<V: Vector>(points: &[V], at: f64) -> V {
     sum
 }
 
-impl<V: Vector> Continuation<V> {
+impl<V: Vector> TikhonovPath<V> {
     pub(super) fn new<W: Vector>(
         problem: &Oracle<V, W>,
         mut upper_level: UpperLevel<V>,
         near: &V,
         tolerance: f64,
     ) -> Self {
-        let mut push = near.zero_like();
-        upper_level.at(problem, near, &mut push);
+        let mut shift = near.zero_like();
+        upper_level.at(problem, near, &mut shift);
         Self {
             // For an anchor, this is the anchor.
-            anderson: Anderson::new(&near.plus(-upper_level.step(), &push)),
+            anderson: Anderson::new(&near.plus(-upper_level.step(), &shift)),
             unit: upper_level.step(),
             upper_level,
-            epsilon: FIRST,
+            epsilon: FIRST_EPSILON,
             points: Vec::new(),
             limits: Vec::new(),
             error_estimate: f64::INFINITY,
             best: None,
-            push,
+            shift,
             is_lazy: problem.vi().term().is_none(),
             tolerance,
             sweeps: 0,
@@ -124,15 +124,15 @@ impl<V: Vector> Continuation<V> {
     pub(super) fn advance<W: Vector>(
         &mut self,
         problem: &Oracle<V, W>,
-        sweep: &mut Sweep<V, W>,
+        sweep: &mut SweepMap<V, W>,
         next: &mut V,
-    ) -> Option<Claim<V>> {
+    ) -> Option<Candidate<V>> {
         let z = &self.anderson.trial;
         let x = &mut *next;
         assign(x, z);
         problem.vi().project(x);
-        self.upper_level.at(problem, x, &mut self.push);
-        let scale = self.upper_level.scale(x, self.push.norm());
+        self.upper_level.at(problem, x, &mut self.shift);
+        let scale = self.upper_level.scale(x, self.shift.norm());
         let outside = z.distance(x);
         let size = z.norm();
         let kept = if self.is_lazy {
@@ -140,71 +140,77 @@ impl<V: Vector> Continuation<V> {
         } else {
             0.0
         };
-        self.push
+        self.shift
             .accumulate(-self.epsilon * self.unit, [(kept, &z.plus(-1.0, x))]);
-        let reading = if problem.vi().term().is_some() {
+        let report = if problem.vi().term().is_some() {
             // A resolvent is no cone's projection, so the whole sweep follows the push.
-            sweep.apply(problem, &x.plus(1.0, &self.push), &mut self.push)
+            sweep.apply(problem, &x.plus(1.0, &self.shift), &mut self.shift)
         } else {
-            let reading = sweep.add_forces(problem, x, &mut self.push);
-            self.push.accumulate(1.0, [(1.0, x)]);
-            reading
+            let report = sweep.add_steps(problem, x, &mut self.shift);
+            self.shift.accumulate(1.0, [(1.0, x)]);
+            report
         };
-        let reading = reading.and(1.0, Reading::still(0.0, x.resolution() * size));
+        let report = report.and(1.0, StepReport::of_gap(0.0, x.resolution() * size));
         self.sweeps += 1;
-        let accepted = self.anderson.take(&self.push, reading.change);
-        if accepted && (!self.push.norm().is_finite() || self.push.fault().is_some()) {
-            assign(next, &self.push);
+        let accepted = self.anderson.take(&self.shift, report.change);
+        if accepted && (!self.shift.norm().is_finite() || self.shift.fault().is_some()) {
+            assign(next, &self.shift);
             return None;
         }
-        let runs_off = accepted
+        let lazy_diverges = accepted
             && self.is_lazy
             && outside
                 > scale
-                    * if self.sweeps > SETTLING {
-                        RUN_OFF
+                    * if self.sweeps > EARLY_SWEEPS {
+                        MOST_LAZY_DISTANCE
                     } else {
-                        RUN_OFF_EARLY
+                        MOST_EARLY_LAZY_DISTANCE
                     };
-        if runs_off || reading.change != Change::None {
+        if lazy_diverges || report.change != StepChange::None {
             // The path is another one now. It is begun early enough to end before rounding shows.
-            self.epsilon = if runs_off {
-                FIRST
+            self.epsilon = if lazy_diverges {
+                FIRST_EPSILON
             } else {
-                FIRST.min(self.epsilon / RATIO.powi(self.points.len().min(STAGES_BACK) as i32))
+                FIRST_EPSILON.min(
+                    self.epsilon / EPSILON_RATIO.powi(self.points.len().min(STAGES_BACK) as i32),
+                )
             };
-            if runs_off || !self.points.is_empty() {
+            if lazy_diverges || !self.points.is_empty() {
                 assign(
-                    &mut self.push,
-                    if runs_off { next } else { &self.anderson.image },
+                    &mut self.shift,
+                    if lazy_diverges {
+                        next
+                    } else {
+                        &self.anderson.image
+                    },
                 );
-                self.anderson.restart(&self.push);
-                self.is_lazy = self.is_lazy && !runs_off;
+                self.anderson.restart(&self.shift);
+                self.is_lazy = self.is_lazy && !lazy_diverges;
                 self.sweeps = 0;
             }
             self.points.clear();
             self.limits.clear();
         }
-        let is_steady = accepted && !runs_off && reading.change == Change::None;
-        let claim = if is_steady {
-            self.end_stage(problem, reading, scale)
+        let is_steady = accepted && !lazy_diverges && report.change == StepChange::None;
+        let candidate = if is_steady {
+            self.end_stage(problem, report, scale)
         } else {
             None
         };
         next.combine([(
             1.0,
-            claim
+            candidate
                 .as_ref()
                 .or(self.best.as_ref())
                 .map_or(&self.anderson.image, |best| &best.point),
         )]);
         problem.vi().project(next);
-        let escapes = next.norm() > ESCAPED * self.upper_level.reach.max(1.0);
-        claim.or_else(|| {
-            escapes.then(|| Claim {
+        let is_unbounded = next.norm() > UNBOUNDED_GROWTH * self.upper_level.start_norm.max(1.0);
+        candidate.or_else(|| {
+            is_unbounded.then(|| Candidate {
                 point: next.clone(),
                 error: f64::INFINITY,
-                scale: self.upper_level.reach,
+                scale: self.upper_level.start_norm,
             })
         })
     }
@@ -214,24 +220,27 @@ impl<V: Vector> Continuation<V> {
     fn end_stage<W: Vector>(
         &mut self,
         problem: &Oracle<V, W>,
-        reading: Reading,
+        report: StepReport,
         scale: f64,
-    ) -> Option<Claim<V>> {
+    ) -> Option<Candidate<V>> {
         // The map shrinks distances at about this rate, at the least.
         let rate = self.epsilon * self.unit * self.upper_level.modulus();
         let residual_norm = self.anderson.residual_norm;
-        let noise = reading.noise.max(self.push.resolution() * scale);
+        let noise = report.noise.max(self.shift.resolution() * scale);
         let target = self.tolerance * scale.min(1.0);
-        let wanted = (AHEAD * self.error_estimate.min(FIRST_ERROR * scale)).max(TENTH * target);
-        let patience = if residual_norm <= SOFT_FLOOR * noise {
-            SHORT_PATIENCE
+        let wanted = (STAGE_ACCURACY * self.error_estimate.min(FIRST_ERROR * scale))
+            .max(STAGE_TOLERANCE_SHARE * target);
+        let patience = if residual_norm <= RESIDUAL_NEAR_ROUNDING * noise {
+            RESIDUAL_NEAR_ROUNDING_PATIENCE
         } else {
-            PATIENCE.max((IDLE_SHARE * self.sweeps as f64) as usize)
+            STAGE_PATIENCE.max((IDLE_SHARE * self.sweeps as f64) as usize)
         };
-        if residual_norm > (wanted * rate).max(FLOOR * noise) && self.anderson.idle <= patience {
+        if residual_norm > (wanted * rate).max(STAGE_AT_ROUNDING * noise)
+            && self.anderson.idle <= patience
+        {
             return None;
         }
-        self.points.truncate(POINTS - 1);
+        self.points.truncate(MOST_POINTS - 1);
         self.points.insert(0, self.anderson.image.clone());
         let mut limits: Vec<V> = (1..=self.points.len())
             .map(|count| extrapolate(&self.points[..count], 0.0))
@@ -248,18 +257,19 @@ impl<V: Vector> Continuation<V> {
             .enumerate()
             .min_by(|a, b| a.1.total_cmp(&b.1))
             .unwrap_or((0, f64::INFINITY));
-        let blur = if residual_norm.max(noise) > 0.0 {
+        let stage_error = if residual_norm.max(noise) > 0.0 {
             residual_norm.max(noise) / rate
         } else {
             0.0
         };
-        self.error_estimate = gap * RATIO.powi(order as i32).max(TENTH) + blur;
+        self.error_estimate =
+            gap * EPSILON_RATIO.powi(order as i32).max(STAGE_TOLERANCE_SHARE) + stage_error;
         let limit = &limits[(order + 1).min(limits.len() - 1)];
         if self.best.as_ref().is_none_or(|best| {
             self.error_estimate <= best.error
-                || best.point.distance(limit) > REFUTED * (best.error + blur)
+                || best.point.distance(limit) > DISAGREEMENT * (best.error + stage_error)
         }) {
-            self.best = Some(Claim {
+            self.best = Some(Candidate {
                 point: limit.clone(),
                 error: self.error_estimate,
                 scale,
@@ -267,16 +277,18 @@ impl<V: Vector> Continuation<V> {
         }
         let best = self.best.as_ref().map_or(f64::INFINITY, |best| best.error);
         if best <= target
-            || best <= (noise / RATIO).max(residual_norm.min(SOFT_FLOOR * noise)) / rate
-            || self.epsilon < LEAST_EPSILON * self.push.resolution()
+            || best
+                <= (noise / EPSILON_RATIO).max(residual_norm.min(RESIDUAL_NEAR_ROUNDING * noise))
+                    / rate
+            || self.epsilon < LEAST_EPSILON * self.shift.resolution()
         {
             return self.best.take();
         }
         self.anderson.restart(&extrapolate(
             &self.points[..(order + 2).min(self.points.len())],
-            RATIO,
+            EPSILON_RATIO,
         ));
-        self.epsilon *= RATIO;
+        self.epsilon *= EPSILON_RATIO;
         self.limits = limits;
         self.sweeps = 0;
         None
@@ -290,7 +302,7 @@ mod tests {
     #[test]
     fn a_cubic_path_is_extrapolated_exactly_from_four_points_and_not_from_three() {
         let points = [0, 1, 2, 3]
-            .map(|stage| 0.001 / RATIO.powi(stage))
+            .map(|stage| 0.001 / EPSILON_RATIO.powi(stage))
             .map(|e| [2.0 - e + 5.0 * e.powi(3)]);
         assert!((extrapolate(&points, 0.0)[0] - 2.0).abs() < 1e-15);
         assert!((extrapolate(&points[..3], 0.0)[0] - 2.0).abs() > 1e-7);

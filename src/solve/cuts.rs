@@ -4,9 +4,9 @@
 
 use super::anderson::Anderson;
 use super::extragradient::Extragradient;
-use super::sweep::{Part, Sweep};
+use super::sweep::{SweepMap, ViStep};
 use super::upper_level::UpperLevel;
-use super::{Claim, Progress};
+use super::{Candidate, Progress};
 use crate::method::step::Field;
 use crate::numeric::deadline;
 use crate::run::{Oracle, Setup, ViOracle};
@@ -14,10 +14,10 @@ use crate::set::{ActiveSet, Face};
 use crate::space::{Vector, assign};
 
 /// The most steps toward the point that S selects among the cuts.
-const INNER: usize = 60;
+const MOST_INNER_STEPS: usize = 60;
 
 /// The direction of a cut from a relative gap below this is spoilt by rounding.
-const SHARP: f64 = 1e-4;
+const LEAST_RELATIVE_NORMAL: f64 = 1e-4;
 
 /// The most sweeps in ℝⁿ. Flat solution sets need one for each face that binds, and curved ones
 /// never end.
@@ -25,22 +25,22 @@ const MOST_ROUNDS: usize = 16;
 
 /// The same for sequences and functions with an anchor, which each cut from a box makes longer.
 /// Without an anchor, every round would need an inner iteration on those.
-const MOST_LAZY_ROUNDS: usize = 5;
+const MOST_INFINITE_DIMENSIONAL_ROUNDS: usize = 5;
 
 /// The rounding errors in a cut's offset: two in the normal, and two in its product with the point.
 const ROUNDINGS_IN_A_CUT: f64 = 4.0;
 
 /// A gap is rounding if it is within this many times the error of one step, or of the steps of a
 /// whole sweep.
-const STEP_FLOOR: f64 = 16.0;
-const SWEEP_FLOOR: f64 = 64.0;
+const GAP_AT_ROUNDING: f64 = 16.0;
+const CUTS_AT_ROUNDING: f64 = 64.0;
 
 /// A corner between cuts is out by this many times the most that one of them was moved.
-const CORNER: f64 = 8.0;
+const VERTEX_AMPLIFICATION: f64 = 8.0;
 
 /// Cuts whose corner is this many times further out than the first sweeps are parallel but for
 /// rounding.
-const TOO_FAR: f64 = 1e6;
+const MOST_VERTEX_GROWTH: f64 = 1e6;
 
 pub(super) struct Cuts<V> {
     faces: Vec<Face<V>>,
@@ -61,7 +61,7 @@ pub(super) struct Cuts<V> {
 }
 
 /// The VI of S on the cuts.
-struct Outer<'a, 'p, V, W> {
+struct OuterApproximation<'a, 'p, V, W> {
     problem: &'a Oracle<'p, V, W>,
     faces: &'a [Face<V>],
     active: &'a mut ActiveSet<V>,
@@ -69,7 +69,7 @@ struct Outer<'a, 'p, V, W> {
     is_empty: &'a mut bool,
 }
 
-impl<V: Vector, W: Vector> Field<V> for Outer<'_, '_, V, W> {
+impl<V: Vector, W: Vector> Field<V> for OuterApproximation<'_, '_, V, W> {
     fn operator(&mut self, x: &V, out: &mut V) {
         self.upper_level.at(self.problem, x, out);
     }
@@ -92,7 +92,7 @@ impl<V: Vector> Cut<V> {
     /// sharp.
     fn through(point: &V, normal: V, size: f64) -> Option<Self> {
         let error = ROUNDINGS_IN_A_CUT * point.resolution() * size * size.max(point.norm());
-        (normal.norm() > SHARP * size.max(point.norm())).then(|| Self {
+        (normal.norm() > LEAST_RELATIVE_NORMAL * size.max(point.norm())).then(|| Self {
             offset: normal.inner(point),
             normal,
             error,
@@ -101,7 +101,7 @@ impl<V: Vector> Cut<V> {
 }
 
 /// Half-spaces that hold the solutions of a VI, after its step from `from`.
-fn separators<V: Vector>(part: &Part<V>, vi: ViOracle<V>, from: &V) -> Vec<Cut<V>> {
+fn separators<V: Vector>(part: &ViStep<V>, vi: ViOracle<V>, from: &V) -> Vec<Cut<V>> {
     let support =
         |outside: &V, inside: &V| Cut::through(inside, outside.plus(-1.0, inside), outside.norm());
     let mut cuts = Vec::from_iter(support(from, &part.inside));
@@ -131,7 +131,7 @@ impl<V: Vector> Cuts<V> {
         let anchor = setup.anchor();
         let most_rounds = match (start.resolution() > f64::EPSILON, anchor.is_some()) {
             (false, _) => MOST_ROUNDS,
-            (true, true) => MOST_LAZY_ROUNDS,
+            (true, true) => MOST_INFINITE_DIMENSIONAL_ROUNDS,
             (true, false) => 1,
         };
         Self {
@@ -164,7 +164,7 @@ impl<V: Vector> Cuts<V> {
             x,
             ..
         } = self;
-        let mut outer = Outer {
+        let mut outer = OuterApproximation {
             problem,
             faces,
             active,
@@ -177,9 +177,9 @@ impl<V: Vector> Cuts<V> {
         }
         let mut anderson = Anderson::new(x);
         let mut inside = x.zero_like();
-        for _ in (0..INNER).take_while(|_| !deadline::has_passed()) {
+        for _ in (0..MOST_INNER_STEPS).take_while(|_| !deadline::has_passed()) {
             outer.descend(&anderson.trial, 0.0, &anderson.trial, &mut inside);
-            let reading = self.extragradient.step(&mut outer, &inside, x);
+            let report = self.extragradient.step(&mut outer, &inside, x);
             let (_, lambda) = self.extragradient.aimed(&inside);
             if *outer.is_empty {
                 return None;
@@ -187,11 +187,11 @@ impl<V: Vector> Cuts<V> {
             let scale = outer
                 .upper_level
                 .scale(x, self.extragradient.trial.fy.norm());
-            if anderson.take(x, reading.change)
-                && reading.gap <= STEP_FLOOR * reading.noise.max(x.resolution() * scale)
+            if anderson.take(x, report.change)
+                && report.gap <= GAP_AT_ROUNDING * report.noise.max(x.resolution() * scale)
             {
-                let error = if reading.gap > 0.0 {
-                    reading.gap / (lambda * outer.upper_level.modulus())
+                let error = if report.gap > 0.0 {
+                    report.gap / (lambda * outer.upper_level.modulus())
                 } else {
                     0.0
                 };
@@ -201,7 +201,7 @@ impl<V: Vector> Cuts<V> {
         None
     }
 
-    fn add_cuts<W: Vector>(&mut self, problem: &Oracle<V, W>, sweep: &Sweep<V, W>) {
+    fn add_cuts<W: Vector>(&mut self, problem: &Oracle<V, W>, sweep: &SweepMap<V, W>) {
         let from = if sweep.second.is_some() {
             &sweep.between
         } else {
@@ -250,7 +250,7 @@ impl<V: Vector> Cuts<V> {
     pub(super) fn advance<W: Vector>(
         &mut self,
         problem: &Oracle<V, W>,
-        sweep: &mut Sweep<V, W>,
+        sweep: &mut SweepMap<V, W>,
         next: &mut V,
     ) -> Progress<V> {
         // The first sweep is from the start, which is the one point where F is sure to have a
@@ -260,41 +260,44 @@ impl<V: Vector> Cuts<V> {
         } else {
             self.select(problem)
         };
-        let too_far = self.rounds > 1 && self.x.norm() > TOO_FAR * self.size;
+        let too_far = self.rounds > 1 && self.x.norm() > MOST_VERTEX_GROWTH * self.size;
         if let Some((error_estimate, scale)) =
             found.filter(|_| !self.is_empty && !too_far && self.rounds < self.most_rounds)
         {
-            let reading = sweep.apply(problem, &self.x, next);
+            let report = sweep.apply(problem, &self.x, next);
             let known = self.faces.len();
-            let rounding = SWEEP_FLOOR * reading.noise.max(next.resolution() * scale);
+            let rounding = CUTS_AT_ROUNDING * report.noise.max(next.resolution() * scale);
             if self.rounds > 0
-                && reading.gap <= rounding + (CORNER * self.margin).min(rounding / SHARP)
+                && report.gap
+                    <= rounding
+                        + (VERTEX_AMPLIFICATION * self.margin).min(rounding / LEAST_RELATIVE_NORMAL)
             {
                 self.rounds += 1;
-                if reading.is_inconclusive {
+                if report.is_inconclusive {
                     // The step size did not suit this point, and has been changed for another look.
                     return Progress::Going;
                 }
-                return Progress::Reached(Claim {
+                return Progress::Reached(Candidate {
                     point: self.x.clone(),
-                    error: error_estimate + reading.gap,
+                    error: error_estimate + report.gap,
                     scale,
                 });
             }
-            if self.rounds == 0 && !reading.gap.is_finite() {
+            if self.rounds == 0 && !report.gap.is_finite() {
                 return Progress::Going;
             }
-            if reading.gap < self.best.1 {
-                self.best = (next.clone(), reading.gap);
+            if report.gap < self.best.1 {
+                self.best = (next.clone(), report.gap);
             }
             if self.rounds < 2 {
                 self.size = self.size.max(self.x.norm()).max(next.norm());
             }
             self.add_cuts(problem, sweep);
             self.rounds += 1;
-            let sharp =
-                reading.gap > SHARP * scale && reading.gap.is_finite() && self.faces.len() > known;
-            if self.rounds == 1 || sharp {
+            let has_accurate_cut = report.gap > LEAST_RELATIVE_NORMAL * scale
+                && report.gap.is_finite()
+                && self.faces.len() > known;
+            if self.rounds == 1 || has_accurate_cut {
                 return Progress::Going;
             }
         }

@@ -2,7 +2,7 @@
 
 use super::anderson::Anderson;
 use super::judge::Observation;
-use super::sweep::Sweep;
+use super::sweep::SweepMap;
 use crate::run::Oracle;
 use crate::space::{Vector, assign};
 
@@ -29,12 +29,12 @@ impl<V: Vector> Iteration<V> {
     pub(super) fn advance<W: Vector>(
         &mut self,
         problem: &Oracle<V, W>,
-        sweep: &mut Sweep<V, W>,
+        sweep: &mut SweepMap<V, W>,
         next: &mut V,
     ) -> Option<Observation<'_, V>> {
-        let reading = sweep.apply(problem, &self.anderson.trial, next);
+        let report = sweep.apply(problem, &self.anderson.trial, next);
         self.sweeps += 1;
-        if !self.anderson.take(next, reading.change) {
+        if !self.anderson.take(next, report.change) {
             assign(next, &self.anderson.image);
             return None;
         }
@@ -47,7 +47,7 @@ impl<V: Vector> Iteration<V> {
         next.norm().is_finite().then_some(Observation {
             point,
             displacement: residual,
-            reading,
+            report,
             step: sweep.step(),
             jump: *jump,
         })

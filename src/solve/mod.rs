@@ -75,7 +75,7 @@ pub struct Auto;
 
 /// A point that a phase offers as the answer.
 #[derive(Clone)]
-struct Claim<V> {
+struct Candidate<V> {
     point: V,
     /// An estimate of its distance from the solution, or from the selected one.
     error: f64,
@@ -86,7 +86,7 @@ struct Claim<V> {
 /// What a step of a phase came to.
 enum Progress<V> {
     Going,
-    Reached(Claim<V>),
+    Reached(Candidate<V>),
     /// This phase will not settle the problem.
     Exhausted,
 }

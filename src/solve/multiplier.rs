@@ -3,16 +3,16 @@
 //! v ← (I − P_Q)(Ax + v) takes that move to 0. There is no ε, so no digits are lost.
 
 use super::anderson::Anderson;
-use super::extragradient::Change;
-use super::{Claim, Progress};
+use super::extragradient::StepChange;
+use super::{Candidate, Progress};
 use crate::operator::lanczos_norm;
 use crate::run::{Oracle, Setup};
 use crate::space::{Vector, assign};
 
 /// Where no multiplier exists the iteration crawls. It is given up after this many steps without
-/// gain, or after `MOST_STEPS` in all.
-const PATIENCE: usize = 200;
-const MOST_STEPS: usize = 5000;
+/// gain, or after `MOST_MULTIPLIER_STEPS` in all.
+const MULTIPLIER_PATIENCE: usize = 200;
+const MOST_MULTIPLIER_STEPS: usize = 5000;
 
 /// Where another phase would cost a `budget` of sweeps, this one gets this many steps for each,
 /// since it has no operator to evaluate and smaller vectors to store.
@@ -25,13 +25,13 @@ const NORM_STEPS: usize = 10;
 
 /// The estimate rests on one jump, which may fall far short, so it must be this share of the
 /// tolerance.
-const MARGIN: f64 = 1e-3;
+const TOLERANCE_SHARE: f64 = 1e-3;
 
 /// A move within this many rounding errors is at the floor. So is one within the second number, if
-/// it has not fallen for `SHORT_PATIENCE` steps.
-const FLOOR: f64 = 4.0;
-const SOFT_FLOOR: f64 = 100.0;
-const SHORT_PATIENCE: usize = 10;
+/// it has not fallen for `RESIDUAL_NEAR_ROUNDING_PATIENCE` steps.
+const MULTIPLIER_AT_ROUNDING: f64 = 4.0;
+const RESIDUAL_NEAR_ROUNDING: f64 = 100.0;
+const RESIDUAL_NEAR_ROUNDING_PATIENCE: usize = 10;
 
 pub(super) struct Multiplier<V, W> {
     anchor: V,
@@ -58,7 +58,7 @@ impl<V: Vector, W: Vector> Multiplier<V, W> {
             tau: 0.0,
             buffers,
             steps: 0,
-            most_steps: MOST_STEPS.min(budget.saturating_mul(STEPS_IN_A_SWEEP)),
+            most_steps: MOST_MULTIPLIER_STEPS.min(budget.saturating_mul(STEPS_IN_A_SWEEP)),
             tolerance,
         })
     }
@@ -89,27 +89,28 @@ impl<V: Vector, W: Vector> Multiplier<V, W> {
         value.accumulate(-1.0, [(1.0, sum)]);
         self.steps += 1;
         let scale = next.norm().max(next.distance(&self.anchor));
-        if self.anderson.take(value, Change::None) {
+        if self.anderson.take(value, StepChange::None) {
             // ‖x − x*‖² is at most τ times the product of the move of Q and the error of v.
             let residual_norm = self.anderson.residual_norm;
             let noise = sum.resolution() * sum.norm();
             let error_estimate = (self.tau * residual_norm.max(noise)).sqrt()
                 * self.anderson.jump.max(residual_norm).sqrt();
             let is_exact = self.anderson.jump > 0.0
-                && error_estimate <= MARGIN * self.tolerance * scale.min(1.0);
+                && error_estimate <= TOLERANCE_SHARE * self.tolerance * scale.min(1.0);
             if scale.is_finite()
                 && (is_exact
-                    || residual_norm <= FLOOR * noise
-                    || residual_norm <= SOFT_FLOOR * noise && self.anderson.idle > SHORT_PATIENCE)
+                    || residual_norm <= MULTIPLIER_AT_ROUNDING * noise
+                    || residual_norm <= RESIDUAL_NEAR_ROUNDING * noise
+                        && self.anderson.idle > RESIDUAL_NEAR_ROUNDING_PATIENCE)
             {
-                return Progress::Reached(Claim {
+                return Progress::Reached(Candidate {
                     point: next.clone(),
                     error: error_estimate,
                     scale,
                 });
             }
         }
-        if self.anderson.idle > PATIENCE
+        if self.anderson.idle > MULTIPLIER_PATIENCE
             || self.steps > self.most_steps
             || !scale.is_finite()
             || next.fault().is_some()

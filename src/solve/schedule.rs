@@ -7,15 +7,15 @@
 //!
 //! A phase that cannot treat the problem is left out.
 
-use super::continuation::Continuation;
+use super::continuation::TikhonovPath;
 use super::cuts::Cuts;
 use super::iteration::Iteration;
-use super::judge::{self, Judge, Observation, Verdict};
+use super::judge::{self, Judge, Judgement, Observation};
 use super::multiplier::Multiplier;
 use super::newton::Newton;
-use super::sweep::Sweep;
+use super::sweep::SweepMap;
 use super::upper_level::UpperLevel;
-use super::{Claim, Progress};
+use super::{Candidate, Progress};
 use crate::run::{Oracle, Phase, Setup, Status};
 use crate::space::{Vector, assign};
 
@@ -24,29 +24,29 @@ use crate::space::{Vector, assign};
 const PLAIN_SWEEPS: usize = 3000;
 
 /// The point 0 is tried each time that the iterates have shrunk by this factor.
-const SHRUNK: f64 = 1e-6;
+const ZERO_TEST_SHRINKAGE: f64 = 1e-6;
 
 /// During Newton's method, the judge gets a sweep each time that the point has grown by this
 /// factor.
-const GROWN: f64 = 3.0;
+const DRIFT_TEST_GROWTH: f64 = 3.0;
 
 /// A selection that rounding leaves this share of its scale in doubt is still reported, with a
 /// warning.
-const SELECTED: f64 = 1e-5;
+const MOST_SELECTION_ERROR: f64 = 1e-5;
 
-enum Mover<V, W> {
+enum ActivePhase<V, W> {
     Cuts(Box<Cuts<V>>),
     Multiplier(Box<Multiplier<V, W>>),
     Newton(Box<Newton<V>>),
-    Continuation(Box<Continuation<V>>),
+    Continuation(Box<TikhonovPath<V>>),
     /// With the sweeps that it may take before the next phase has its turn.
     Sweeps(Box<Iteration<V>>, Phase, usize),
 }
 
 pub(super) struct Solver<V, W> {
-    sweep: Sweep<V, W>,
+    sweep: SweepMap<V, W>,
     judge: Judge<V, W>,
-    mover: Mover<V, W>,
+    active: ActivePhase<V, W>,
     /// The phases that are still to be tried.
     multiplier: Option<Multiplier<V, W>>,
     newton: Option<Newton<V>>,
@@ -57,12 +57,12 @@ pub(super) struct Solver<V, W> {
     selects: bool,
     /// The claim that the present sweeps check, and the best solution so far whose selection is in
     /// doubt.
-    claim: Option<Claim<V>>,
-    unconfirmed: Option<Claim<V>>,
+    candidate: Option<Candidate<V>>,
+    unconfirmed: Option<Candidate<V>>,
     /// The largest size of the point since 0 was last tried.
-    peak: f64,
+    peak_norm: f64,
     /// The least size of Newton's point since the judge last saw one.
-    landmark: f64,
+    drift_test_norm: f64,
 }
 
 impl<V: Vector, W: Vector> Solver<V, W> {
@@ -73,16 +73,16 @@ impl<V: Vector, W: Vector> Solver<V, W> {
         let newton = Newton::new(setup);
         let budget = newton.as_ref().map_or(usize::MAX, Newton::cost_in_sweeps);
         Self {
-            mover: if selects {
-                Mover::Cuts(Cuts::new(setup).into())
+            active: if selects {
+                ActivePhase::Cuts(Cuts::new(setup).into())
             } else {
-                Mover::Sweeps(
+                ActivePhase::Sweeps(
                     Iteration::new(start, true).into(),
                     Phase::Accelerated,
                     budget,
                 )
             },
-            sweep: Sweep::new(setup),
+            sweep: SweepMap::new(setup),
             multiplier: Multiplier::new(setup, judge.tolerance(), budget),
             judge,
             newton,
@@ -91,48 +91,48 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             may_try_origin: !selects && start.norm() > 0.0,
             start: start.clone(),
             selects,
-            claim: None,
+            candidate: None,
             unconfirmed: None,
-            peak: start.norm(),
-            landmark: 0.0,
+            peak_norm: start.norm(),
+            drift_test_norm: 0.0,
         }
     }
 
-    fn begin(&mut self, mover: Mover<V, W>) {
+    fn begin(&mut self, active: ActivePhase<V, W>) {
         self.judge.begin_phase();
-        if let Mover::Cuts(cuts) = std::mem::replace(&mut self.mover, mover) {
+        if let ActivePhase::Cuts(cuts) = std::mem::replace(&mut self.active, active) {
             self.upper_level = Some(cuts.upper_level());
         }
     }
 
-    fn sweep_from(&mut self, point: &V, claim: Option<Claim<V>>) {
+    fn sweep_from(&mut self, point: &V, candidate: Option<Candidate<V>>) {
         let budget = self
             .newton
             .as_ref()
             .map_or(usize::MAX, Newton::cost_in_sweeps);
-        self.begin(Mover::Sweeps(
+        self.begin(ActivePhase::Sweeps(
             Iteration::new(point, true).into(),
             Phase::Accelerated,
             budget,
         ));
-        self.claim = claim;
+        self.candidate = candidate;
     }
 
     /// Begins the next phase from this point, if one is left.
-    fn next_remedy(&mut self, problem: &Oracle<V, W>, point: &V) -> bool {
+    fn begin_next_phase(&mut self, problem: &Oracle<V, W>, point: &V) -> bool {
         // This takes the upper level back from the cuts.
         self.sweep_from(point, None);
-        let mover = if let Some(multiplier) = self.multiplier.take() {
-            Mover::Multiplier(multiplier.into())
+        let active = if let Some(multiplier) = self.multiplier.take() {
+            ActivePhase::Multiplier(multiplier.into())
         } else if let Some(newton) = self.newton.take() {
-            Mover::Newton(newton.into())
+            ActivePhase::Newton(newton.into())
         } else if let Some(upper_level) = self.upper_level.take() {
-            Mover::Continuation(
-                Continuation::new(problem, upper_level, point, self.judge.tolerance()).into(),
+            ActivePhase::Continuation(
+                TikhonovPath::new(problem, upper_level, point, self.judge.tolerance()).into(),
             )
         } else if std::mem::take(&mut self.may_restart) {
             self.sweep.forget_step_sizes();
-            Mover::Sweeps(
+            ActivePhase::Sweeps(
                 Iteration::new(&self.start, false).into(),
                 Phase::Plain,
                 PLAIN_SWEEPS,
@@ -140,7 +140,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
         } else {
             return self.try_origin();
         };
-        self.begin(mover);
+        self.begin(active);
         true
     }
 
@@ -159,18 +159,18 @@ impl<V: Vector, W: Vector> Solver<V, W> {
     /// Makes one step from `x`, and writes the best point so far. Returns whether that is the
     /// answer.
     pub(super) fn advance(&mut self, problem: &Oracle<V, W>, x: &V, next: &mut V) -> bool {
-        let (phase, progress) = match &mut self.mover {
-            Mover::Cuts(cuts) => (Phase::Cuts, cuts.advance(problem, &mut self.sweep, next)),
-            Mover::Multiplier(multiplier) => {
+        let (phase, progress) = match &mut self.active {
+            ActivePhase::Cuts(cuts) => (Phase::Cuts, cuts.advance(problem, &mut self.sweep, next)),
+            ActivePhase::Multiplier(multiplier) => {
                 (Phase::Multiplier, multiplier.advance(problem, x, next))
             }
-            Mover::Newton(newton) => (Phase::Newton, newton.advance(problem, x, next)),
-            Mover::Continuation(path) => (
+            ActivePhase::Newton(newton) => (Phase::Newton, newton.advance(problem, x, next)),
+            ActivePhase::Continuation(path) => (
                 Phase::Continuation,
                 path.advance(problem, &mut self.sweep, next)
                     .map_or(Progress::Going, Progress::Reached),
             ),
-            Mover::Sweeps(_, phase, _) => {
+            ActivePhase::Sweeps(_, phase, _) => {
                 problem.report_phase(*phase);
                 return self.iterate(problem, next);
             }
@@ -178,15 +178,15 @@ impl<V: Vector, W: Vector> Solver<V, W> {
         problem.report_phase(phase);
         match (phase, progress) {
             (Phase::Newton, Progress::Going)
-                if !self.selects && self.ends_at_zero(problem, &Verdict::Open, next) =>
+                if !self.selects && self.ends_at_zero(problem, &Judgement::Open, next) =>
             {
                 *next = next.zero_like();
                 problem.report_error(0.0);
                 return true;
             }
             (Phase::Newton, Progress::Going) => self.watch_newton(problem, next),
-            (Phase::Newton, Progress::Reached(claim)) => {
-                return self.check_newton(problem, claim, next);
+            (Phase::Newton, Progress::Reached(candidate)) => {
+                return self.check_newton(problem, candidate, next);
             }
             (Phase::Newton, Progress::Exhausted) => {
                 // Sweeps from the point that it leaves show whether the conditions conflict.
@@ -194,9 +194,11 @@ impl<V: Vector, W: Vector> Solver<V, W> {
                 self.sweep_from(next, None);
             }
             (_, Progress::Going) => {}
-            (_, Progress::Reached(claim)) => self.sweep_from(&claim.point.clone(), Some(claim)),
+            (_, Progress::Reached(candidate)) => {
+                self.sweep_from(&candidate.point.clone(), Some(candidate))
+            }
             (_, Progress::Exhausted) => {
-                self.next_remedy(problem, next);
+                self.begin_next_phase(problem, next);
             }
         }
         false
@@ -205,20 +207,22 @@ impl<V: Vector, W: Vector> Solver<V, W> {
     /// Shows the judge a sweep from a point that Newton's method has carried further out.
     fn watch_newton(&mut self, problem: &Oracle<V, W>, point: &V) {
         let size = point.norm();
-        if size > GROWN * self.landmark && std::mem::replace(&mut self.landmark, size) > 0.0 {
+        if size > DRIFT_TEST_GROWTH * self.drift_test_norm
+            && std::mem::replace(&mut self.drift_test_norm, size) > 0.0
+        {
             let mut displacement = point.zero_like();
-            if let Mover::Newton(newton) = &self.mover {
+            if let ActivePhase::Newton(newton) = &self.active {
                 newton
                     .safe_step()
                     .into_iter()
                     .for_each(|step| self.sweep.first.extragradient.set_step(step));
             }
-            let reading = self.sweep.apply(problem, point, &mut displacement);
+            let report = self.sweep.apply(problem, point, &mut displacement);
             displacement.accumulate(-1.0, [(1.0, point)]);
             let seen = Observation {
                 point,
                 displacement: &displacement,
-                reading,
+                report,
                 step: self.sweep.step(),
                 jump: 0.0,
             };
@@ -227,20 +231,25 @@ impl<V: Vector, W: Vector> Solver<V, W> {
                 .into_iter()
                 .for_each(|certificate| problem.halt(Status::Infeasible, certificate));
         }
-        self.landmark = self.landmark.min(size);
+        self.drift_test_norm = self.drift_test_norm.min(size);
     }
 
-    fn check_newton(&mut self, problem: &Oracle<V, W>, claim: Claim<V>, next: &mut V) -> bool {
+    fn check_newton(
+        &mut self,
+        problem: &Oracle<V, W>,
+        candidate: Candidate<V>,
+        next: &mut V,
+    ) -> bool {
         let is_solution = self.judge.meets_tolerance(problem, next) || {
-            let reading = self
+            let report = self
                 .sweep
-                .apply(problem, &claim.point, &mut next.zero_like());
-            self.judge.confirms(problem, &claim, reading)
+                .apply(problem, &candidate.point, &mut next.zero_like());
+            self.judge.confirms(problem, &candidate, report)
         };
         if is_solution {
-            return self.conclude(problem, claim, None, next);
+            return self.conclude(problem, candidate, None, next);
         }
-        self.sweep_from(next, Some(claim).filter(|_| self.selects));
+        self.sweep_from(next, Some(candidate).filter(|_| self.selects));
         false
     }
 
@@ -249,7 +258,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
     fn conclude(
         &mut self,
         problem: &Oracle<V, W>,
-        found: Claim<V>,
+        found: Candidate<V>,
         caveat: Option<&str>,
         next: &mut V,
     ) -> bool {
@@ -266,7 +275,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             }
             return false;
         }
-        let is_sure = judge::keeps_promise(
+        let is_sure = judge::is_accurate(
             found.error,
             if size > found.error {
                 size
@@ -283,13 +292,13 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             .take()
             .filter(|earlier| earlier.error < found.error)
             .unwrap_or(found);
-        if (wants_newton || self.selects && !is_sure) && self.next_remedy(problem, next) {
+        if (wants_newton || self.selects && !is_sure) && self.begin_next_phase(problem, next) {
             self.unconfirmed = self.selects.then_some(best);
             return false;
         }
         assign(next, &best.point);
         problem.report_error(best.error);
-        if self.selects && best.error > SELECTED * best.scale {
+        if self.selects && best.error > MOST_SELECTION_ERROR * best.scale {
             let how_far = if best.error.is_finite() {
                 format!("{:.0e}", best.error)
             } else {
@@ -307,19 +316,19 @@ impl<V: Vector, W: Vector> Solver<V, W> {
     }
 
     /// Whether the point has shrunk toward 0 or lies within its error of 0, and 0 solves the problem.
-    fn ends_at_zero(&mut self, problem: &Oracle<V, W>, verdict: &Verdict, next: &V) -> bool {
+    fn ends_at_zero(&mut self, problem: &Oracle<V, W>, judgement: &Judgement, next: &V) -> bool {
         let size = next.norm();
-        let is_near = match *verdict {
-            Verdict::Open => {
-                let has_shrunk = size < SHRUNK * self.peak;
-                self.peak = if has_shrunk {
+        let is_near = match *judgement {
+            Judgement::Open => {
+                let has_shrunk = size < ZERO_TEST_SHRINKAGE * self.peak_norm;
+                self.peak_norm = if has_shrunk {
                     size
                 } else {
-                    self.peak.max(size)
+                    self.peak_norm.max(size)
                 };
                 has_shrunk
             }
-            Verdict::Solved {
+            Judgement::Solved {
                 error,
                 caveat: None,
             } => size <= error,
@@ -330,36 +339,39 @@ impl<V: Vector, W: Vector> Solver<V, W> {
 
     /// One sweep, and what follows from the verdict on it.
     fn iterate(&mut self, problem: &Oracle<V, W>, next: &mut V) -> bool {
-        let Mover::Sweeps(iteration, phase, budget) = &mut self.mover else {
+        let ActivePhase::Sweeps(iteration, phase, budget) = &mut self.active else {
             return false;
         };
         let is_spent = iteration.sweeps + 1 >= *budget;
         let phase = *phase;
-        let verdict =
+        let judgement =
             iteration
                 .advance(problem, &mut self.sweep, next)
-                .map_or(Verdict::Open, |seen| {
+                .map_or(Judgement::Open, |seen| {
                     match self.judge.observe(problem, &seen, next) {
-                        Verdict::Resting if self.sweep.lengthen_step() => Verdict::Open,
-                        Verdict::Resting => self.judge.at_rest(problem, &seen, next),
-                        verdict => verdict,
+                        Judgement::Resting if self.sweep.lengthen_step() => Judgement::Open,
+                        Judgement::Resting => self.judge.at_rest(problem, &seen, next),
+                        judgement => judgement,
                     }
                 });
-        let verdict = if self.ends_at_zero(problem, &verdict, next) {
+        let judgement = if self.ends_at_zero(problem, &judgement, next) {
             *next = next.zero_like();
-            Verdict::Solved {
+            Judgement::Solved {
                 error: 0.0,
                 caveat: None,
             }
         } else {
-            verdict
+            judgement
         };
-        match verdict {
-            Verdict::Solved { error, caveat } => {
-                let (error, scale) = match &self.claim {
-                    Some(claim) => (
-                        claim.error.max(next.distance(&claim.point)).max(error),
-                        claim.scale,
+        match judgement {
+            Judgement::Solved { error, caveat } => {
+                let (error, scale) = match &self.candidate {
+                    Some(candidate) => (
+                        candidate
+                            .error
+                            .max(next.distance(&candidate.point))
+                            .max(error),
+                        candidate.scale,
                     ),
                     None => (
                         if self.selects { f64::INFINITY } else { error },
@@ -368,7 +380,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
                 };
                 return self.conclude(
                     problem,
-                    Claim {
+                    Candidate {
                         point: next.clone(),
                         error,
                         scale,
@@ -379,19 +391,19 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             }
             // Where the scales of the unknowns differ widely, a solution can lie beyond what sweeps
             // can see.
-            Verdict::Infeasible(_) if self.newton.is_some() => {
-                self.next_remedy(problem, next);
+            Judgement::Infeasible(_) if self.newton.is_some() => {
+                self.begin_next_phase(problem, next);
             }
-            Verdict::Infeasible(certificate) => problem.halt(Status::Infeasible, certificate),
-            Verdict::Stuck(facts) if !self.next_remedy(problem, next) => {
+            Judgement::Infeasible(certificate) => problem.halt(Status::Infeasible, certificate),
+            Judgement::Stuck(facts) if !self.begin_next_phase(problem, next) => {
                 let unconfirmed = self.unconfirmed.take();
                 return unconfirmed
                     .map(|found| self.conclude(problem, found, None, next))
                     .unwrap_or_else(|| (problem.stall(facts), false).1);
             }
             _ if is_spent && phase == Phase::Plain => self.sweep_from(next, None),
-            _ if is_spent && self.claim.is_none() => {
-                self.next_remedy(problem, next);
+            _ if is_spent && self.candidate.is_none() => {
+                self.begin_next_phase(problem, next);
             }
             _ => {}
         }

@@ -6,10 +6,10 @@ use crate::space::{Vector, normalize};
 const MEMORY: usize = 30;
 
 /// A pair is passed over if the square of its share outside the span of newer ones is below this.
-const INDEPENDENT: f64 = 1e-13;
+const LEAST_RELATIVE_PIVOT: f64 = 1e-13;
 
 /// A shorter change is scaled as if it had this length, whose inverse is finite.
-const SHORTEST: f64 = 1e-300;
+const SHORTEST_SECANT: f64 = 1e-300;
 
 pub(super) struct Secants<V> {
     /// A ring of [Δx, Δr], scaled so that ‖Δx‖ = 1.
@@ -51,7 +51,7 @@ impl<V: Vector> Secants<V> {
         let [dx, dr] = &mut self.pairs[at];
         dx.combine([(1.0, x), (-1.0, x_before)]);
         dr.combine([(1.0, r), (-1.0, r_before)]);
-        dr.accumulate(normalize(dx).max(SHORTEST).recip(), []);
+        dr.accumulate(normalize(dx).max(SHORTEST_SECANT).recip(), []);
         self.newest = at;
         self.len = (self.len + 1).min(MEMORY);
         let [dx, dr] = &self.pairs[at];
@@ -81,7 +81,7 @@ impl<V: Vector> Secants<V> {
                 row[j] = (gram(i, used[j]) - dot(&row[..j], &lower[j][..j])) / lower[j][j];
             }
             let rest = gram(i, i) - dot(&row, &row);
-            if rest > INDEPENDENT * gram(i, i) {
+            if rest > LEAST_RELATIVE_PIVOT * gram(i, i) {
                 let [dx, dr] = &self.pairs[i];
                 row[count] = rest.sqrt();
                 gamma[count] = (dr.inner(r) + mu * dx.inner(r)

@@ -1,7 +1,7 @@
 //! The map U whose fixed points are the solutions: a split step as in the CQ method (Byrne, 2002),
 //! then a step on the VI. It brings every point nearer to every solution.
 
-use super::extragradient::{Change, Extragradient, Reading};
+use super::extragradient::{Extragradient, StepChange, StepReport};
 use crate::method::step::Field;
 use crate::run::{Oracle, Setup, ViOracle};
 use crate::space::{Vector, assign, square_ratio};
@@ -11,67 +11,67 @@ const STEP_BOUND_FOR_A_SET: f64 = 1.5;
 
 /// τ is lowered when it passes this share of its limit, and then to the second share, so that it
 /// seldom must be.
-const SAFE: f64 = 0.95;
-const AIM: f64 = 0.67;
+const MOST_TAU_SHARE: f64 = 0.95;
+const TARGET_TAU_SHARE: f64 = 0.67;
 
 /// During a continuation λ grows only by at least this factor, about the gain of two stages.
-const WORTH_A_NEW_PATH: f64 = 20.0;
+const LEAST_GROWTH_IN_CONTINUATION: f64 = 20.0;
 
 /// The step on one VI, from any point.
-pub(super) struct Part<V> {
+pub(super) struct ViStep<V> {
     /// The projection of the last point.
     pub(super) inside: V,
     pub(super) extragradient: Extragradient<V>,
 }
 
-impl<V: Vector> Part<V> {
-    fn new(like: &V, bold: bool) -> Self {
+impl<V: Vector> ViStep<V> {
+    fn new(like: &V, allows_long_steps: bool) -> Self {
         Self {
             inside: like.zero_like(),
-            extragradient: Extragradient::new(like, bold),
+            extragradient: Extragradient::new(like, allows_long_steps),
         }
     }
 
-    fn step(&mut self, mut vi: ViOracle<V>, x: &V, out: &mut V) -> Reading {
+    fn step(&mut self, mut vi: ViOracle<V>, x: &V, out: &mut V) -> StepReport {
         assign(&mut self.inside, x);
         vi.project(&mut self.inside);
-        let reading = Reading::still(x.distance(&self.inside), x.resolution() * x.norm());
+        let report = StepReport::of_gap(x.distance(&self.inside), x.resolution() * x.norm());
         if !vi.has_force() {
             assign(out, &self.inside);
-            return reading;
+            return report;
         }
-        reading.and(1.0, self.extragradient.step(&mut vi, &self.inside, out))
+        report.and(1.0, self.extragradient.step(&mut vi, &self.inside, out))
     }
 }
 
-pub(super) struct Second<W> {
+pub(super) struct SplitCondition<W> {
     /// Ax.
     pub(super) image: W,
     /// From Ax to a better point.
     pub(super) gap: W,
-    pub(super) part: Part<W>,
+    pub(super) part: ViStep<W>,
     /// 0 until the condition is first violated.
     tau: f64,
     /// τ is safe below this multiple of ‖gap‖²/‖A*gap‖².
     pub(super) step_bound: f64,
 }
 
-pub(super) struct Sweep<V, W> {
-    pub(super) first: Part<V>,
-    pub(super) second: Option<Second<W>>,
+pub(super) struct SweepMap<V, W> {
+    pub(super) first: ViStep<V>,
+    pub(super) second: Option<SplitCondition<W>>,
     /// The point after the split step.
     pub(super) between: V,
 }
 
-impl<W: Vector> Second<W> {
+impl<W: Vector> SplitCondition<W> {
     /// out ← x + τA*gap.
-    fn step<V: Vector>(&mut self, problem: &Oracle<V, W>, x: &V, out: &mut V) -> Reading {
+    fn step<V: Vector>(&mut self, problem: &Oracle<V, W>, x: &V, out: &mut V) -> StepReport {
         problem.linear(x, &mut self.image);
-        let mut reading = match problem.split_vi() {
+        let mut report = match problem.split_vi() {
             Some(vi) => self.part.step(vi, &self.image, &mut self.gap),
             None => {
                 problem.fixed_point_map(&self.image, &mut self.gap);
-                Reading::still(
+                StepReport::of_gap(
                     self.gap.distance(&self.image),
                     self.image.resolution() * self.image.norm(),
                 )
@@ -89,20 +89,20 @@ impl<W: Vector> Second<W> {
                 problem.linear(out, &mut probe);
                 limit = limit.min(self.step_bound * square_ratio(out, &probe));
             }
-            if limit > 0.0 && (self.tau == 0.0 || self.tau > SAFE * limit) {
-                self.tau = AIM * limit;
-                reading.change = Change::During;
+            if limit > 0.0 && (self.tau == 0.0 || self.tau > MOST_TAU_SHARE * limit) {
+                self.tau = TARGET_TAU_SHARE * limit;
+                report.change = StepChange::During;
             }
             out.accumulate(self.tau, [(1.0, x)]);
         }
-        Reading::still(0.0, 0.0).and(if self.tau > 0.0 { self.tau.sqrt() } else { 1.0 }, reading)
+        StepReport::of_gap(0.0, 0.0).and(if self.tau > 0.0 { self.tau.sqrt() } else { 1.0 }, report)
     }
 }
 
 /// A VI whose every step is moved by one vector.
-struct Pushed<'a, V>(ViOracle<'a, V>, &'a V);
+struct ShiftedVi<'a, V>(ViOracle<'a, V>, &'a V);
 
-impl<V: Vector> Field<V> for Pushed<'_, V> {
+impl<V: Vector> Field<V> for ShiftedVi<'_, V> {
     fn operator(&mut self, x: &V, out: &mut V) {
         self.0.operator(x, out);
     }
@@ -113,7 +113,7 @@ impl<V: Vector> Field<V> for Pushed<'_, V> {
     }
 }
 
-impl<V: Vector, W: Vector> Sweep<V, W> {
+impl<V: Vector, W: Vector> SweepMap<V, W> {
     pub(super) fn new(setup: &Setup<V, W>) -> Self {
         let problem = setup.problem();
         let start = setup.start().point();
@@ -123,15 +123,15 @@ impl<V: Vector, W: Vector> Sweep<V, W> {
         } else {
             1.0 - problem.demicontractive()
         };
-        let second = setup.split_buffers().map(|[image, gap]| Second {
-            part: Part::new(&image, false),
+        let second = setup.split_buffers().map(|[image, gap]| SplitCondition {
+            part: ViStep::new(&image, false),
             image,
             gap,
             tau: 0.0,
             step_bound,
         });
         Self {
-            first: Part::new(
+            first: ViStep::new(
                 start,
                 second.is_none()
                     && problem.problem.selection.is_none()
@@ -142,31 +142,31 @@ impl<V: Vector, W: Vector> Sweep<V, W> {
         }
     }
 
-    /// Adds to `push` what the split step and the VI's step would add to x, a point of C, before
+    /// Adds to `shift` what the split step and the VI's step would add to x, a point of C, before
     /// the last projection. The VI's trial point is moved by the whole push.
-    pub(super) fn add_forces(&mut self, problem: &Oracle<V, W>, x: &V, push: &mut V) -> Reading {
-        let mut reading = Reading::still(0.0, 0.0);
+    pub(super) fn add_steps(&mut self, problem: &Oracle<V, W>, x: &V, shift: &mut V) -> StepReport {
+        let mut report = StepReport::of_gap(0.0, 0.0);
         let has_operator = problem.vi().has_operator();
         if let Some(second) = &mut self.second {
-            reading = second.step(problem, x, &mut self.between);
+            report = second.step(problem, x, &mut self.between);
             // Side by side, the two steps must share the step length that each has alone.
             self.between.accumulate(1.0, [(-1.0, x)]);
-            push.accumulate(1.0, [(if has_operator { 0.5 } else { 1.0 }, &self.between)]);
+            shift.accumulate(1.0, [(if has_operator { 0.5 } else { 1.0 }, &self.between)]);
         }
         if has_operator {
             let extragradient = &mut self.first.extragradient;
             // A new step size makes a new path, so it must be worth the stages that are lost.
-            extragradient.least_growth = WORTH_A_NEW_PATH;
-            reading = reading.and(
+            extragradient.least_growth = LEAST_GROWTH_IN_CONTINUATION;
+            report = report.and(
                 1.0,
-                extragradient.step(&mut Pushed(problem.vi(), push), x, &mut self.between),
+                extragradient.step(&mut ShiftedVi(problem.vi(), shift), x, &mut self.between),
             );
-            push.accumulate(
+            shift.accumulate(
                 1.0,
                 [(-extragradient.trial.lambda, &extragradient.trial.fy)],
             );
         }
-        reading
+        report
     }
 
     /// The step size that the last sweep used on F, or 1.
@@ -188,15 +188,15 @@ impl<V: Vector, W: Vector> Sweep<V, W> {
 
     /// Chooses the step size on F afresh. It stays modest, as befits a problem that has resisted.
     pub(super) fn forget_step_sizes(&mut self) {
-        self.first = Part::new(&self.between, false);
+        self.first = ViStep::new(&self.between, false);
     }
 
     /// out ← U(x).
-    pub(super) fn apply(&mut self, problem: &Oracle<V, W>, x: &V, out: &mut V) -> Reading {
+    pub(super) fn apply(&mut self, problem: &Oracle<V, W>, x: &V, out: &mut V) -> StepReport {
         let Some(second) = &mut self.second else {
             return self.first.step(problem.vi(), x, out);
         };
-        let reading = second.step(problem, x, &mut self.between);
-        reading.and(1.0, self.first.step(problem.vi(), &self.between, out))
+        let report = second.step(problem, x, &mut self.between);
+        report.and(1.0, self.first.step(problem.vi(), &self.between, out))
     }
 }

@@ -13,7 +13,7 @@ pub(super) struct UpperLevel<V> {
     /// The least ⟨ΔS, Δx⟩/‖Δx‖² and the largest ‖ΔS‖/‖Δx‖.
     slopes: Option<(f64, f64)>,
     /// The norm of the start.
-    pub(super) reach: f64,
+    pub(super) start_norm: f64,
 }
 
 impl<V: Vector> UpperLevel<V> {
@@ -21,7 +21,7 @@ impl<V: Vector> UpperLevel<V> {
         Self {
             last: None,
             slopes: is_anchor.then_some((1.0, 1.0)),
-            reach: start.norm(),
+            start_norm: start.norm(),
         }
     }
 
@@ -59,6 +59,6 @@ impl<V: Vector> UpperLevel<V> {
     pub(super) fn scale(&self, x: &V, operator_size: f64) -> f64 {
         x.norm()
             .max(self.step() * operator_size)
-            .max(LEAST_SCALE * self.reach)
+            .max(LEAST_SCALE * self.start_norm)
     }
 }

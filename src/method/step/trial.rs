@@ -16,8 +16,8 @@ pub(crate) trait Field<V> {
         None
     }
 
-    /// See [`ViOracle::strain`].
-    fn strain(&self, _x: &V, _spare: &mut V) -> f64 {
+    /// See [`ViOracle::penalty_slope`].
+    fn penalty_slope(&self, _x: &V, _spare: &mut V) -> f64 {
         0.0
     }
 }
@@ -37,8 +37,8 @@ impl<V: Vector> Field<V> for ViOracle<'_, V> {
         ViOracle::term(self)
     }
 
-    fn strain(&self, x: &V, spare: &mut V) -> f64 {
-        ViOracle::strain(self, x, spare)
+    fn penalty_slope(&self, x: &V, spare: &mut V) -> f64 {
+        ViOracle::penalty_slope(self, x, spare)
     }
 }
 

@@ -5,40 +5,40 @@
 //! floats no certificate can say more than that this half-space is as far away as rounding lets one
 //! see, so that is what is asked.
 
-use super::{FLOOR, Observation};
+use super::{GAP_AT_ROUNDING, Observation};
 use crate::space::{Vector, assign, component};
 
 /// Half of the constant c, which the tests on the step sizes keep above 0.1.
-const DESCENT: f64 = 0.05;
+const HALF_DESCENT_CONSTANT: f64 = 0.05;
 
 /// A certificate must rule out all points up to this many times the size of the one that it starts
 /// from.
-const CLEARANCE: f64 = 4.0;
+const LEAST_RELATIVE_RADIUS: f64 = 4.0;
 
 /// A drift must rule out as many sweeps' travel as this. Its displacement then has four digits
 /// left.
-const HORIZON: f64 = 1e11;
+const DRIFT_SWEEPS: f64 = 1e11;
 
 /// Step sizes grow with the distance where F is bounded, and no digits are lost. A drift must then
 /// go this far.
-const ENDLESS: f64 = 1e100;
+const DRIFT_DISTANCE: f64 = 1e100;
 
 /// Displacements that differ by less than this share are the same.
-const SAME: f64 = 1e-2;
+const DRIFT_TOLERANCE: f64 = 1e-2;
 
 /// A displacement must have stayed the same while the distance grew by this factor.
-const SPAN: f64 = 1e2;
+const DRIFT_GROWTH: f64 = 1e2;
 
 /// The conditions contradict each other if U has come to rest with a gap: its steps undo each
 /// other.
 pub(super) fn conflict<V: Vector>(seen: &Observation<V>) -> Option<String> {
-    let gap = seen.reading.gap;
-    let noise = seen.reading.noise;
+    let gap = seen.report.gap;
+    let noise = seen.report.noise;
     let displacement_norm = seen.displacement.norm();
-    let radius = DESCENT * gap * (gap / displacement_norm.max(noise));
-    let holds = displacement_norm <= FLOOR * noise
-        && gap > FLOOR * FLOOR * noise
-        && radius > CLEARANCE * seen.point.norm().max(gap);
+    let radius = HALF_DESCENT_CONSTANT * gap * (gap / displacement_norm.max(noise));
+    let holds = displacement_norm <= GAP_AT_ROUNDING * noise
+        && gap > GAP_AT_ROUNDING * GAP_AT_ROUNDING * noise
+        && radius > LEAST_RELATIVE_RADIUS * seen.point.norm().max(gap);
     holds.then(|| format!("the conditions contradict each other: their steps cancel to within rounding, a gap of {gap:.1e} stays, and no solution lies within {radius:.0e}"))
 }
 
@@ -48,7 +48,7 @@ pub(super) struct Drift<V> {
     velocity: V,
     origin: V,
     /// The distance from there at which it was next seen.
-    second: f64,
+    first_travel: f64,
     spare: V,
 }
 
@@ -58,7 +58,7 @@ impl<V: Vector> Drift<V> {
         Self {
             velocity,
             origin,
-            second: 0.0,
+            first_travel: 0.0,
             spare,
         }
     }
@@ -70,29 +70,30 @@ impl<V: Vector> Drift<V> {
     pub(super) fn observe(&mut self, seen: &Observation<V>) -> Option<String> {
         let r = seen.displacement;
         let displacement_norm = seen.displacement.norm();
-        if SAME * displacement_norm <= seen.reading.noise {
+        if DRIFT_TOLERANCE * displacement_norm <= seen.report.noise {
             return None;
         }
         self.spare.combine([(1.0 / seen.step, r)]);
-        let allowed = SAME * self.velocity.norm() + FLOOR * seen.reading.noise / seen.step;
+        let allowed = DRIFT_TOLERANCE * self.velocity.norm()
+            + GAP_AT_ROUNDING * seen.report.noise / seen.step;
         let is_same = self.spare.distance(&self.velocity) <= allowed;
         if !is_same {
             std::mem::swap(&mut self.velocity, &mut self.spare);
             assign(&mut self.origin, seen.point);
-            self.second = 0.0;
+            self.first_travel = 0.0;
             return None;
         }
         let travel = &mut self.spare;
         travel.combine([(1.0, &self.origin), (-1.0, seen.point)]);
-        self.second = if self.second > 0.0 {
-            self.second
+        self.first_travel = if self.first_travel > 0.0 {
+            self.first_travel
         } else {
             travel.norm()
         };
         let radius = component(travel, r) * displacement_norm;
-        let is_far = radius > HORIZON * displacement_norm || radius > ENDLESS;
+        let is_far = radius > DRIFT_SWEEPS * displacement_norm || radius > DRIFT_DISTANCE;
         let is_along = radius > 0.5 * travel.norm();
-        (is_far && is_along && radius > (SPAN * self.second).max(CLEARANCE * self.origin.norm()))
+        (is_far && is_along && radius > (DRIFT_GROWTH * self.first_travel).max(LEAST_RELATIVE_RADIUS * self.origin.norm()))
             .then(|| format!("every sweep moves the point the same way, however far out it starts, and no solution lies within {radius:.0e}"))
     }
 }
@@ -100,18 +101,18 @@ impl<V: Vector> Drift<V> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solve::extragradient::Reading;
+    use crate::solve::extragradient::StepReport;
 
     /// Whether sweeps x ↦ x − F(x) at 1, 10, 100, … give a certificate.
     fn is_certified(f: impl Fn(f64) -> f64) -> bool {
         let mut drift = Drift::new(&[0.0]);
         (0..20).map(|power| 10_f64.powi(power)).any(|x| {
-            let reading = Reading::still(f(x).abs(), f64::EPSILON * x);
+            let report = StepReport::of_gap(f(x).abs(), f64::EPSILON * x);
             drift
                 .observe(&Observation {
                     point: &[x],
                     displacement: &[f(x)],
-                    reading,
+                    report,
                     step: 1.0,
                     jump: 0.0,
                 })
@@ -133,7 +134,7 @@ mod tests {
             conflict(&Observation {
                 point: &[1.0],
                 displacement: displacement_norm,
-                reading: Reading::still(gap, f64::EPSILON),
+                report: StepReport::of_gap(gap, f64::EPSILON),
                 step: 1.0,
                 jump: 0.0,
             })

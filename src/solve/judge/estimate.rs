@@ -2,62 +2,62 @@
 
 use super::Observation;
 use crate::numeric::ratio_or;
-use crate::solve::extragradient::Change;
+use crate::solve::extragradient::StepChange;
 use crate::space::{Vector, assign};
 
 /// A point is remembered each time that the gap has fallen by this factor.
-const FALL: f64 = 30.0;
+const CHECKPOINT_FALL: f64 = 30.0;
 
 /// The points that are remembered.
-const KEPT: usize = 3;
+const CHECKPOINTS: usize = 3;
 
 /// Moves that shrink more slowly than this are taken to shrink at this rate, so the rest is at most
 /// 99 of them.
-const SLOWEST: f64 = 0.99;
+const SLOWEST_RATE: f64 = 0.99;
 
 /// The ratio of the error to the gap, as far as the run has shown it.
 pub(super) struct Amplification<V> {
     /// Earlier points with their gaps, oldest first.
-    marks: Vec<(V, f64)>,
+    checkpoints: Vec<(V, f64)>,
     /// The move of the last bold step.
-    reach: f64,
+    long_step_move: f64,
 }
 
 impl<V> Default for Amplification<V> {
     fn default() -> Self {
         Self {
-            marks: Vec::new(),
-            reach: 0.0,
+            checkpoints: Vec::new(),
+            long_step_move: 0.0,
         }
     }
 }
 
 impl<V: Vector> Amplification<V> {
     pub(super) fn observe(&mut self, seen: &Observation<V>) {
-        self.reach = if seen.reading.reach > 0.0 {
-            seen.reading.reach
+        self.long_step_move = if seen.report.long_step_move > 0.0 {
+            seen.report.long_step_move
         } else {
-            self.reach
+            self.long_step_move
         };
         // Gaps under other step sizes do not compare.
-        if seen.reading.change == Change::During {
-            self.marks.clear();
+        if seen.report.change == StepChange::During {
+            self.checkpoints.clear();
         }
         if self
-            .marks
+            .checkpoints
             .last()
-            .is_none_or(|(_, gap)| FALL * seen.reading.gap <= *gap)
+            .is_none_or(|(_, gap)| CHECKPOINT_FALL * seen.report.gap <= *gap)
         {
-            let mut point = if self.marks.len() == KEPT {
-                self.marks.remove(0).0
+            let mut point = if self.checkpoints.len() == CHECKPOINTS {
+                self.checkpoints.remove(0).0
             } else {
                 seen.point.zero_like()
             };
             assign(&mut point, seen.point);
-            self.marks.push((point, seen.reading.gap));
+            self.checkpoints.push((point, seen.report.gap));
         }
-        if seen.reading.change == Change::After {
-            self.marks.clear();
+        if seen.report.change == StepChange::After {
+            self.checkpoints.clear();
         }
     }
 
@@ -66,33 +66,39 @@ impl<V: Vector> Amplification<V> {
     /// suggest; and the move of the last bold step, since short steps cannot see a switch that is
     /// out of place.
     pub(super) fn error(&self, seen: &Observation<V>) -> f64 {
-        let gap = seen.reading.gap.max(seen.reading.noise);
+        let gap = seen.report.gap.max(seen.report.noise);
         let ratio = self
-            .marks
+            .checkpoints
             .iter()
             .map(|(point, gap)| ratio_or(point.distance(seen.point), *gap, 1.0))
             .fold(1.0, f64::max);
         let moves: Vec<f64> = self
-            .marks
+            .checkpoints
             .windows(2)
             .map(|pair| pair[0].0.distance(&pair[1].0))
             .collect();
         let rest = match moves[..] {
             // A gap that drops to the floor at once, as on a vertex, leaves nothing.
-            [earlier, later] if self.marks[KEPT - 2].1 <= FALL * FALL * self.marks[KEPT - 1].1 => {
-                let rate = ratio_or(later, earlier, 0.0).min(SLOWEST);
+            [earlier, later]
+                if self.checkpoints[CHECKPOINTS - 2].1
+                    <= CHECKPOINT_FALL * CHECKPOINT_FALL * self.checkpoints[CHECKPOINTS - 1].1 =>
+            {
+                let rate = ratio_or(later, earlier, 0.0).min(SLOWEST_RATE);
                 later * rate / (1.0 - rate)
             }
             _ => 0.0,
         };
-        (ratio * gap).max(rest).max(seen.jump).max(self.reach)
+        (ratio * gap)
+            .max(rest)
+            .max(seen.jump)
+            .max(self.long_step_move)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solve::extragradient::Reading;
+    use crate::solve::extragradient::StepReport;
 
     /// The last estimate for iterates with these errors, whose gaps are a power of their errors.
     fn estimate(power: i32) -> (f64, f64) {
@@ -102,7 +108,7 @@ mod tests {
             let seen = Observation {
                 point: &[error],
                 displacement: &[0.0],
-                reading: Reading::still(1e-3 * error.powi(power), 0.0),
+                report: StepReport::of_gap(1e-3 * error.powi(power), 0.0),
                 step: 1.0,
                 jump: 0.0,
             };

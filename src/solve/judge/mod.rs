@@ -6,8 +6,8 @@ mod certificate;
 mod estimate;
 mod underflow;
 
-use super::Claim;
-use super::extragradient::Reading;
+use super::Candidate;
+use super::extragradient::StepReport;
 use crate::problem::Residual;
 use crate::run::{DEFAULT_RESIDUAL, Oracle, Setup};
 use crate::space::Vector;
@@ -16,52 +16,52 @@ use estimate::Amplification;
 pub(super) use underflow::has_underflowed;
 
 /// `converged` promises this relative error, or else warns.
-const PROMISED: f64 = 1e-6;
+const CONVERGED_ERROR: f64 = 1e-6;
 
 /// An estimate of the error may be this many times too low.
-const SAFETY: f64 = 8.0;
+const ESTIMATE_SAFETY: f64 = 8.0;
 
 /// A gap within this many times its rounding error is at the floor.
-const FLOOR: f64 = 16.0;
+const GAP_AT_ROUNDING: f64 = 16.0;
 
 /// A gap within this many times its rounding error is at the floor if it has stopped falling.
 /// Operators whose terms cancel have more rounding error than their values show.
-const SOFT_FLOOR: f64 = 1e3;
+const GAP_NEAR_ROUNDING: f64 = 1e3;
 
 /// The gap has made progress when it falls to this share of its least value.
-const PROGRESS: f64 = 0.9;
+const PROGRESS_RATIO: f64 = 0.9;
 
 /// Sweeps without progress after which a gap near the floor has stopped falling.
-const SHORT_PATIENCE: usize = 12;
+const GAP_NEAR_ROUNDING_PATIENCE: usize = 12;
 
 /// The same once the residual meets its tolerance. Jumps need about 40 to lengthen from ε to 1.
-const PATIENCE: usize = 100;
+const GAP_PATIENCE: usize = 100;
 
 /// The same before that, unless the phase has run for longer than this with progress.
-const LONG_PATIENCE: usize = 2000;
+const STALL_PATIENCE: usize = 2000;
 
 /// A step size that has fallen by this factor, while the point's norm stayed within the second,
 /// shows an operator with no Lipschitz constant there.
-const COLLAPSE: f64 = 1e-8;
-const NEAR: f64 = 2.0;
+const STEP_COLLAPSE: f64 = 1e-8;
+const SAME_NORM_FACTOR: f64 = 2.0;
 
 /// A value of F under this is about to underflow, and would then pass for 0.
-pub(super) const FADED: f64 = 1e-200;
+pub(super) const NEAR_UNDERFLOW: f64 = 1e-200;
 
 /// If rounding has grown by this factor since the gap last fell, the floor has risen to the gap,
 /// and proves nothing.
-const RISEN: f64 = 1e3;
+const MOST_NORM_GROWTH: f64 = 1e3;
 
 /// Under the default tolerance, the gap is followed for up to this many times the sweeps that met
 /// it.
-const FOLLOW_ON: usize = 4;
+const EXTRA_SWEEPS_FACTOR: usize = 4;
 
 /// One plain sweep x ↦ Ux.
 pub(super) struct Observation<'a, V> {
     pub(super) point: &'a V,
     /// x − Ux.
     pub(super) displacement: &'a V,
-    pub(super) reading: Reading,
+    pub(super) report: StepReport,
     /// The step size on F.
     pub(super) step: f64,
     /// The length of the jump that the secants suggest from here, or 0.
@@ -70,7 +70,7 @@ pub(super) struct Observation<'a, V> {
 
 /// What the evidence supports.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Verdict {
+pub(super) enum Judgement {
     Open,
     /// The point solves the problem, with this estimate of its error.
     Solved {
@@ -109,8 +109,8 @@ pub(super) struct Judge<V, W> {
 }
 
 /// Whether an estimate keeps the promise of `converged` at a point of this size.
-pub(super) fn keeps_promise(error: f64, size: f64) -> bool {
-    SAFETY * error <= PROMISED * size
+pub(super) fn is_accurate(error: f64, size: f64) -> bool {
+    ESTIMATE_SAFETY * error <= CONVERGED_ERROR * size
 }
 
 impl<V: Vector, W: Vector> Judge<V, W> {
@@ -150,7 +150,7 @@ impl<V: Vector, W: Vector> Judge<V, W> {
     /// The error that selections aim at, relative to their scale.
     pub(super) fn tolerance(&self) -> f64 {
         self.tolerance
-            .min(DEFAULT_RESIDUAL.max(self.tolerance.min(PROMISED / SAFETY)))
+            .min(DEFAULT_RESIDUAL.max(self.tolerance.min(CONVERGED_ERROR / ESTIMATE_SAFETY)))
     }
 
     fn residual_at(&mut self, problem: &Oracle<V, W>, x: &V) -> f64 {
@@ -182,81 +182,85 @@ impl<V: Vector, W: Vector> Judge<V, W> {
         problem: &Oracle<V, W>,
         seen: &Observation<V>,
         next: &V,
-    ) -> Verdict {
-        let Reading {
+    ) -> Judgement {
+        let StepReport {
             gap,
             noise,
             is_inconclusive,
             ..
-        } = seen.reading;
+        } = seen.report;
         self.sweeps += 1;
         let size = seen.point.norm();
         if self.first_step.0 == 0.0
-            || size.max(self.first_step.1) > NEAR * size.min(self.first_step.1)
+            || size.max(self.first_step.1) > SAME_NORM_FACTOR * size.min(self.first_step.1)
         {
             self.first_step = (seen.step, size);
         }
         self.amplification.observe(seen);
-        if gap < PROGRESS * self.progress.1 || is_inconclusive {
+        if gap < PROGRESS_RATIO * self.progress.1 || is_inconclusive {
             self.progress = (self.sweeps, gap);
         }
         if let Some(certificate) = self.certificate(seen) {
-            return Verdict::Infeasible(certificate);
+            return Judgement::Infeasible(certificate);
         }
-        if seen.step * FADED > 1.0 {
-            return Verdict::Stuck(
+        if seen.step * NEAR_UNDERFLOW > 1.0 {
+            return Judgement::Stuck(
                 "the operator fades toward 0 while the point keeps moving".into(),
             );
         }
-        let unit_gap = gap.max(seen.reading.reach).max(FLOOR * noise) / seen.step;
+        let unit_gap = gap
+            .max(seen.report.long_step_move)
+            .max(GAP_AT_ROUNDING * noise)
+            / seen.step;
         if unit_gap < 0.5 * self.last_fall.0 || self.last_fall.1 == 0.0 {
             self.last_fall = (unit_gap, seen.point.norm());
         }
         let idle = self.sweeps - self.progress.0;
-        let at_floor = !is_inconclusive
-            && (gap <= FLOOR * noise || gap <= SOFT_FLOOR * noise && idle > SHORT_PATIENCE);
-        if at_floor && seen.point.norm() > RISEN * self.last_fall.1 {
-            return Verdict::Stuck(format!(
+        let at_rounding = !is_inconclusive
+            && (gap <= GAP_AT_ROUNDING * noise
+                || gap <= GAP_NEAR_ROUNDING * noise && idle > GAP_NEAR_ROUNDING_PATIENCE);
+        if at_rounding && seen.point.norm() > MOST_NORM_GROWTH * self.last_fall.1 {
+            return Judgement::Stuck(format!(
                 "the point has grown to a norm of {:.0e} with no fall in the gap",
                 seen.point.norm()
             ));
         }
         let may_be_met =
-            at_floor || self.met_at.is_some() || gap <= self.tolerance * seen.step.max(1.0);
+            at_rounding || self.met_at.is_some() || gap <= self.tolerance * seen.step.max(1.0);
         let is_met = may_be_met && !is_inconclusive && self.meets_tolerance(problem, next);
         if is_met {
             // A weak direction may hide under the tolerance, so the gap is followed on toward the
             // floor.
             let since = *self.met_at.get_or_insert(self.sweeps);
             let budget = if self.is_relative {
-                FOLLOW_ON * since + PATIENCE
+                EXTRA_SWEEPS_FACTOR * since + GAP_PATIENCE
             } else {
-                since + since / 2 + SHORT_PATIENCE
+                since + since / 2 + GAP_NEAR_ROUNDING_PATIENCE
             };
-            if at_floor || idle > PATIENCE || self.sweeps > budget {
-                let is_hidden = !at_floor && idle > SHORT_PATIENCE / 2;
-                return self.solved(seen, is_hidden.then_some("the residual stopped falling before rounding set in, so the point may be further off"));
+            if at_rounding || idle > GAP_PATIENCE || self.sweeps > budget {
+                let has_stagnated = !at_rounding && idle > GAP_NEAR_ROUNDING_PATIENCE / 2;
+                return self.solved(seen, has_stagnated.then_some("the residual stopped falling before rounding set in, so the point may be further off"));
             }
-        } else if at_floor {
-            return Verdict::Resting;
+        } else if at_rounding {
+            return Judgement::Resting;
         }
-        if idle > LONG_PATIENCE.max(self.progress.0)
-            || idle > PATIENCE && seen.displacement.norm() <= FLOOR * noise
+        if idle > STALL_PATIENCE.max(self.progress.0)
+            || idle > GAP_PATIENCE && seen.displacement.norm() <= GAP_AT_ROUNDING * noise
         {
-            return Verdict::Stuck(format!("the gap has not fallen for {idle} sweeps"));
+            return Judgement::Stuck(format!("the gap has not fallen for {idle} sweeps"));
         }
-        Verdict::Open
+        Judgement::Open
     }
 
     fn is_singular(&self, seen: &Observation<V>) -> bool {
-        seen.step < COLLAPSE * self.first_step.0
+        seen.step < STEP_COLLAPSE * self.first_step.0
     }
 
-    fn solved(&self, seen: &Observation<V>, caveat: Option<&'static str>) -> Verdict {
+    fn solved(&self, seen: &Observation<V>, caveat: Option<&'static str>) -> Judgement {
         let singular = self.is_singular(seen).then_some(
             "the operator grows very steep near this point, so a small residual proves little",
         );
-        Verdict::Solved {
+        Judgement::Solved {
             error: self.amplification.error(seen),
             caveat: caveat.or(singular),
         }
@@ -268,19 +272,19 @@ impl<V: Vector, W: Vector> Judge<V, W> {
         problem: &Oracle<V, W>,
         seen: &Observation<V>,
         next: &V,
-    ) -> Verdict {
+    ) -> Judgement {
         if !self.is_relative {
-            let floor = seen.reading.noise / seen.step.min(1.0);
-            return Verdict::Stuck(format!(
+            let floor = seen.report.noise / seen.step.min(1.0);
+            return Judgement::Stuck(format!(
                 "the sweeps no longer move the point, and resolve a residual only to about {floor:.0e}"
             ));
         }
         if self.is_singular(seen) {
-            return Verdict::Stuck(
+            return Judgement::Stuck(
                 "the operator grows so steep that the sweeps no longer move the point".into(),
             );
         }
-        let is_large = self.residual_at(problem, next) > PROMISED * next.norm().max(1.0);
+        let is_large = self.residual_at(problem, next) > CONVERGED_ERROR * next.norm().max(1.0);
         self.solved(
             seen,
             is_large.then_some(
@@ -294,12 +298,14 @@ impl<V: Vector, W: Vector> Judge<V, W> {
     pub(super) fn confirms(
         &mut self,
         problem: &Oracle<V, W>,
-        claim: &Claim<V>,
-        reading: Reading,
+        candidate: &Candidate<V>,
+        report: StepReport,
     ) -> bool {
-        let noise = reading.noise.max(claim.point.resolution() * claim.scale);
-        self.meets_tolerance(problem, &claim.point)
-            || self.is_relative && reading.gap <= SOFT_FLOOR * noise
+        let noise = report
+            .noise
+            .max(candidate.point.resolution() * candidate.scale);
+        self.meets_tolerance(problem, &candidate.point)
+            || self.is_relative && report.gap <= GAP_NEAR_ROUNDING * noise
     }
 }
 
@@ -312,7 +318,7 @@ pub(super) fn warnings(
     let weak = format!(
         "the problem is ill-conditioned: the residual is small, but the point may be {error:.0e} or more from the solution"
     );
-    (!keeps_promise(error, size))
+    (!is_accurate(error, size))
         .then_some(weak)
         .into_iter()
         .chain(caveat.map(String::from))

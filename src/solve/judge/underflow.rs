@@ -1,13 +1,13 @@
 //! Tells an operator that is 0 from one that is too small for a float, such as x·exp(−‖x‖²) far
 //! out.
 
-use super::FADED;
+use super::NEAR_UNDERFLOW;
 use crate::method::step::Field;
 use crate::space::Vector;
 
 /// Halvings of the way to the origin. The range in which a fading operator is neither 0 nor
 /// ordinary is a good share of its distance, and a start may be 2⁴⁰ times further out.
-const HALVINGS: usize = 48;
+const BISECTIONS: usize = 48;
 
 /// The first point that is tried lies this share of the way to the origin. At a true root F is
 /// ordinary there.
@@ -26,11 +26,11 @@ pub(in crate::solve) fn has_underflowed<V: Vector>(vi: &mut impl Field<V>, x: &V
     let mut share = FIRST_SHARE;
     let mut vanishes = 0.0;
     let mut is_ordinary = None;
-    for _ in 0..HALVINGS {
+    for _ in 0..BISECTIONS {
         match operator_size(share) {
             0.0 if share < 1.0 => vanishes = share,
             0.0 => return false,
-            operator_size if operator_size < FADED => return true,
+            operator_size if operator_size < NEAR_UNDERFLOW => return true,
             _ if vanishes == 0.0 => return false,
             _ => is_ordinary = Some(share),
         }

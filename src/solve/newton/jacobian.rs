@@ -1,7 +1,7 @@
 //! The Jacobian of an operator as sparse rows: from its derivatives if it has them, and else from
 //! differences of its values at points of its set.
 
-use super::LARGEST_PROBED;
+use super::MOST_PROBED_UNKNOWNS;
 use crate::complementarity::{Constraints, System};
 use crate::numeric::kernel::{distance, norm};
 use crate::numeric::lu::{Row, row_times};
@@ -10,7 +10,7 @@ use crate::numeric::random::Random;
 use crate::operator::Derivative;
 
 /// The relative step of a difference, √ε, which balances rounding against curvature.
-const DIFFERENCE: f64 = 1.5e-8;
+const DIFFERENCE_STEP: f64 = 1.5e-8;
 
 /// An entry near 0 is stepped as if it were this share of the largest, so that the difference keeps
 /// five digits.
@@ -18,21 +18,21 @@ const LEAST_ENTRY: f64 = 1e-3;
 
 /// On a set that is no box, differences are taken this share of the way from the point to the set's
 /// centre.
-const INWARD: f64 = 1e-3;
+const INWARD_SHARE: f64 = 1e-3;
 
 /// A Jacobian from its known pattern must give one more derivative to within this share.
-const AGREEMENT: f64 = 1e-10;
+const PATTERN_TOLERANCE: f64 = 1e-10;
 
 /// Columns are grouped only if no row has more than one entry in this many, since each group costs
 /// an evaluation.
-const SPARSE: usize = 4;
+const LEAST_SPARSITY: usize = 4;
 
 /// The derivative at one point, along any direction.
 pub(super) type Directional<'a> = Box<dyn FnMut(&[f64]) -> (Derivative, Vec<f64>) + 'a>;
 
 /// An operator on plain entries. Any entries past its own are multipliers, on which it does not
 /// depend.
-pub(super) trait Field {
+pub(super) trait CoordinateMap {
     fn value(&self, x: &[f64]) -> Vec<f64>;
     /// The map from a direction to the derivative at x along it.
     fn derivative(&self, x: &[f64]) -> Directional<'_>;
@@ -71,7 +71,7 @@ fn indicator(len: usize, places: &[usize]) -> Vec<f64> {
 fn groups(rows: &[Row]) -> Vec<Vec<usize>> {
     let len = rows.len();
     let mut columns = vec![Vec::new(); rows.len()];
-    if rows.iter().any(|row| SPARSE * row.len() > len) {
+    if rows.iter().any(|row| LEAST_SPARSITY * row.len() > len) {
         return Vec::new();
     }
     rows.iter()
@@ -121,30 +121,30 @@ impl Jacobian {
             .iter()
             .map(|row| row_times(row, &direction))
             .collect::<Vec<f64>>();
-        distance(&exact, &ours) <= AGREEMENT * norm(&exact) && norm(&exact).is_finite()
+        distance(&exact, &ours) <= PATTERN_TOLERANCE * norm(&exact) && norm(&exact).is_finite()
     }
 
     /// Differences along each axis, toward the side that has room.
     fn differences(
         &mut self,
-        field: &dyn Field,
+        map: &dyn CoordinateMap,
         set: Option<&Constraints>,
         x: &[f64],
         value: &[f64],
     ) -> Option<Vec<Row>> {
-        let len = Some(value.len()).filter(|&len| len <= LARGEST_PROBED)?;
+        let len = Some(value.len()).filter(|&len| len <= MOST_PROBED_UNKNOWNS)?;
         let mut base = x[..len].to_vec();
         let mut value = value.to_vec();
         if let Some(set) = set.filter(|set| !set.is_box()) {
             self.centre = self.centre.take().or_else(|| System::centre(set));
-            base = field.project(
+            base = map.project(
                 &base
                     .iter()
                     .zip(self.centre.as_ref()?)
-                    .map(|(x, centre)| x + INWARD * (centre - x))
+                    .map(|(x, centre)| x + INWARD_SHARE * (centre - x))
                     .collect::<Vec<f64>>(),
             );
-            value = field.value(&base);
+            value = map.value(&base);
         }
         let least = LEAST_ENTRY
             * Some(max_abs(base.iter().copied()))
@@ -152,7 +152,7 @@ impl Jacobian {
                 .unwrap_or(1.0);
         from_columns(len, |j| {
             let mut probe = base.clone();
-            let step = DIFFERENCE * base[j].abs().max(least);
+            let step = DIFFERENCE_STEP * base[j].abs().max(least);
             let [below, above] = set.map_or([f64::INFINITY; 2], |set| {
                 [base[j] - set.lower[j], set.upper[j] - base[j]]
             });
@@ -162,7 +162,7 @@ impl Jacobian {
                 -step.min(below)
             };
             let step = probe[j] - base[j];
-            let moved = field.value(&field.project(&probe));
+            let moved = map.value(&map.project(&probe));
             Some(
                 moved
                     .iter()
@@ -183,13 +183,13 @@ impl Jacobian {
     /// is given. `None` if it has no finite Jacobian there.
     pub(super) fn update(
         &mut self,
-        field: &dyn Field,
+        map: &dyn CoordinateMap,
         set: Option<&Constraints>,
         x: &[f64],
         value: &[f64],
     ) -> Option<()> {
         let len = value.len();
-        let mut derivative = field.derivative(x);
+        let mut derivative = map.derivative(x);
         if !self.groups.is_empty() && self.refill(&mut derivative) {
             return Some(());
         }
@@ -205,7 +205,7 @@ impl Jacobian {
             .map(groups)
             .unwrap_or_default();
         self.is_constant &= exact.is_some();
-        self.rows = exact.or_else(|| self.differences(field, set, x, value))?;
+        self.rows = exact.or_else(|| self.differences(map, set, x, value))?;
         Some(())
     }
 }
@@ -218,7 +218,7 @@ mod tests {
     /// xᵢ² + xᵢ₊₁ on x ≤ 1, which counts its derivatives if it has them.
     struct Chain(Option<Cell<usize>>);
 
-    impl Field for Chain {
+    impl CoordinateMap for Chain {
         fn value(&self, x: &[f64]) -> Vec<f64> {
             assert!(x.iter().all(|&v| v <= 1.0), "{x:?} is outside the set");
             (0..x.len())
@@ -249,18 +249,18 @@ mod tests {
     #[test]
     fn differences_stay_in_the_set_and_a_known_pattern_takes_few_derivatives() {
         let set = Constraints::between(vec![0.0; 40], vec![1.0; 40]);
-        for field in [Chain(None), Chain(Some(Cell::new(0)))] {
+        for map in [Chain(None), Chain(Some(Cell::new(0)))] {
             let mut jacobian = Jacobian::constant(Vec::new());
             // The diagonal is 0 at the first point, so the second must widen the pattern.
             for x in [0.0, 0.5, 1.0].map(|x| vec![x; 40]) {
                 jacobian
-                    .update(&field, Some(&set), &x, &field.value(&x))
+                    .update(&map, Some(&set), &x, &map.value(&x))
                     .unwrap();
                 assert!(
                     (row_times(&jacobian.rows[7], &[1.0; 40]) - (2.0 * x[0] + 1.0)).abs() < 1e-6
                 );
             }
-            assert!(!jacobian.is_constant && field.0.is_none_or(|count| count.get() < 90));
+            assert!(!jacobian.is_constant && map.0.is_none_or(|count| count.get() < 90));
         }
     }
 }

@@ -6,22 +6,22 @@
 mod jacobian;
 mod proximal;
 
-use super::{Claim, Progress};
+use super::{Candidate, Progress};
 use crate::complementarity::Constraints;
 use crate::numeric::lu::{Row, sparse_row};
 use crate::problem::{Rule, Target};
 use crate::run::{Oracle, Setup};
 use crate::space::{Sealed, Vector, assign};
-use jacobian::{Directional, Field};
-use proximal::{Proximal, Stage};
+use jacobian::{CoordinateMap, Directional};
+use proximal::{Proximal, ProximalStatus};
 
 /// The most unknowns. A Jacobian may take an evaluation for each, so its cost grows like their
 /// square.
-const LARGEST: usize = 20_000;
+const MOST_UNKNOWNS: usize = 20_000;
 
 /// The most unknowns of an operator that has only values, or of the range of A. Each costs an
 /// evaluation.
-const LARGEST_PROBED: usize = 2000;
+const MOST_PROBED_UNKNOWNS: usize = 2000;
 
 /// A solve costs about a sweep for each this many unknowns.
 const UNKNOWNS_IN_A_SWEEP: usize = 8;
@@ -34,13 +34,13 @@ fn vector_of<V: Vector>(like: &V, entries: &[f64]) -> V {
 }
 
 /// F, or the selection's S, on plain entries.
-struct Operator<'a, 'p, V, W> {
+struct OracleMap<'a, 'p, V, W> {
     problem: &'a Oracle<'p, V, W>,
     like: &'a V,
     upper: bool,
 }
 
-impl<V: Vector, W: Vector> Field for Operator<'_, '_, V, W> {
+impl<V: Vector, W: Vector> CoordinateMap for OracleMap<'_, '_, V, W> {
     fn value(&self, x: &[f64]) -> Vec<f64> {
         let x = vector_of(self.like, x);
         let mut out = self.like.zero_like();
@@ -105,7 +105,7 @@ impl<V: Vector> Newton<V> {
         let len = like
             .coordinates(Sealed)
             .map(|entries| entries.len())
-            .filter(|len| (1..=LARGEST).contains(len) && like.resolution() <= f64::EPSILON)?;
+            .filter(|len| (1..=MOST_UNKNOWNS).contains(len) && like.resolution() <= f64::EPSILON)?;
         let set = problem
             .vi
             .set
@@ -120,7 +120,7 @@ impl<V: Vector> Newton<V> {
                     .set
                     .as_ref()?
                     .constraints(&image)
-                    .filter(|target| target.len() <= LARGEST_PROBED)?;
+                    .filter(|target| target.len() <= MOST_PROBED_UNKNOWNS)?;
                 Some(target.with_pairs_joined())
             }
             Some(_) => return None,
@@ -140,20 +140,20 @@ impl<V: Vector> Newton<V> {
     /// that long first loses at most half of the time, whichever of the two turns out to be needed.
     pub(super) fn cost_in_sweeps(&self) -> usize {
         /// Enough for a problem that the secants solve at once.
-        const LEAST: usize = 4;
+        const LEAST_SWEEPS: usize = 4;
         // A projection on a polyhedron costs about as much as the whole solve.
         if self.set.linear.len() > self.len / UNKNOWNS_IN_A_SWEEP {
             1
         } else {
-            LEAST + self.len / UNKNOWNS_IN_A_SWEEP
+            LEAST_SWEEPS + self.len / UNKNOWNS_IN_A_SWEEP
         }
     }
 
     /// Whether a solve costs so little that it may as well check every answer.
     pub(super) fn is_cheap(&self) -> bool {
         /// A factorisation of this size takes microseconds.
-        const SMALL: usize = 32;
-        self.len <= SMALL
+        const CHEAP_UNKNOWNS: usize = 32;
+        self.len <= CHEAP_UNKNOWNS
     }
 
     /// The inverse of the Lipschitz constant of F at the present point, if it has one.
@@ -205,7 +205,7 @@ impl<V: Vector> Newton<V> {
             Some(Rule::LeastNorm) => Some(vec![0.0; self.len]),
             Some(Rule::Contraction(_) | Rule::Upper(_)) => None,
         };
-        let upper = Operator {
+        let upper = OracleMap {
             problem,
             like: &self.like,
             upper: true,
@@ -227,7 +227,7 @@ impl<V: Vector> Newton<V> {
     }
 
     fn first_task<W: Vector>(&self, problem: &Oracle<V, W>, x: &V) -> Option<Task> {
-        let f = Operator {
+        let f = OracleMap {
             problem,
             like: &self.like,
             upper: false,
@@ -257,22 +257,22 @@ impl<V: Vector> Newton<V> {
         };
         let upper = matches!(task, Task::Selection(_));
         let (Task::Inequality(proximal) | Task::Selection(proximal)) = &mut task;
-        let stage = proximal.step(&Operator {
+        let status = proximal.step(&OracleMap {
             problem,
             like: &self.like,
             upper,
         });
         next.set_coordinates(Sealed, &mut proximal.point().iter().copied());
-        match stage {
-            Stage::Going => self.task = Some(task),
-            Stage::Failed => {
+        match status {
+            ProximalStatus::Going => self.task = Some(task),
+            ProximalStatus::Failed => {
                 *next = upper
                     .then(|| self.closest_approach(problem))
                     .flatten()
                     .unwrap_or_else(|| self.origin.clone());
                 return Progress::Exhausted;
             }
-            Stage::Solved(error)
+            ProximalStatus::Solved(error)
                 if !upper && (self.target.is_some() || problem.problem.selection.is_some()) =>
             {
                 self.inherited = error;
@@ -283,9 +283,9 @@ impl<V: Vector> Newton<V> {
                     return Progress::Exhausted;
                 }
             }
-            Stage::Solved(error) => {
+            ProximalStatus::Solved(error) => {
                 problem.vi().project(next);
-                return Progress::Reached(Claim {
+                return Progress::Reached(Candidate {
                     point: next.clone(),
                     error: error + self.inherited,
                     scale: next.norm(),

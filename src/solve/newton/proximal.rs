@@ -2,13 +2,13 @@
 //! proximal problem: y solves the VI of F(x) + (J + μI)(y − x). The weight μ falls to 0 while the
 //! linear model holds.
 
-use super::jacobian::{Field, Jacobian};
+use super::jacobian::{CoordinateMap, Jacobian};
 use crate::complementarity::{Constraints, Solution, System};
 use crate::numeric::deadline;
 use crate::numeric::kernel::{distance, dot, norm};
 use crate::numeric::lu::{Row, row_times};
 use crate::numeric::{max_abs, ratio_or};
-use crate::solve::judge::FADED;
+use crate::solve::judge::NEAR_UNDERFLOW;
 
 /// A step is accepted if what the model missed moves y by at most this share of the step: the
 /// relative error test of Solodov and Svaiter (1999), with the error measured after one more solve,
@@ -22,24 +22,24 @@ const AFTER_PASS: f64 = 0.25;
 const AFTER_GOOD_STEP: f64 = 0.01;
 
 /// A model is good if it misses under this share of the step.
-const GOOD: f64 = 0.05;
+const GOOD_MODEL_ERROR: f64 = 0.05;
 
 /// An affine problem that the interior point method could not solve gets this weight, relative to
 /// the Jacobian.
 const FIRST_WEIGHT: f64 = 1e-3;
 
 /// Under this share of the point, a step shows more rounding than curvature, and is not tested.
-const TINY: f64 = 1e-9;
+const TINY_STEP: f64 = 1e-9;
 
 /// The method ends after this many steps in a row that were tiny, or that failed.
-const MOST_TINY: usize = 3;
+const MOST_TINY_STEPS: usize = 3;
 const MOST_FAILURES: usize = 60;
 
 /// It gives up after this many steps. Each kink between a far start and the solution takes a few
 /// dozen.
-const MOST_STEPS: usize = 3000;
+const MOST_PROXIMAL_STEPS: usize = 3000;
 
-pub(super) enum Stage {
+pub(super) enum ProximalStatus {
     Going,
     /// With an estimate of the error.
     Solved(f64),
@@ -94,22 +94,22 @@ impl Proximal {
 
     /// The method for the VI of an operator, from x. `None` if it has no Jacobian there.
     pub(super) fn new(
-        field: &dyn Field,
+        map: &dyn CoordinateMap,
         set: Constraints,
         mut x: Vec<f64>,
         is_confined: bool,
     ) -> Option<Self> {
-        let mut value = field.value(&x);
+        let mut value = map.value(&x);
         let mut jacobian = Jacobian::constant(Vec::new());
-        jacobian.update(field, is_confined.then_some(&set), &x, &value)?;
+        jacobian.update(map, is_confined.then_some(&set), &x, &value)?;
         if jacobian.is_constant {
             // A far point would leave its rounding errors in the offset.
             x = if set.is_box() || !is_confined {
-                field.project(&vec![0.0; x.len()])
+                map.project(&vec![0.0; x.len()])
             } else {
                 x
             };
-            value = field.value(&x);
+            value = map.value(&x);
         }
         let weight = if jacobian.is_constant {
             0.0
@@ -179,7 +179,7 @@ impl Proximal {
             .map(|(_, solution)| solution.moved_to(&self.x))
             .or(first);
         system
-            .solve_stubbornly(guess)
+            .solve_with_fallbacks(guess)
             .map(|solution| (system, solution))
     }
 
@@ -197,7 +197,7 @@ impl Proximal {
             .map(|i| value[i] - self.value[i] - row_times(&self.jacobian.rows[i], &step));
         // The solution of a monotone problem moves by no more than the error over the weight.
         let bound = crate::numeric::scaled_norm(missed) / (self.weight * norm(&step));
-        if bound <= GOOD {
+        if bound <= GOOD_MODEL_ERROR {
             return bound;
         }
         system.set_offset(self.offset(y, value));
@@ -220,7 +220,7 @@ impl Proximal {
         counted.min(bound)
     }
 
-    fn reject(&mut self) -> Stage {
+    fn reject(&mut self) -> ProximalStatus {
         let slope = self.slope();
         let first = if slope > 0.0 {
             FIRST_WEIGHT * slope
@@ -235,28 +235,29 @@ impl Proximal {
         self.tiny = 0;
         if self.failures
             < if self.is_affine() {
-                MOST_TINY
+                MOST_TINY_STEPS
             } else {
                 MOST_FAILURES
             }
         {
-            Stage::Going
+            ProximalStatus::Going
         } else {
-            Stage::Failed
+            ProximalStatus::Failed
         }
     }
 
-    pub(super) fn step(&mut self, field: &dyn Field) -> Stage {
+    pub(super) fn step(&mut self, map: &dyn CoordinateMap) -> ProximalStatus {
         self.steps += 1;
-        let has_faded = self.tiny == 0 && (f64::MIN_POSITIVE..FADED).contains(&norm(&self.value));
-        if self.steps > MOST_STEPS || has_faded || deadline::has_passed() {
-            return Stage::Failed;
+        let is_near_underflow =
+            self.tiny == 0 && (f64::MIN_POSITIVE..NEAR_UNDERFLOW).contains(&norm(&self.value));
+        if self.steps > MOST_PROXIMAL_STEPS || is_near_underflow || deadline::has_passed() {
+            return ProximalStatus::Failed;
         }
         let Some(mut model) = self.solve() else {
             // A selection is strongly monotone already, so it is its constraints that have no
             // solution.
             return if self.is_affine() && !self.is_confined {
-                Stage::Failed
+                ProximalStatus::Failed
             } else {
                 self.reject()
             };
@@ -265,19 +266,21 @@ impl Proximal {
         let len = self.value.len();
         let step_length = distance(&y[..len], self.point());
         let size = norm(&y[..len]);
-        self.tiny = if step_length <= TINY * size || model.1.was_exact {
+        self.tiny = if step_length <= TINY_STEP * size || model.1.was_exact {
             self.tiny + 1
         } else {
             0
         };
-        if self.weight == 0.0 && (self.is_affine() || model.1.was_exact || self.tiny > MOST_TINY) {
+        if self.weight == 0.0
+            && (self.is_affine() || model.1.was_exact || self.tiny > MOST_TINY_STEPS)
+        {
             let Some(error) = model.0.error(&model.1) else {
                 return self.reject();
             };
             let error = error + if self.is_affine() { 0.0 } else { step_length };
             self.x = y;
             self.last = Some(model);
-            return Stage::Solved(error);
+            return ProximalStatus::Solved(error);
         }
         let mut error = 0.0;
         if self.is_affine() {
@@ -289,14 +292,14 @@ impl Proximal {
                 .map(|(row, value)| value + (row_times(row, &y) - row_times(row, &self.x)))
                 .collect();
         } else {
-            let y = [field.project(&y[..len]).as_slice(), &y[len..]].concat();
-            let value = field.value(&y);
+            let y = [map.project(&y[..len]).as_slice(), &y[len..]].concat();
+            let value = map.value(&y);
             if self.tiny == 0 {
                 // For a monotone model, F(x) points against the step by at least the proximal term.
                 let against: f64 = (0..len).map(|i| self.value[i] * (self.x[i] - y[i])).sum();
                 let is_forward = against
                     >= 0.5 * self.weight * step_length * step_length
-                        - TINY * norm(&self.value) * size.min(step_length)
+                        - TINY_STEP * norm(&self.value) * size.min(step_length)
                     || !self.is_confined;
                 error = if is_forward && norm(&value).is_finite() {
                     self.model_error(&mut model, &y, &value)
@@ -310,10 +313,10 @@ impl Proximal {
             }
             if self
                 .jacobian
-                .update(field, self.is_confined.then_some(&self.set), &y, &value)
+                .update(map, self.is_confined.then_some(&self.set), &y, &value)
                 .is_none()
             {
-                return Stage::Failed;
+                return ProximalStatus::Failed;
             }
             self.value = value;
         }
@@ -329,10 +332,10 @@ impl Proximal {
         };
         self.weight *= match error {
             _ if self.tiny > 0 => 0.0,
-            error if error <= GOOD => AFTER_GOOD_STEP,
+            error if error <= GOOD_MODEL_ERROR => AFTER_GOOD_STEP,
             _ => AFTER_PASS,
         };
-        Stage::Going
+        ProximalStatus::Going
     }
 }
 
@@ -365,7 +368,7 @@ mod tests {
 
     struct Entrywise(fn(f64) -> f64);
 
-    impl Field for Entrywise {
+    impl CoordinateMap for Entrywise {
         fn value(&self, x: &[f64]) -> Vec<f64> {
             x.iter().map(|&x| self.0(x)).collect()
         }
@@ -381,18 +384,18 @@ mod tests {
 
     #[test]
     fn reaches_roots_from_which_plain_newton_runs_away() {
-        let fields: [fn(f64) -> f64; 3] = [
+        let maps: [fn(f64) -> f64; 3] = [
             |x| (x - 1.0).tanh(),
             |x| (x - 1.0) / (1.0 + x * x),
             |x| (x - 1.0).exp_m1(),
         ];
-        for field in fields.map(Entrywise) {
+        for map in maps.map(Entrywise) {
             let mut method =
-                Proximal::new(&field, Constraints::whole(2), vec![40.0, -20.0], true).unwrap();
-            let end = std::iter::repeat_with(|| method.step(&field))
-                .find(|stage| !matches!(stage, Stage::Going));
+                Proximal::new(&map, Constraints::whole(2), vec![40.0, -20.0], true).unwrap();
+            let end = std::iter::repeat_with(|| method.step(&map))
+                .find(|status| !matches!(status, ProximalStatus::Going));
             assert!(
-                matches!(end, Some(Stage::Solved(error)) if error < 1e-12)
+                matches!(end, Some(ProximalStatus::Solved(error)) if error < 1e-12)
                     && distance(method.point(), &[1.0; 2]) < 1e-12,
                 "{:?}",
                 method.point()
