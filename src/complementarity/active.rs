@@ -4,26 +4,12 @@
 
 use super::System;
 use super::factor::Factor;
+use super::thresholds::{ACTIVE_SET_SHIFTS, LEAST_TERM_SHARE, NULL_SPACE_SHIFT, RESIDUAL_ROUNDING};
 use crate::numeric::deadline;
 use crate::numeric::lu::row_times;
 use crate::numeric::random::Random;
 use crate::numeric::{max_abs, scaled_norm};
 use std::sync::Arc;
-
-/// A residual within this share of its terms is rounding.
-const RESIDUAL_ROUNDING: f64 = 16.0 * f64::EPSILON;
-
-/// A solve spreads rounding errors, so the terms of an entry count as at least this share of the
-/// largest unknown.
-const LEAST_TERM_SHARE: f64 = 1.0 / 16.0;
-
-/// Multiples of the identity that keep a Jacobian regular. The first hardly moves a point along a
-/// flat direction, and the second lets it follow one that is merely weak.
-const ACTIVE_SET_SHIFTS: [f64; 2] = [1e-10, 4.0 * f64::EPSILON];
-
-/// Directions that are weaker than about a tenth of this count as flat in the estimate of the
-/// error.
-const NULL_SPACE_SHIFT: f64 = 1e-13;
 
 /// A point has run away if its flat part is this many times the rest of it and the data.
 const MOST_NULL_COMPONENT: f64 = 1e3;
@@ -33,6 +19,14 @@ const MOST_GUESSES: usize = 8;
 
 /// The most Newton steps with one shift, each of which must halve the residual.
 const MOST_NEWTON_STEPS: usize = 12;
+
+/// A Newton step must lower the residual to this share. With a shift δ, it does so along singular
+/// values over about δ, so a smaller gain calls for the next shift.
+const RESIDUAL_FALL: f64 = 0.5;
+
+/// The passes of the filter that removes a point's component in the null space. Each costs a solve,
+/// and sharpens the cut between singular values over and under `NULL_SPACE_SHIFT`.
+const RANGE_FILTER_PASSES: usize = 4;
 
 /// Where an unknown lies.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -195,7 +189,7 @@ impl System {
                 let next = measure(&z);
                 // A step that gains nothing has run off along a direction in which the equations
                 // contradict each other.
-                if !(next.0 <= 0.5 * residual || next.1) {
+                if !(next.0 <= RESIDUAL_FALL * residual || next.1) {
                     break;
                 }
                 ((residual, vanishes, value), guess.z, guess.was_exact) = (next, z, false);
@@ -281,7 +275,7 @@ impl System {
             .zip(&factor.free)
             .map(|(&z, &free)| if free { z } else { 0.0 })
             .collect();
-        let range_part = (0..4).fold(on_free.clone(), |v, _| pass(v));
+        let range_part = (0..RANGE_FILTER_PASSES).fold(on_free.clone(), |v, _| pass(v));
         let null_size = max_abs(
             on_free
                 .iter()

@@ -1,10 +1,8 @@
 //! A convex set of ℝⁿ, written out.
 
+use super::thresholds::ROW_ROUNDING;
 use crate::numeric::lu::{Row, row_times, sparse_row};
 use std::collections::HashMap;
-
-/// The error of a short sum of products, relative to the sum of their sizes.
-const ROW_ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// ⟨row, x⟩ ≤ offset, or = offset.
 #[derive(Clone, Debug)]

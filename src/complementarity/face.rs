@@ -3,14 +3,10 @@
 
 use super::active::Side;
 use super::constraints::{Constraints, LinearConstraint};
+use super::thresholds::RANK_TOLERANCE;
 use super::{Solution, System};
 use crate::numeric::kernel::{self, dot, norm};
 use crate::numeric::lu::{row_times, sparse_row};
-
-/// An equation that has less than this share of its size outside the span of the others repeats
-/// them. The rounding of a product of two matrices of some hundred rows leaves about a hundredth of
-/// that.
-const RANK_TOLERANCE: f64 = 1e-12;
 
 /// The equations are made orthogonal as dense rows, which takes about a second for this many
 /// unknowns.

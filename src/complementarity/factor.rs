@@ -1,5 +1,6 @@
 //! Solves with the Jacobian on the unknowns that are free.
 
+use super::thresholds::LEAST_SPARSE_SHIFT;
 use crate::numeric::lu::{DenseLu, Row, row_times};
 use crate::numeric::sparse_lu::{Pattern, SparseLu};
 use std::sync::Arc;
@@ -15,10 +16,6 @@ const LARGEST_SPARSE: usize = 30_000_000;
 
 /// Sparse elimination is this many times slower for each entry, so it must save as many.
 const SPARSE_COST: usize = 12;
-
-/// Without pivoting, rounding errors grow like ε over the least pivot, so the diagonal gets at
-/// least √ε.
-const LEAST_SPARSE_SHIFT: f64 = 1e-8;
 
 /// Steps of iterative refinement that take that shift out again.
 const REFINEMENTS: usize = 2;

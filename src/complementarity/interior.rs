@@ -3,6 +3,7 @@
 
 use super::active::Side;
 use super::factor::Factor;
+use super::thresholds::INTERIOR_SHIFT;
 use super::{Constraints, Solution, System};
 use crate::numeric::deadline;
 use crate::numeric::lu::{Row, row_times};
@@ -29,14 +30,37 @@ const NEXT_CROSSOVER: f64 = 1e-2;
 /// Slacks and multipliers are at rounding level when their product has fallen by ε².
 const LAST_CROSSOVER: f64 = f64::EPSILON * f64::EPSILON;
 
-/// A multiple of the identity that keeps the Jacobian regular where equations repeat each other.
-const INTERIOR_SHIFT: f64 = 1e-13;
-
 /// With balls, the residual may lag behind the gap by this factor before steps are shortened.
 const MOST_RESIDUAL_LAG: f64 = 30.0;
 
 /// Corrections for the curvature of balls in each step. Each costs a solve, and no factorisation.
 const CURVATURE_CORRECTIONS: usize = 3;
+
+/// The step lengths 1, 1/2, 1/4, … that a fallback step tries. One shorter than 1/128 would gain
+/// too little to avoid a stall.
+const BACKTRACKS: i32 = 8;
+
+/// Mehrotra's rule: the centring parameter is this power of the share of the gap that the predictor
+/// leaves.
+const CENTRING_EXPONENT: i32 = 3;
+
+/// The centring parameter of a fallback step, midway between lowering the gap (0) and returning to
+/// the central path (1).
+const FALLBACK_CENTRING: f64 = 0.5;
+
+/// The corrected step must be at least this share of the predictor's length. A correction that
+/// shortens the step more than that does harm.
+const LEAST_CORRECTOR_SHARE: f64 = 0.5;
+
+/// In that test the predictor's length counts as at most this, so a corrected step of 1/4 passes.
+const LONG_PREDICTOR: f64 = 0.5;
+
+/// The share to which the gap must fall within `STALL_ITERATIONS`. One good iteration gains more.
+const GAP_FALL: f64 = 0.5;
+
+/// A bound gets no barrier if the size of the start is under this share of its slack. Its
+/// multiplier would be negligible from the start, so it is treated as infinite.
+const NEGLIGIBLE_BARRIER: f64 = f64::EPSILON * f64::EPSILON;
 
 /// One finite bound.
 #[derive(Clone, Copy)]
@@ -173,7 +197,7 @@ impl System {
             ]
         });
         let slacks: Vec<(usize, f64, f64)> = sides
-            .filter(|side| side.2 < reach / LAST_CROSSOVER)
+            .filter(|side| side.2 < reach / NEGLIGIBLE_BARRIER)
             .collect();
         let product = reach
             * slacks
@@ -221,7 +245,7 @@ impl System {
         let predictor = toward(&vec![0.0; iterate.barriers.len()]);
         let reached = iterate.step_to_boundary(&predictor).min(1.0);
         let centring = (iterate.moved(reached, &predictor).gap() / gap)
-            .powi(3)
+            .powi(CENTRING_EXPONENT)
             .min(1.0);
         let length =
             |direction: &Direction| (TO_BOUNDARY * iterate.step_to_boundary(direction)).min(1.0);
@@ -263,19 +287,19 @@ impl System {
                 .collect::<Vec<f64>>(),
             1.0,
         );
-        if is_sound(&next) && taken >= 0.5 * reached.min(0.5) {
+        if is_sound(&next) && taken >= LEAST_CORRECTOR_SHARE * reached.min(LONG_PREDICTOR) {
             return next;
         }
         // The correction is of second order, and misleads far from the path. A plain step halfway
         // along it does not.
         let plain = |halvings: i32| {
             step(
-                &vec![0.5 * gap; iterate.barriers.len()],
+                &vec![FALLBACK_CENTRING * gap; iterate.barriers.len()],
                 0.5_f64.powi(halvings),
             )
             .0
         };
-        (0..STALL_ITERATIONS as i32)
+        (0..BACKTRACKS)
             .map(plain)
             .find(is_sound)
             .unwrap_or_else(|| plain(0))
@@ -308,7 +332,7 @@ impl System {
             if !gap.is_normal() || deadline::has_passed() {
                 return None;
             }
-            halved = if gap < 0.5 * halved.0 {
+            halved = if gap < GAP_FALL * halved.0 {
                 (gap, count)
             } else {
                 halved

@@ -10,10 +10,12 @@ mod face;
 mod factor;
 mod interior;
 mod system;
+mod thresholds;
 
 pub(crate) use active::Solution;
 pub use constraints::Constraints;
 pub(crate) use system::System;
+use thresholds::LEAST_INFEASIBILITY;
 
 impl System {
     /// A solution, exact to rounding, or `None` if none was found. The active set of a `guess` is
@@ -48,8 +50,6 @@ impl Constraints {
     /// Whether the linear constraints are shown to contradict each other: the least violation that
     /// a point within the bounds can have is more than rounding.
     pub(crate) fn is_empty(&self) -> bool {
-        /// A violation under this share of a constraint's terms may be rounding.
-        const LEAST_INFEASIBILITY: f64 = 1e-12;
         let len = self.len();
         let count = self.linear.len();
         let mut relaxed = self.clone().then(Self::whole(count));

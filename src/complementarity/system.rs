@@ -12,6 +12,10 @@ use std::borrow::Cow;
 /// mend 1e19.
 const EQUILIBRATIONS: usize = 6;
 
+/// Equilibration ends when all factors lie in this range. They are powers of two, so a narrower
+/// range might never be reached.
+const BALANCED: std::ops::RangeInclusive<f64> = 0.5..=2.0;
+
 /// A ball, with BᵀB/radius, which its multiplier times is its share of the Jacobian.
 #[derive(Clone, Debug)]
 pub(super) struct BallConstraint {
@@ -193,7 +197,7 @@ impl System {
                     }
                 })
                 .collect();
-            if factors.iter().all(|factor| (0.5..=2.0).contains(factor)) {
+            if factors.iter().all(|factor| BALANCED.contains(factor)) {
                 break;
             }
             for (i, factor) in factors.iter().enumerate() {

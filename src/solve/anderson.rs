@@ -11,6 +11,7 @@
 
 use super::extragradient::StepChange;
 use super::secants::Secants;
+use super::thresholds::PROGRESS_RATIO;
 use crate::space::{Vector, assign, component};
 
 /// A jump is accepted if the residual grows by no more than this factor.
@@ -19,9 +20,6 @@ const MOST_RESIDUAL_GROWTH: f64 = 1.2;
 /// After k jumps the residual must be under this many times its first value over k. Convergence
 /// rests on that bound; it is so wide that it never binds in a run that makes progress.
 const ENVELOPE: f64 = 1e6;
-
-/// The residual has made progress when it falls to this share of its least value.
-const PROGRESS_RATIO: f64 = 0.9;
 
 /// The damping at the start, and its bounds. At 1 a jump is half a plain step, and at ε it may be
 /// 1/ε of them.
@@ -44,6 +42,14 @@ const LEAST_RADIUS: f64 = 30.0;
 
 /// A plain step to a place where the map has no value is halved, down to this share of its length.
 const SHORTEST_BACKTRACK: f64 = 1e-6;
+
+/// A jump d has overshot if the residual made no progress, and ⟨r, d⟩ at its end is over this share
+/// of |⟨r, d⟩| at its start. The margin keeps a mere change of sign from rejecting a jump.
+const OVERSHOOT_SHARE: f64 = 0.5;
+
+/// After a rejected jump, the trust radius is this share of its length, and μ rises so that ‖r‖/μ
+/// is no longer than that. Halving is the usual rule of trust region methods.
+const RADIUS_SHRINKAGE: f64 = 0.5;
 
 pub(super) struct Anderson<V> {
     /// Where the map is to be evaluated next.
@@ -127,7 +133,7 @@ impl<V: Vector> Anderson<V> {
         let overshoots = || {
             residual_norm > PROGRESS_RATIO * self.residual_norm
                 && component(&self.spare, &self.direction)
-                    > 0.5 * component(&self.residual, &self.direction).abs()
+                    > OVERSHOOT_SHARE * component(&self.residual, &self.direction).abs()
         };
         self.has_point && residual_norm <= limit && !overshoots()
     }
@@ -142,9 +148,9 @@ impl<V: Vector> Anderson<V> {
         if self.jump > 0.0 {
             if !self.has_succeeded(residual_norm) || value.fault().is_some() {
                 self.damping = (FAST_DAMPING_FACTOR * self.damping)
-                    .max(2.0 * self.residual_norm / self.jump)
+                    .max(RADIUS_SHRINKAGE.recip() * self.residual_norm / self.jump)
                     .min(DAMPING_RANGE[1]);
-                self.radius = 0.5 * self.jump;
+                self.radius = RADIUS_SHRINKAGE * self.jump;
                 self.has_point &= change == StepChange::None;
                 self.fall_back();
                 return false;

@@ -11,6 +11,9 @@ use super::Candidate;
 use super::anderson::Anderson;
 use super::extragradient::{StepChange, StepReport};
 use super::sweep::SweepMap;
+use super::thresholds::{
+    RESIDUAL_NEAR_ROUNDING, RESIDUAL_NEAR_ROUNDING_PATIENCE, STAGE_AT_ROUNDING, STAGE_PATIENCE,
+};
 use super::upper_level::UpperLevel;
 use crate::run::Oracle;
 use crate::space::{Vector, assign};
@@ -43,15 +46,6 @@ const FIRST_ERROR: f64 = 1e-2;
 /// gained more than this factor on the one before.
 const STAGE_TOLERANCE_SHARE: f64 = 0.1;
 
-/// A move within this many rounding errors is at the floor; within the second number, it is near.
-const STAGE_AT_ROUNDING: f64 = 2.0;
-const RESIDUAL_NEAR_ROUNDING: f64 = 100.0;
-
-/// The sweeps without progress that end a stage near the floor, and the least that end one
-/// elsewhere.
-const RESIDUAL_NEAR_ROUNDING_PATIENCE: usize = 10;
-const STAGE_PATIENCE: usize = 500;
-
 /// A limit that is this many times its estimated error from a later one was wrong, as after a kink
 /// in the path.
 const DISAGREEMENT: f64 = 3.0;
@@ -61,6 +55,10 @@ const LEAST_EPSILON: f64 = 1e3;
 
 /// A long stage ends when this share of its sweeps have made no progress.
 const IDLE_SHARE: f64 = 0.75;
+
+/// The error of a limit is taken to be at least this share of its distance from the last stage's
+/// limit. A high order predicts a smaller share, but only on a path that is smooth.
+const LEAST_ERROR_RATIO: f64 = 0.1;
 
 pub(super) struct TikhonovPath<V> {
     anderson: Anderson<V>,
@@ -263,7 +261,7 @@ impl<V: Vector> TikhonovPath<V> {
             0.0
         };
         self.error_estimate =
-            gap * EPSILON_RATIO.powi(order as i32).max(STAGE_TOLERANCE_SHARE) + stage_error;
+            gap * EPSILON_RATIO.powi(order as i32).max(LEAST_ERROR_RATIO) + stage_error;
         let limit = &limits[(order + 1).min(limits.len() - 1)];
         if self.best.as_ref().is_none_or(|best| {
             self.error_estimate <= best.error

@@ -5,6 +5,7 @@
 use super::anderson::Anderson;
 use super::extragradient::Extragradient;
 use super::sweep::{SweepMap, ViStep};
+use super::thresholds::{CUTS_AT_ROUNDING, GAP_AT_ROUNDING};
 use super::upper_level::UpperLevel;
 use super::{Candidate, Progress};
 use crate::method::step::Field;
@@ -30,17 +31,16 @@ const MOST_INFINITE_DIMENSIONAL_ROUNDS: usize = 5;
 /// The rounding errors in a cut's offset: two in the normal, and two in its product with the point.
 const ROUNDINGS_IN_A_CUT: f64 = 4.0;
 
-/// A gap is rounding if it is within this many times the error of one step, or of the steps of a
-/// whole sweep.
-const GAP_AT_ROUNDING: f64 = 16.0;
-const CUTS_AT_ROUNDING: f64 = 64.0;
-
 /// A corner between cuts is out by this many times the most that one of them was moved.
 const VERTEX_AMPLIFICATION: f64 = 8.0;
 
 /// Cuts whose corner is this many times further out than the first sweeps are parallel but for
 /// rounding.
 const MOST_VERTEX_GROWTH: f64 = 1e6;
+
+/// The first rounds, whose points set the size for `MOST_VERTEX_GROWTH`. The start alone may be 0,
+/// so the first selected point counts too.
+const SIZING_ROUNDS: usize = 2;
 
 pub(super) struct Cuts<V> {
     faces: Vec<Face<V>>,
@@ -260,7 +260,8 @@ impl<V: Vector> Cuts<V> {
         } else {
             self.select(problem)
         };
-        let too_far = self.rounds > 1 && self.x.norm() > MOST_VERTEX_GROWTH * self.size;
+        let too_far =
+            self.rounds >= SIZING_ROUNDS && self.x.norm() > MOST_VERTEX_GROWTH * self.size;
         if let Some((error_estimate, scale)) =
             found.filter(|_| !self.is_empty && !too_far && self.rounds < self.most_rounds)
         {
@@ -289,7 +290,7 @@ impl<V: Vector> Cuts<V> {
             if report.gap < self.best.1 {
                 self.best = (next.clone(), report.gap);
             }
-            if self.rounds < 2 {
+            if self.rounds < SIZING_ROUNDS {
                 self.size = self.size.max(self.x.norm()).max(next.norm());
             }
             self.add_cuts(problem, sweep);

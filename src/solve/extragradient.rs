@@ -1,5 +1,6 @@
 //! An extragradient step that finds its own step size, and evaluates F only on its set.
 
+use super::thresholds::{GAP_ABOVE_ROUNDING, VARIATION_AT_ROUNDING};
 use crate::method::step::{Field, Trial};
 use crate::space::{Vector, assign, component};
 
@@ -37,11 +38,13 @@ const UNDEFINED_BACKTRACK: f64 = 0.1;
 /// λ grows only by at least this factor, since each change costs the jumps their secants.
 const LEAST_GROWTH: f64 = 3.0;
 
-/// A gap over this many times its rounding error shows the Lipschitz ratio to two digits.
-const GAP_ABOVE_ROUNDING: f64 = 100.0;
+/// λ is too long once the limit of `MOST_RELATIVE_STEP` is under this share of λ‖F‖. The margin
+/// keeps small changes of ‖x‖ or ‖F‖ from changing λ.
+const LEAST_HEADROOM: f64 = 0.1;
 
-/// A variation under this many rounding errors of the point is no reason to shorten a step.
-const VARIATION_AT_ROUNDING: f64 = 16.0;
+/// λ is raised if λ‖F‖ is under this share of the point's rounding error. Such a step cannot move
+/// the point, and is still under that error after a growth by `MOST_GROWTH`.
+const NEGLIGIBLE_STEP: f64 = 1e-3;
 
 /// What became of the step sizes in one step. Acceleration needs a map that stays the same.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -166,7 +169,7 @@ impl<V: Vector> Extragradient<V> {
         if self.lambda == 0.0 {
             self.lambda = (length / operator_size).min(LARGEST_MAGNITUDE);
         }
-        if UNDEFINED_BACKTRACK * self.lambda * penalty_slope > MOST_RELATIVE_STEP * length {
+        if LEAST_HEADROOM * self.lambda * penalty_slope > MOST_RELATIVE_STEP * length {
             // The point has shrunk, and an iterative resolvent would not finish a step of this length.
             self.lambda = (length / penalty_slope).max(LARGEST_MAGNITUDE.recip());
             change = StepChange::During;
@@ -200,7 +203,7 @@ impl<V: Vector> Extragradient<V> {
             MOST_RELATIVE_STEP * size.max(self.trial.y.norm()) / (self.lambda * operator_size);
         // Rounding in λF does no harm where the projection cuts it off, which shows in a gap that
         // still falls as λ grows.
-        let loses_digits = headroom < UNDEFINED_BACKTRACK && gap > 0.0;
+        let loses_digits = headroom < LEAST_HEADROOM && gap > 0.0;
         let is_above_rounding = gap > GAP_ABOVE_ROUNDING * noise;
         let long_step_helps = self.long_step_factor > 1.0
             && gap < LONG_STEP_GAP_RATIO * self.last_growth.0
@@ -210,7 +213,8 @@ impl<V: Vector> Extragradient<V> {
         } else if loses_digits {
             self.long_step_factor = 1.0;
             headroom.max(LEAST_SHARE)
-        } else if self.lambda * operator_size < LEAST_SHARE * noise && self.lambda >= self.tried {
+        } else if self.lambda * operator_size < NEGLIGIBLE_STEP * noise && self.lambda >= self.tried
+        {
             // F is far under the rounding errors that this λ was chosen for, so it has faded.
             self.tried = MOST_GROWTH * self.lambda;
             MOST_GROWTH

@@ -22,6 +22,7 @@ mod newton;
 mod schedule;
 mod secants;
 mod sweep;
+mod thresholds;
 mod upper_level;
 
 use crate::error::Result;

@@ -4,6 +4,10 @@
 
 use super::anderson::Anderson;
 use super::extragradient::StepChange;
+use super::thresholds::{
+    MULTIPLIER_AT_ROUNDING, MULTIPLIER_PATIENCE, RESIDUAL_NEAR_ROUNDING,
+    RESIDUAL_NEAR_ROUNDING_PATIENCE,
+};
 use super::{Candidate, Progress};
 use crate::operator::lanczos_norm;
 use crate::run::{Oracle, Setup};
@@ -11,7 +15,6 @@ use crate::space::{Vector, assign};
 
 /// Where no multiplier exists the iteration crawls. It is given up after this many steps without
 /// gain, or after `MOST_MULTIPLIER_STEPS` in all.
-const MULTIPLIER_PATIENCE: usize = 200;
 const MOST_MULTIPLIER_STEPS: usize = 5000;
 
 /// Where another phase would cost a `budget` of sweeps, this one gets this many steps for each,
@@ -26,12 +29,6 @@ const NORM_STEPS: usize = 10;
 /// The estimate rests on one jump, which may fall far short, so it must be this share of the
 /// tolerance.
 const TOLERANCE_SHARE: f64 = 1e-3;
-
-/// A move within this many rounding errors is at the floor. So is one within the second number, if
-/// it has not fallen for `RESIDUAL_NEAR_ROUNDING_PATIENCE` steps.
-const MULTIPLIER_AT_ROUNDING: f64 = 4.0;
-const RESIDUAL_NEAR_ROUNDING: f64 = 100.0;
-const RESIDUAL_NEAR_ROUNDING_PATIENCE: usize = 10;
 
 pub(super) struct Multiplier<V, W> {
     anchor: V,

@@ -14,6 +14,7 @@ use super::judge::{self, Judge, Judgement, Observation};
 use super::multiplier::Multiplier;
 use super::newton::Newton;
 use super::sweep::SweepMap;
+use super::thresholds::MOST_SELECTION_ERROR;
 use super::upper_level::UpperLevel;
 use super::{Candidate, Progress};
 use crate::run::{Oracle, Phase, Setup, Status};
@@ -29,10 +30,6 @@ const ZERO_TEST_SHRINKAGE: f64 = 1e-6;
 /// During Newton's method, the judge gets a sweep each time that the point has grown by this
 /// factor.
 const DRIFT_TEST_GROWTH: f64 = 3.0;
-
-/// A selection that rounding leaves this share of its scale in doubt is still reported, with a
-/// warning.
-const MOST_SELECTION_ERROR: f64 = 1e-5;
 
 enum ActivePhase<V, W> {
     Cuts(Box<Cuts<V>>),

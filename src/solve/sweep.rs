@@ -17,6 +17,10 @@ const TARGET_TAU_SHARE: f64 = 0.67;
 /// During a continuation λ grows only by at least this factor, about the gain of two stages.
 const LEAST_GROWTH_IN_CONTINUATION: f64 = 20.0;
 
+/// The share of the split step that is taken when it is added to a step on F from the same point.
+/// Each step size was chosen for its step alone, so the full sum could be too long.
+const SIMULTANEOUS_SHARE: f64 = 0.5;
+
 /// The step on one VI, from any point.
 pub(super) struct ViStep<V> {
     /// The projection of the last point.
@@ -151,7 +155,17 @@ impl<V: Vector, W: Vector> SweepMap<V, W> {
             report = second.step(problem, x, &mut self.between);
             // Side by side, the two steps must share the step length that each has alone.
             self.between.accumulate(1.0, [(-1.0, x)]);
-            shift.accumulate(1.0, [(if has_operator { 0.5 } else { 1.0 }, &self.between)]);
+            shift.accumulate(
+                1.0,
+                [(
+                    if has_operator {
+                        SIMULTANEOUS_SHARE
+                    } else {
+                        1.0
+                    },
+                    &self.between,
+                )],
+            );
         }
         if has_operator {
             let extragradient = &mut self.first.extragradient;

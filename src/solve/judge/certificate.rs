@@ -5,7 +5,8 @@
 //! floats no certificate can say more than that this half-space is as far away as rounding lets one
 //! see, so that is what is asked.
 
-use super::{GAP_AT_ROUNDING, Observation};
+use super::Observation;
+use crate::solve::thresholds::GAP_AT_ROUNDING;
 use crate::space::{Vector, assign, component};
 
 /// Half of the constant c, which the tests on the step sizes keep above 0.1.
@@ -28,6 +29,10 @@ const DRIFT_TOLERANCE: f64 = 1e-2;
 
 /// A displacement must have stayed the same while the distance grew by this factor.
 const DRIFT_GROWTH: f64 = 1e2;
+
+/// The least cosine between the point's travel and −r. Anderson steps need not follow −r exactly,
+/// but travel across it or against it is no evidence of a drift.
+const LEAST_DRIFT_COSINE: f64 = 0.5;
 
 /// The conditions contradict each other if U has come to rest with a gap: its steps undo each
 /// other.
@@ -92,7 +97,7 @@ impl<V: Vector> Drift<V> {
         };
         let radius = component(travel, r) * displacement_norm;
         let is_far = radius > DRIFT_SWEEPS * displacement_norm || radius > DRIFT_DISTANCE;
-        let is_along = radius > 0.5 * travel.norm();
+        let is_along = radius > LEAST_DRIFT_COSINE * travel.norm();
         (is_far && is_along && radius > (DRIFT_GROWTH * self.first_travel).max(LEAST_RELATIVE_RADIUS * self.origin.norm()))
             .then(|| format!("every sweep moves the point the same way, however far out it starts, and no solution lies within {radius:.0e}"))
     }

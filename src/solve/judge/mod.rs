@@ -8,6 +8,11 @@ mod underflow;
 
 use super::Candidate;
 use super::extragradient::StepReport;
+use super::thresholds::{
+    CONVERGED_ERROR, ESTIMATE_SAFETY, GAP_AT_ROUNDING, GAP_NEAR_ROUNDING,
+    GAP_NEAR_ROUNDING_PATIENCE, GAP_PATIENCE, NEAR_UNDERFLOW, PROGRESS_RATIO, STALL_PATIENCE,
+    WARNING_PATIENCE,
+};
 use crate::problem::Residual;
 use crate::run::{DEFAULT_RESIDUAL, Oracle, Setup};
 use crate::space::Vector;
@@ -15,38 +20,10 @@ use certificate::Drift;
 use estimate::Amplification;
 pub(super) use underflow::has_underflowed;
 
-/// `converged` promises this relative error, or else warns.
-const CONVERGED_ERROR: f64 = 1e-6;
-
-/// An estimate of the error may be this many times too low.
-const ESTIMATE_SAFETY: f64 = 8.0;
-
-/// A gap within this many times its rounding error is at the floor.
-const GAP_AT_ROUNDING: f64 = 16.0;
-
-/// A gap within this many times its rounding error is at the floor if it has stopped falling.
-/// Operators whose terms cancel have more rounding error than their values show.
-const GAP_NEAR_ROUNDING: f64 = 1e3;
-
-/// The gap has made progress when it falls to this share of its least value.
-const PROGRESS_RATIO: f64 = 0.9;
-
-/// Sweeps without progress after which a gap near the floor has stopped falling.
-const GAP_NEAR_ROUNDING_PATIENCE: usize = 12;
-
-/// The same once the residual meets its tolerance. Jumps need about 40 to lengthen from ε to 1.
-const GAP_PATIENCE: usize = 100;
-
-/// The same before that, unless the phase has run for longer than this with progress.
-const STALL_PATIENCE: usize = 2000;
-
 /// A step size that has fallen by this factor, while the point's norm stayed within the second,
 /// shows an operator with no Lipschitz constant there.
 const STEP_COLLAPSE: f64 = 1e-8;
 const SAME_NORM_FACTOR: f64 = 2.0;
-
-/// A value of F under this is about to underflow, and would then pass for 0.
-pub(super) const NEAR_UNDERFLOW: f64 = 1e-200;
 
 /// If rounding has grown by this factor since the gap last fell, the floor has risen to the gap,
 /// and proves nothing.
@@ -55,6 +32,14 @@ const MOST_NORM_GROWTH: f64 = 1e3;
 /// Under the default tolerance, the gap is followed for up to this many times the sweeps that met
 /// it.
 const EXTRA_SWEEPS_FACTOR: usize = 4;
+
+/// The gap divided by λ has fallen, for `MOST_NORM_GROWTH`, when it is under this share of its last
+/// record. It is stricter than `PROGRESS_RATIO`, since λ changes between the two.
+const UNIT_GAP_FALL: f64 = 0.5;
+
+/// Under a tolerance that the caller gave, the sweeps that met it are divided by this to give the
+/// extra ones. The caller has chosen the accuracy, so these serve only the error estimate.
+const EXTRA_SWEEPS_DIVISOR: usize = 2;
 
 /// One plain sweep x ↦ Ux.
 pub(super) struct Observation<'a, V> {
@@ -212,7 +197,7 @@ impl<V: Vector, W: Vector> Judge<V, W> {
             .max(seen.report.long_step_move)
             .max(GAP_AT_ROUNDING * noise)
             / seen.step;
-        if unit_gap < 0.5 * self.last_fall.0 || self.last_fall.1 == 0.0 {
+        if unit_gap < UNIT_GAP_FALL * self.last_fall.0 || self.last_fall.1 == 0.0 {
             self.last_fall = (unit_gap, seen.point.norm());
         }
         let idle = self.sweeps - self.progress.0;
@@ -235,10 +220,10 @@ impl<V: Vector, W: Vector> Judge<V, W> {
             let budget = if self.is_relative {
                 EXTRA_SWEEPS_FACTOR * since + GAP_PATIENCE
             } else {
-                since + since / 2 + GAP_NEAR_ROUNDING_PATIENCE
+                since + since / EXTRA_SWEEPS_DIVISOR + GAP_NEAR_ROUNDING_PATIENCE
             };
             if at_rounding || idle > GAP_PATIENCE || self.sweeps > budget {
-                let has_stagnated = !at_rounding && idle > GAP_NEAR_ROUNDING_PATIENCE / 2;
+                let has_stagnated = !at_rounding && idle > WARNING_PATIENCE;
                 return self.solved(seen, has_stagnated.then_some("the residual stopped falling before rounding set in, so the point may be further off"));
             }
         } else if at_rounding {

@@ -1,8 +1,8 @@
 //! Tells an operator that is 0 from one that is too small for a float, such as x·exp(−‖x‖²) far
 //! out.
 
-use super::NEAR_UNDERFLOW;
 use crate::method::step::Field;
+use crate::solve::thresholds::NEAR_UNDERFLOW;
 use crate::space::Vector;
 
 /// Halvings of the way to the origin. The range in which a fading operator is neither 0 nor

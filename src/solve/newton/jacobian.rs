@@ -1,13 +1,13 @@
 //! The Jacobian of an operator as sparse rows: from its derivatives if it has them, and else from
 //! differences of its values at points of its set.
 
-use super::MOST_PROBED_UNKNOWNS;
 use crate::complementarity::{Constraints, System};
 use crate::numeric::kernel::{distance, norm};
 use crate::numeric::lu::{Row, row_times};
 use crate::numeric::max_abs;
 use crate::numeric::random::Random;
 use crate::operator::Derivative;
+use crate::solve::thresholds::MOST_PROBED_UNKNOWNS;
 
 /// The relative step of a difference, √ε, which balances rounding against curvature.
 const DIFFERENCE_STEP: f64 = 1.5e-8;

@@ -6,6 +6,7 @@
 mod jacobian;
 mod proximal;
 
+use super::thresholds::MOST_PROBED_UNKNOWNS;
 use super::{Candidate, Progress};
 use crate::complementarity::Constraints;
 use crate::numeric::lu::{Row, sparse_row};
@@ -18,10 +19,6 @@ use proximal::{Proximal, ProximalStatus};
 /// The most unknowns. A Jacobian may take an evaluation for each, so its cost grows like their
 /// square.
 const MOST_UNKNOWNS: usize = 20_000;
-
-/// The most unknowns of an operator that has only values, or of the range of A. Each costs an
-/// evaluation.
-const MOST_PROBED_UNKNOWNS: usize = 2000;
 
 /// A solve costs about a sweep for each this many unknowns.
 const UNKNOWNS_IN_A_SWEEP: usize = 8;

@@ -8,7 +8,7 @@ use crate::numeric::deadline;
 use crate::numeric::kernel::{distance, dot, norm};
 use crate::numeric::lu::{Row, row_times};
 use crate::numeric::{max_abs, ratio_or};
-use crate::solve::judge::NEAR_UNDERFLOW;
+use crate::solve::thresholds::NEAR_UNDERFLOW;
 
 /// A step is accepted if what the model missed moves y by at most this share of the step: the
 /// relative error test of Solodov and Svaiter (1999), with the error measured after one more solve,
@@ -38,6 +38,14 @@ const MOST_FAILURES: usize = 60;
 /// It gives up after this many steps. Each kink between a far start and the solution takes a few
 /// dozen.
 const MOST_PROXIMAL_STEPS: usize = 3000;
+
+/// An affine problem is given up after this many rejected steps in all. Its model is exact, so
+/// repeated failures suggest that it has no solution.
+const MOST_AFFINE_FAILURES: usize = 3;
+
+/// A step must have ⟨F(x), x − y⟩ of at least this share of μ‖y − x‖². A monotone model gives the
+/// share 1, and the margin admits one that is slightly non-monotone.
+const DESCENT_SHARE: f64 = 0.5;
 
 pub(super) enum ProximalStatus {
     Going,
@@ -235,7 +243,7 @@ impl Proximal {
         self.tiny = 0;
         if self.failures
             < if self.is_affine() {
-                MOST_TINY_STEPS
+                MOST_AFFINE_FAILURES
             } else {
                 MOST_FAILURES
             }
@@ -298,7 +306,7 @@ impl Proximal {
                 // For a monotone model, F(x) points against the step by at least the proximal term.
                 let against: f64 = (0..len).map(|i| self.value[i] * (self.x[i] - y[i])).sum();
                 let is_forward = against
-                    >= 0.5 * self.weight * step_length * step_length
+                    >= DESCENT_SHARE * self.weight * step_length * step_length
                         - TINY_STEP * norm(&self.value) * size.min(step_length)
                     || !self.is_confined;
                 error = if is_forward && norm(&value).is_finite() {
