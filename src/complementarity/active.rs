@@ -1,6 +1,9 @@
-//! The primal-dual active set method (Hintermüller, Ito and Kunisch, 2002): fix the unknowns whose
-//! bounds bind, solve for the others, and correct the guess by the signs. It is exact and quick
-//! near a solution.
+//! The primal-dual active set method (Hintermüller, Ito and Kunisch, 2002), a semismooth Newton
+//! method.
+//!
+//! It fixes the unknowns that are guessed to lie on a bound, and solves H = 0 for the others. It
+//! then fixes each unknown that has crossed a bound, and frees each at which H has the wrong sign.
+//! From a good guess that takes few rounds and is exact to rounding; from a poor one it may cycle.
 
 use super::System;
 use super::factor::Factor;
@@ -11,13 +14,17 @@ use crate::numeric::random::Random;
 use crate::numeric::{max_abs, scaled_norm};
 use std::sync::Arc;
 
-/// A point has run away if its flat part is this many times the rest of it and the data.
+/// A solution is refused if its component in the Jacobian's null space is over this many times both
+/// its other component and the data. The residual's tolerance grows with the point, so it would be
+/// three digits looser than the data warrant, and could hide inconsistent equations.
 const MOST_NULL_COMPONENT: f64 = 1e3;
 
-/// The most guesses at the active set. A method that needs more is as likely to cycle.
+/// The most guesses at the active set. Each may cost a factorisation, and a run that needs more may
+/// be cycling, so the interior point method is then the better use of the time.
 const MOST_GUESSES: usize = 8;
 
-/// The most Newton steps with one shift, each of which must halve the residual.
+/// The most Newton steps with one shift. Linear equations need one and a few of iterative
+/// refinement; the rest are for balls, and for singular values near the shift.
 const MOST_NEWTON_STEPS: usize = 12;
 
 /// A Newton step must lower the residual to this share. With a shift δ, it does so along singular
@@ -28,7 +35,7 @@ const RESIDUAL_FALL: f64 = 0.5;
 /// and sharpens the cut between singular values over and under `NULL_SPACE_SHIFT`.
 const RANGE_FILTER_PASSES: usize = 4;
 
-/// Where an unknown lies.
+/// Whether an unknown is free, or fixed at one of its bounds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Side {
     Free,
@@ -41,9 +48,11 @@ pub(super) enum Side {
 pub(crate) struct Solution {
     pub(super) z: Vec<f64>,
     pub(super) sides: Vec<Side>,
-    /// The sides as the central path showed them, which hold for every solution.
+    /// The sides at the end of the central path, if that method was used. The path ends in the
+    /// relative interior of the solution set, so a bound that is active there is active at every
+    /// solution.
     pub(super) limiting_sides: Option<Vec<Side>>,
-    /// The units of the system that it is written in, and that system's weight.
+    /// The `units` and the `weight` of the system in which `z` is scaled.
     pub(super) units: (Vec<f64>, f64),
     factor: Option<Arc<Factor>>,
     /// Whether the guess was a solution already.
@@ -59,7 +68,8 @@ impl Solution {
         }
     }
 
-    /// As a guess for a system with another matrix, in which the point is x.
+    /// This solution as a guess for a system with another matrix: the point is replaced by x, the
+    /// multipliers and sides are kept, and the factorisation is dropped.
     pub(crate) fn moved_to(mut self, x: &[f64]) -> Self {
         self.z
             .iter_mut()
@@ -96,8 +106,8 @@ impl System {
         }
     }
 
-    /// The guess that x is a solution, at which the bounds that it meets are the only constraints
-    /// to bind.
+    /// A guess with the point x and multipliers of 0. The unknowns that lie on a bound are fixed
+    /// there.
     pub(crate) fn guess_at(&self, x: &[f64]) -> Solution {
         let z: Vec<f64> = (0..self.len())
             .map(|i| x.get(i).map_or(0.0, |x| x / self.units[i]))
@@ -114,7 +124,7 @@ impl System {
         self.guess(z.clone(), (0..z.len()).map(side).collect())
     }
 
-    /// A solution of a system with the same constraints, in this one's units.
+    /// Rescales a solution of another system with the same constraints to this system's units.
     pub(super) fn adopt(&self, mut guess: Solution) -> Solution {
         let (units, weight) =
             std::mem::replace(&mut guess.units, (self.units.clone(), self.weight));
@@ -132,10 +142,11 @@ impl System {
         }
     }
 
-    /// What rounding may leave of each entry of H.
+    /// For each entry of H(z), the size under which it counts as 0.
     fn tolerances(&self, z: &[f64]) -> Vec<f64> {
-        // Multipliers grow without bound where constraints contradict each other, and must not
-        // excuse that.
+        // The multipliers of inconsistent constraints grow without bound. So the least tolerance of
+        // a constraint's row depends only on the point and the offsets, or it would grow to cover
+        // the violation.
         let point = max_abs(z[..self.primal].iter().copied());
         let largest = [
             max_abs(z.iter().copied()),
@@ -152,7 +163,8 @@ impl System {
             .collect()
     }
 
-    /// Newton's method on the free unknowns. Returns H, and whether it vanishes on them.
+    /// Solves H = 0 on the free unknowns by Newton's method. Returns H, and whether its free
+    /// entries are within their tolerances.
     fn solve_free(&self, guess: &mut Solution) -> (Vec<f64>, bool) {
         let free: Vec<bool> = guess.sides.iter().map(|&side| side == Side::Free).collect();
         let measure = |z: &[f64]| {
@@ -187,8 +199,9 @@ impl System {
                     .map(|(z, step)| z - step)
                     .collect();
                 let next = measure(&z);
-                // A step that gains nothing has run off along a direction in which the equations
-                // contradict each other.
+                // Discard a step that gains too little. The residual then lies along singular
+                // values under the shift, where the step is long and may only reflect inconsistent
+                // equations.
                 if !(next.0 <= RESIDUAL_FALL * residual || next.1) {
                     break;
                 }
@@ -232,11 +245,11 @@ impl System {
         None
     }
 
-    /// An estimate of the distance from the nearest exact solution: the Newton step that the
-    /// residual and errors of rounding size would cause. Flat directions lead to other solutions,
-    /// and are left out.
+    /// An estimate of the distance from the nearest exact solution: the length of the Newton step
+    /// for the residual plus random errors of rounding size. Its component in the Jacobian's null
+    /// space leads to other solutions, and is filtered out.
     ///
-    /// `None` if the point has run so far along a flat direction that rounding may hide a residual.
+    /// `None` if the point fails the test of `MOST_NULL_COMPONENT`.
     pub(crate) fn error(&self, solution: &Solution) -> Option<f64> {
         let z = &solution.z;
         let mut random = Random::new(0);
@@ -253,7 +266,8 @@ impl System {
             .sizes(&jacobian, z)
             .into_iter()
             .map(|size| f64::EPSILON * size * (random.share() - 0.5));
-        // Each pass multiplies a direction of strength σ by σ/(σ + FLAT).
+        // Each pass applies (J + δI)⁻¹J for δ = `NULL_SPACE_SHIFT`, which multiplies the component
+        // of an eigenvalue σ by σ/(σ + δ).
         let pass = |v: Vec<f64>| {
             factor.solve(
                 &jacobian,

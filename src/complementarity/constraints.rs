@@ -1,4 +1,4 @@
-//! A convex set of ℝⁿ, written out.
+//! A convex set of ℝⁿ as explicit constraints: bounds, sparse linear rows, and balls ‖Bx − c‖ ≤ r.
 
 use super::thresholds::ROW_ROUNDING;
 use crate::numeric::lu::{Row, row_times, sparse_row};
@@ -102,8 +102,8 @@ impl Constraints {
         self
     }
 
-    /// With each pair of opposite inequalities as one equation. A pair leaves the set no interior,
-    /// which an interior point method needs.
+    /// Replaces each pair of exactly opposite inequalities by one equation. Such a pair cannot hold
+    /// strictly, and an interior point method needs inequalities that can.
     pub(crate) fn with_pairs_joined(mut self) -> Self {
         let key = |LinearConstraint { row, offset, .. }: &LinearConstraint,
                    sign: f64|
@@ -128,7 +128,7 @@ impl Constraints {
         self
     }
 
-    /// The intersection with a set that holds the first entries, and leaves any others free.
+    /// The intersection with a set that constrains only the first entries.
     pub(crate) fn meet(mut self, other: Self) -> Self {
         self.lower
             .iter_mut()
@@ -143,7 +143,7 @@ impl Constraints {
         self
     }
 
-    /// The product with a set of further entries.
+    /// The Cartesian product with `other`, whose entries come after these.
     pub(crate) fn then(mut self, mut other: Self) -> Self {
         let rows = other
             .linear
@@ -158,7 +158,7 @@ impl Constraints {
         self
     }
 
-    /// The x of `len` entries whose product with the matrix of these `rows` lies in this set.
+    /// The set of x in ℝ^`len` with Ax in this set, where A has these `rows`.
     pub(crate) fn preimage(&self, rows: &[Row], len: usize) -> Self {
         let mut set = Self::whole(len);
         let mut add = |row: &[(usize, f64)], offset: f64, equality: bool| {
@@ -198,7 +198,7 @@ impl Constraints {
         }
     }
 
-    /// Whether x meets the bounds and the linear constraints, but for the rounding of their terms.
+    /// Whether x meets the bounds exactly, and the linear constraints to within `ROW_ROUNDING`.
     pub(crate) fn holds_linearly(&self, x: &[f64]) -> bool {
         let meets = |LinearConstraint {
                          row,

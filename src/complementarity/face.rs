@@ -1,5 +1,8 @@
-//! The set of all solutions. For a monotone affine problem it is the polyhedron on which the bounds
-//! bind as they do at the end of the central path.
+//! The solution set of a monotone affine problem, as a polyhedron (the optimal face).
+//!
+//! The central path ends at a maximally complementary solution. All solutions lie on the bounds
+//! that are active there, have H = 0 in the other entries, and give H the right sign at the active
+//! bounds.
 
 use super::active::Side;
 use super::constraints::{Constraints, LinearConstraint};
@@ -8,8 +11,8 @@ use super::{Solution, System};
 use crate::numeric::kernel::{self, dot, norm};
 use crate::numeric::lu::{row_times, sparse_row};
 
-/// The equations are made orthogonal as dense rows, which takes about a second for this many
-/// unknowns.
+/// The most unknowns. The equations are orthogonalised as dense rows, at a cubic cost that is about
+/// a second at this size.
 const MOST_FACE_UNKNOWNS: usize = 1000;
 
 /// An orthonormal basis of the span of some rows, by Gram–Schmidt with pivoting.
@@ -34,6 +37,7 @@ fn span(mut rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     basis
 }
 
+/// Subtracts from a row its components along an orthonormal basis.
 fn deflate(row: &mut [f64], basis: &[Vec<f64>]) {
     for q in basis {
         let c = dot(q, row);
@@ -42,16 +46,16 @@ fn deflate(row: &mut [f64], basis: &[Vec<f64>]) {
 }
 
 impl System {
-    /// The points of all solutions, each followed by its multipliers; from one that the central
-    /// path led to.
+    /// The set of all solutions, each a point followed by its multipliers. `None` unless `solution`
+    /// came from the central path, there are no balls, and the size is within `MOST_FACE_UNKNOWNS`.
     pub(crate) fn solutions(&self, solution: &Solution) -> Option<Constraints> {
         let sides = solution
             .limiting_sides
             .as_ref()
             .filter(|_| self.balls.is_empty() && self.len() <= MOST_FACE_UNKNOWNS)?;
         let (z, n) = (&solution.z, self.len());
-        // The refinement may have left a bound that seemed to bind, or have found H to be other
-        // than 0 at one.
+        // A bound counts as active only if the central path showed it so, and the active set method
+        // then left the unknown on a bound.
         let binds =
             |i: usize| sides[i] != Side::Free && (z[i] == self.lower[i] || z[i] == self.upper[i]);
         let row = |i: usize| {
@@ -84,7 +88,8 @@ impl System {
         let value = self.value(z);
         basis.iter().for_each(|equation| add(equation, 0.0, true));
         for i in (0..n).filter(|&i| binds(i) && self.lower[i] < self.upper[i]) {
-            // H must keep its sign, unless the equations keep it as it is.
+            // Hᵢ must keep its sign at an active bound. If its row lies in the span of the
+            // equations, Hᵢ is constant on them and needs no inequality.
             let sign = if z[i] == self.lower[i] { 1.0 } else { -1.0 };
             let mut dense: Vec<f64> = row(i).into_iter().map(|a| -sign * a).collect();
             let size = norm(&dense);

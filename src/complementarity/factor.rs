@@ -1,4 +1,6 @@
-//! Solves with the Jacobian on the unknowns that are free.
+//! Dense or sparse LU factorisation of the Jacobian plus a diagonal, restricted to the free
+//! unknowns. The sparse one does not pivot, and uses a diagonal shift and iterative refinement
+//! instead.
 
 use super::thresholds::LEAST_SPARSE_SHIFT;
 use crate::numeric::lu::{DenseLu, Row, row_times};
@@ -8,18 +10,22 @@ use std::sync::Arc;
 /// Up to this many unknowns, a dense factorisation is the quicker whatever the pattern.
 const ALWAYS_DENSE: usize = 128;
 
-/// A dense factorisation of this many unknowns takes most of a second.
+/// The most unknowns of a dense factorisation. Its cost is cubic, and most of a second at this
+/// size.
 const LARGEST_DENSE: usize = 2000;
 
-/// Sparse factors with more entries than this take over a gigabyte.
+/// The most entries of sparse factors. More would take over a gigabyte.
 const LARGEST_SPARSE: usize = 30_000_000;
 
-/// Sparse elimination is this many times slower for each entry, so it must save as many.
+/// Sparse elimination is taken to be this many times slower for each entry. Where dense factors are
+/// affordable, sparse ones must therefore have at most n² divided by this many entries.
 const SPARSE_COST: usize = 12;
 
-/// Steps of iterative refinement that take that shift out again.
+/// The steps of iterative refinement that correct for `LEAST_SPARSE_SHIFT`. Each costs a solve, and
+/// multiplies the error by about the shift divided by the least singular value.
 const REFINEMENTS: usize = 2;
 
+/// Which factorisation a system uses.
 #[derive(Clone, Debug)]
 pub(super) enum Layout {
     Dense,
@@ -42,8 +48,8 @@ pub(super) struct Factor {
 }
 
 impl Layout {
-    /// The way to factorise these rows, if there is one. Only a pattern that is `fixed` can be
-    /// sparse.
+    /// Chooses the factorisation of these rows; `None` if they are too large for either. The sparse
+    /// one needs a pattern that is `fixed`, that is, the same at every point.
     pub(super) fn of(rows: &[Row], fixed: bool) -> Option<Self> {
         let n = rows.len();
         let entries = rows.iter().map(Vec::len).sum::<usize>();
@@ -60,8 +66,9 @@ impl Layout {
             .or((n <= LARGEST_DENSE).then_some(Self::Dense))
     }
 
-    /// Changes to dense factors, which need no large shift, if they are affordable for n unknowns.
-    /// Returns whether it did.
+    /// Changes from sparse factors to dense ones, which pivot and need no large shift. Returns
+    /// whether it did. As this is a second attempt, n is limited to half of `LARGEST_DENSE`, an
+    /// eighth of the cost.
     pub(super) fn pivot(&mut self, n: usize) -> bool {
         n <= LARGEST_DENSE / 2 && matches!(std::mem::replace(self, Self::Dense), Self::Sparse(_))
     }
@@ -98,8 +105,8 @@ impl Layout {
 }
 
 impl Factor {
-    /// The solution for a right side, which is 0 on the unknowns that are not free. `rows` are
-    /// those that were factorised.
+    /// Solves for this right-hand side. The result is 0 on the unknowns that are not free. `rows`
+    /// must be those that were factorised.
     pub(super) fn solve(&self, rows: &[Row], right: &[f64]) -> Vec<f64> {
         let mut x = vec![0.0; right.len()];
         match &self.lu {

@@ -1,5 +1,9 @@
-//! The predictor-corrector interior point method of Mehrotra (1992), from a start that need not be
-//! feasible.
+//! The infeasible primal-dual interior point method with the predictor-corrector steps of Mehrotra
+//! (1992).
+//!
+//! Each finite bound has a slack and a multiplier. The *gap* is the mean of their products, and the
+//! *central path* is the curve on which all the products are equal. The method follows it until the
+//! active bounds can be identified, and then *crosses over* to the active set method.
 
 use super::active::Side;
 use super::factor::Factor;
@@ -9,31 +13,44 @@ use crate::numeric::deadline;
 use crate::numeric::lu::{Row, row_times};
 use crate::numeric::{max_abs, scaled_norm};
 
-/// The start lies this many times further inside than the data suggest. One that is too near
-/// stalls, and the second is then tried.
+/// The start's distance from the bounds, as a multiple of the size that the data suggest. A start
+/// that is small beside the solution stalls, and a large one costs iterations, so it is tried
+/// second.
 const START_DISTANCES: [f64; 2] = [4.0, 1e6];
 
-/// Well-posed problems take 10 to 30 iterations.
+/// The most iterations from one start. Well-posed problems take 10 to 30, so this leaves a wide
+/// margin.
 const MOST_ITERATIONS: usize = 100;
 
-/// The share of the way to the boundary that a step goes.
+/// A step goes at most this share of the way to the boundary, so slacks and multipliers stay
+/// positive. Nearer to 1 the gap falls faster, but the iterate strays further from the central
+/// path.
 const TO_BOUNDARY: f64 = 0.995;
 
-/// The method has stalled if this many iterations have not halved the gap.
+/// The method has stalled after more than this many iterations without a fall by `GAP_FALL`. That
+/// allows for a few short steps while the iterate returns to the central path.
 const STALL_ITERATIONS: usize = 8;
 
-/// The active set is tried once the gap has fallen by this factor, and again after each further
-/// `NEXT_CROSSOVER`.
+/// The first crossover is tried when the gap is under this share of its first value, and two
+/// successive iterations agree on the active set. An earlier one would more often waste its
+/// factorisations.
 const FIRST_CROSSOVER: f64 = 1e-6;
+
+/// After a failed crossover, the gap must fall to this share before the next: about one full step.
+/// After two more such falls, a crossover is tried even if the active set still changes.
 const NEXT_CROSSOVER: f64 = 1e-2;
 
-/// Slacks and multipliers are at rounding level when their product has fallen by ε².
+/// The last crossover is tried when the gap is under this share of its first value. Even where a
+/// slack and its multiplier both tend to 0, each has then fallen by ε, to rounding level.
 const LAST_CROSSOVER: f64 = f64::EPSILON * f64::EPSILON;
 
-/// With balls, the residual may lag behind the gap by this factor before steps are shortened.
+/// With balls, the ratio of the residual to the gap may grow to this many times its first value;
+/// beyond that a step must not raise it. A tighter limit shortens more steps, and a looser one lets
+/// the gap vanish at an infeasible point.
 const MOST_RESIDUAL_LAG: f64 = 30.0;
 
-/// Corrections for the curvature of balls in each step. Each costs a solve, and no factorisation.
+/// The second-order corrections for the curvature of balls in each step. Each costs a solve with
+/// the same factors, so a few are cheap beside the factorisation.
 const CURVATURE_CORRECTIONS: usize = 3;
 
 /// The step lengths 1, 1/2, 1/4, … that a fallback step tries. One shorter than 1/128 would gain
@@ -91,7 +108,8 @@ impl InteriorPoint {
             / self.barriers.len() as f64
     }
 
-    /// Newton's direction toward these products.
+    /// The Newton direction for the equations H = Σ sign · multiplier and
+    /// slack · multiplier = target.
     fn toward(
         &self,
         targets: &[f64],
@@ -116,7 +134,7 @@ impl InteriorPoint {
         Direction(step, changes)
     }
 
-    /// The step to the boundary.
+    /// The step length at which the first slack or multiplier reaches 0.
     fn step_to_boundary(&self, direction: &Direction) -> f64 {
         let falls = self
             .barriers
@@ -143,8 +161,9 @@ impl InteriorPoint {
         }
     }
 
-    /// A bound binds if its slack falls faster than its multiplier, a test that no scaling changes
-    /// (El-Bakry, Tapia and Zhang, 1994).
+    /// The active set by the Tapia indicators (El-Bakry, Tapia and Zhang, 1994): a bound is active
+    /// if its slack fell by a larger factor than its multiplier. The test does not depend on
+    /// scaling.
     fn sides(&self, before: &Self, free: &[bool]) -> Vec<Side> {
         let mut sides: Vec<Side> = free
             .iter()
@@ -164,7 +183,9 @@ impl InteriorPoint {
 }
 
 impl System {
-    /// A point well inside the box, near the one where H + I vanishes, with equal products.
+    /// The starting point: one Newton step with the Jacobian plus I from the point of the box
+    /// nearest to 0, moved inside the bounds. Its multipliers make all products with the slacks
+    /// equal.
     fn start(&self, distance: f64, free: &[bool]) -> InteriorPoint {
         let clamp = |i: usize, z: f64, margin: f64| {
             crate::numeric::kernel::clamp(z, self.lower[i] + margin, self.upper[i] - margin)
@@ -216,6 +237,7 @@ impl System {
         InteriorPoint { z, barriers }
     }
 
+    /// The norm of H − Σ sign · multiplier on the unknowns whose bounds differ.
     fn residual(&self, iterate: &InteriorPoint, free: &[bool]) -> f64 {
         let mut value = self.value(&iterate.z);
         iterate
@@ -251,8 +273,8 @@ impl System {
             |direction: &Direction| (TO_BOUNDARY * iterate.step_to_boundary(direction)).min(1.0);
         let step = |targets: &[f64], share: f64| {
             let mut direction = toward(targets);
-            // A ball bends away from its tangent, so the step aims off by what the last aim would
-            // have missed.
+            // With balls H is not linear. Add its linearisation error over the last direction to
+            // the right-hand side, and solve again.
             for _ in (0..CURVATURE_CORRECTIONS).take_while(|_| !self.balls.is_empty()) {
                 let length = share * length(&direction);
                 let reached = self.value(&iterate.moved(length, &direction).z);
@@ -290,8 +312,8 @@ impl System {
         if is_sound(&next) && taken >= LEAST_CORRECTOR_SHARE * reached.min(LONG_PREDICTOR) {
             return next;
         }
-        // The correction is of second order, and misleads far from the path. A plain step halfway
-        // along it does not.
+        // Mehrotra's second-order term can be harmful far from the central path. Fall back on a
+        // Newton step without it, and backtrack until the step is acceptable.
         let plain = |halvings: i32| {
             step(
                 &vec![FALLBACK_CENTRING * gap; iterate.barriers.len()],
@@ -305,6 +327,7 @@ impl System {
             .unwrap_or_else(|| plain(0))
     }
 
+    /// Follows the central path from the start at this `distance`, and crosses over.
     fn path_from(&self, distance: f64) -> Option<Solution> {
         let free: Vec<bool> = self
             .lower
@@ -354,7 +377,8 @@ impl System {
         None
     }
 
-    /// A point of a set that is inside all its bounds and inequalities, as far as any is.
+    /// A point of the set at which each inequality is strict, if it is so anywhere in the set. It
+    /// is the end of the central path for the operator 0.
     pub(crate) fn centre(set: &Constraints) -> Option<Vec<f64>> {
         let system = Self::new(&[], &[], set)?;
         system

@@ -1,8 +1,9 @@
 //! Monotone affine variational inequalities in ℝⁿ, on sets that are given by their constraints.
 //!
-//! With a multiplier for each constraint, such a problem is a complementarity problem on a box. An
-//! interior point method finds out which bounds bind, and Newton's method on that active set gives
-//! the last digits.
+//! With a multiplier for each constraint, such a problem is a mixed complementarity problem, that
+//! is, a variational inequality on a box (`system`). An interior point method identifies the active
+//! bounds (`interior`), and a primal-dual active set method then solves to rounding accuracy
+//! (`active`).
 
 mod active;
 mod constraints;
@@ -26,8 +27,9 @@ impl System {
             .or_else(|| self.follow_central_path())
     }
 
-    /// The same, with remedies where none is found: pivoting, and then a lighter operator. The one
-    /// that helps is kept.
+    /// As `solve`, but after a failure it tries dense factors with pivoting, and then scales the
+    /// operator down, twice. The changes accumulate, and the system keeps them if they lead to a
+    /// solution.
     pub(crate) fn solve_with_fallbacks(&mut self, guess: Option<Solution>) -> Option<Solution> {
         if let found @ Some(_) = self.solve(guess) {
             return found;
@@ -47,8 +49,8 @@ impl System {
 }
 
 impl Constraints {
-    /// Whether the linear constraints are shown to contradict each other: the least violation that
-    /// a point within the bounds can have is more than rounding.
+    /// Whether the bounds and linear constraints are shown to be inconsistent: two bounds cross, or
+    /// the least-squares violation of the rows is over `LEAST_INFEASIBILITY`.
     pub(crate) fn is_empty(&self) -> bool {
         let len = self.len();
         let count = self.linear.len();

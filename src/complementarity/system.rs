@@ -1,6 +1,8 @@
-//! The conditions of Karush, Kuhn and Tucker as a complementarity problem: find z in a box with
-//! −H(z) in the box's normal cone at z. The unknowns are the point and then the multipliers, in
-//! units that balance H.
+//! The Karush–Kuhn–Tucker conditions as a mixed complementarity problem, with Ruiz equilibration.
+//!
+//! The problem is to find z in a box with −H(z) in the box's normal cone at z. Here z = (x, y) is
+//! the point followed by a multiplier for each constraint g(x) ≤ 0 or g(x) = 0, and
+//! H(z) = (Mx + q + g′(x)ᵀy, −g(x)) for the operator Mx + q.
 
 use super::constraints::{Constraints, Quadratic, combination};
 use super::factor::Layout;
@@ -8,21 +10,23 @@ use crate::numeric::lu::{Row, row_times, sparse_row};
 use crate::numeric::{max_abs, ratio_or, unit_scale};
 use std::borrow::Cow;
 
-/// Rounds of equilibration (Ruiz, 2001). Each halves the logarithm of the imbalance, so this many
-/// mend 1e19.
+/// The most rounds of equilibration (Ruiz, 2001). Each halves the logarithm of the ratio between
+/// the sizes of rows, so six reduce a ratio of 1e19 to about 2.
 const EQUILIBRATIONS: usize = 6;
 
 /// Equilibration ends when all factors lie in this range. They are powers of two, so a narrower
 /// range might never be reached.
 const BALANCED: std::ops::RangeInclusive<f64> = 0.5..=2.0;
 
-/// A ball, with BᵀB/radius, which its multiplier times is its share of the Jacobian.
+/// The constraint ‖Bx − c‖ ≤ r, with its Hessian BᵀB/r. The Jacobian of H contains that Hessian
+/// times the constraint's multiplier.
 #[derive(Clone, Debug)]
 pub(super) struct BallConstraint {
     pub(super) shape: Quadratic,
     curvature: Vec<Row>,
 }
 
+/// The map H and the box, in scaled unknowns.
 #[derive(Clone, Debug)]
 pub(crate) struct System {
     /// The number of unknowns of the point.
@@ -33,9 +37,11 @@ pub(crate) struct System {
     pub(super) lower: Vec<f64>,
     pub(super) upper: Vec<f64>,
     pub(super) balls: Vec<BallConstraint>,
-    /// Each unknown as it was given, over the one that is stored. They are powers of two.
+    /// An unknown of the original problem is the stored one times its unit. Units are powers of
+    /// two, so scaling causes no rounding.
     pub(super) units: Vec<f64>,
-    /// The factor of the operator, which gives its multipliers the size of the point.
+    /// The factor by which the operator is scaled, so that the multipliers have about the size of
+    /// x.
     pub(super) weight: f64,
     pub(super) layout: Layout,
 }
@@ -47,9 +53,10 @@ fn largest(row: &Row) -> f64 {
     )
 }
 
-/// The middle one of the lengths that the constraints name.
+/// The median size of the nonzero bounds, offsets and radii, each divided by its largest
+/// coefficient.
 fn typical_length(set: &Constraints) -> Option<f64> {
-    /// Bounds beyond this stand for none.
+    /// Larger lengths are left out, since data often use 1e20 or more for an infinite bound.
     const INFINITE_BOUND: f64 = 1e19;
     let offsets = set
         .linear
@@ -114,8 +121,8 @@ impl BallConstraint {
 }
 
 impl System {
-    /// The variational inequality of x ↦ `matrix` x + `offset` on a set. Entries that the matrix
-    /// lacks have no force. `None` if the system is too large to factorise.
+    /// The variational inequality of x ↦ `matrix` x + `offset` on a set. Rows and offsets that are
+    /// missing at the end count as 0. `None` if the system is too large to factorise.
     pub(crate) fn new(matrix: &[Row], offset: &[f64], set: &Constraints) -> Option<Self> {
         let n = set.len();
         let slope = max_abs(matrix.iter().map(largest));
@@ -167,7 +174,8 @@ impl System {
                 0.0
             };
         }
-        // A ball would not stay one in other units.
+        // Equilibration does not rescale the rows of balls, so a system with balls is left as it
+        // is.
         if system.balls.is_empty() {
             system.equilibrate();
         }
@@ -212,11 +220,13 @@ impl System {
         }
     }
 
-    /// Makes the operator smaller beside the constraints, which changes no solution. Constraints
-    /// whose least singular value is σ give the Jacobian one of σ² over the operator's size, so
-    /// thin sets need this. Returns whether there are any constraints.
+    /// Scales the operator down relative to the constraints, which changes no solution x. Returns
+    /// whether there are any constraints.
+    ///
+    /// If the constraints have a small singular value σ, the Jacobian has one of about σ² divided
+    /// by the operator's norm. Scaling the operator down lifts that above the diagonal shifts.
     pub(super) fn scale_down_operator(&mut self) -> bool {
-        /// About the square root of the smallest shift that the active set method tries first.
+        /// 2⁻¹⁷, a power of two near the square root of the first of `ACTIVE_SET_SHIFTS`.
         const OPERATOR_SCALE_DOWN: f64 = 1.0 / 131_072.0;
         let operator = self.rows[..self.primal]
             .iter_mut()
@@ -230,7 +240,7 @@ impl System {
         self.len() > self.primal
     }
 
-    /// Puts another offset on the operator.
+    /// Replaces the operator's offset q, which is given in the original units.
     pub(crate) fn set_offset(&mut self, offset: impl IntoIterator<Item = f64>) {
         self.offset
             .iter_mut()
@@ -281,7 +291,8 @@ impl System {
         rows
     }
 
-    /// The size of the terms of each entry of H, by which its rounding error goes.
+    /// For each entry of H, the sum of the sizes of its terms, to which its rounding error is
+    /// proportional.
     pub(super) fn sizes(&self, jacobian: &[Row], z: &[f64]) -> Vec<f64> {
         let size = |(row, q): (&Row, &f64)| {
             row.iter()

@@ -1,46 +1,58 @@
-//! Anderson acceleration of a fixed-point iteration (Anderson, 1965), damped and guarded.
+//! Type-II Anderson acceleration (Anderson, 1965) of a fixed-point iteration x ← U(x), with damping
+//! and a trust region.
 //!
-//! With r(x) = x − U(x), a jump d aims at the zero of r(x + d) + μd, as the secant pairs predict
-//! it. The damping μ falls while jumps succeed and rises when one fails. It keeps a jump within the
-//! flat piece of a projection that the pairs describe, and lengthens jumps where the residual is
-//! constant.
+//! Let r(x) = x − U(x). A *plain step* goes to U(x). A *jump* is an Anderson step d, which solves
+//! r(x + d) + μd = 0 in the linear model of r that the secant pairs give. The damping μ falls when
+//! a jump is accepted and rises when one is rejected. A large μ keeps the jump within the affine
+//! piece of a projection that the pairs describe. Where r is constant the jump is about −r/μ, so
+//! jumps lengthen as μ falls.
 //!
-//! Three guards keep jumps from running off where the operator fades or is bounded: a jump must end
-//! in the half-space that holds all fixed points, must stay within a trust radius, and must not
-//! overshoot.
+//! Where the operator is bounded or tends to 0, a small residual does not mean that a fixed point
+//! is near. So there are three more safeguards: a jump must stay within a trust radius, must end in
+//! a half-space that contains all fixed points, and must not overshoot them.
 
 use super::extragradient::StepChange;
 use super::secants::Secants;
 use super::thresholds::PROGRESS_RATIO;
 use crate::space::{Vector, assign, component};
 
-/// A jump is accepted if the residual grows by no more than this factor.
+/// A jump is rejected if ‖r‖ grows by more than this factor. It is over 1 so that jumps can cross a
+/// region where r is constant, and near 1 so that a bad jump loses little.
 const MOST_RESIDUAL_GROWTH: f64 = 1.2;
 
-/// After k jumps the residual must be under this many times its first value over k. Convergence
-/// rests on that bound; it is so wide that it never binds in a run that makes progress.
+/// The k-th jump is rejected unless ‖r‖ ≤ `ENVELOPE` · ‖r₀‖/k. The proof of convergence needs such
+/// a bound with any constant. This one is large so as not to bind in a run that makes progress.
 const ENVELOPE: f64 = 1e6;
 
-/// The damping at the start, and its bounds. At 1 a jump is half a plain step, and at ε it may be
-/// 1/ε of them.
+/// The first μ. It limits the first jumps to about 100 plain steps, while there are few secants.
 const FIRST_DAMPING: f64 = 0.01;
+
+/// The least and the largest μ. At 1 a jump is about half a plain step, so more would be of no use.
+/// At the machine epsilon ε it may be 1/ε plain steps, beyond which r would be lost in rounding.
 const DAMPING_RANGE: [f64; 2] = [f64::EPSILON, 1.0];
 
-/// The factor by which the damping changes after a failure, or when it alone held a jump back; and
-/// after any other success.
+/// μ is multiplied by at least this after a rejected jump, and is divided by it after a jump that
+/// only the damping limited. A larger factor crosses flat regions sooner, and overshoots further.
 const FAST_DAMPING_FACTOR: f64 = 4.0;
+
+/// μ is divided by this after any other accepted step. It is smaller, so that it takes several
+/// accepted steps to undo one rejection.
 const SLOW_DAMPING_FACTOR: f64 = 1.5;
 
-/// The damping alone held a jump back if it explains the new residual to within this share.
+/// An exact model predicts the new residual −μd. If the new ‖r‖ is within this share of μ‖d‖, only
+/// the damping limited the jump. One digit of agreement is enough to choose between two factors.
 const DAMPING_MATCH: f64 = 0.1;
 
-/// The trust radius is this many times a jump that succeeded, and half of one that failed.
+/// After an accepted jump, the trust radius is at least this many times its length. It is over
+/// `FAST_DAMPING_FACTOR`, so that the radius does not limit jumps that lengthen as μ falls.
 const RADIUS_GROWTH: f64 = 8.0;
 
-/// A jump may always be this many plain steps long.
+/// The trust radius is at least this many times ‖r‖. It starts at 0, and without this bound no jump
+/// could be longer than a plain step, at first or after many rejections.
 const LEAST_RADIUS: f64 = 30.0;
 
-/// A plain step to a place where the map has no value is halved, down to this share of its length.
+/// A plain step to a point where U is not finite is halved, until it is this share of ‖r‖. That
+/// allows 20 evaluations before the failure is passed on.
 const SHORTEST_BACKTRACK: f64 = 1e-6;
 
 /// A jump d has overshot if the residual made no progress, and ⟨r, d⟩ at its end is over this share
@@ -51,21 +63,23 @@ const OVERSHOOT_SHARE: f64 = 0.5;
 /// is no longer than that. Halving is the usual rule of trust region methods.
 const RADIUS_SHRINKAGE: f64 = 0.5;
 
+/// The state of the iteration. The caller evaluates U at `trial`, and passes the value to `take`.
 pub(super) struct Anderson<V> {
     /// Where the map is to be evaluated next.
     pub(super) trial: V,
-    /// The last point that was accepted, the map's value there, its residual, and the norm of that.
+    /// The last accepted point x, followed by U(x), r(x) and ‖r(x)‖.
     pub(super) point: V,
     pub(super) image: V,
     pub(super) residual: V,
     pub(super) residual_norm: f64,
     /// The distance from `point` to `trial`, which estimates the error; 0 for a plain step.
     pub(super) jump: f64,
-    /// The least `residual_norm` under the present map, and the evaluations since it last made
-    /// progress.
+    /// `residual_norm` when it last made progress, in the sense of `PROGRESS_RATIO`.
     best: f64,
+    /// The number of evaluations of U since then.
     pub(super) idle: usize,
-    /// The first `residual_norm`, and the number of jumps accepted since.
+    /// The ‖r₀‖ of `ENVELOPE`, and the number of accepted jumps. ‖r₀‖ is the largest residual at
+    /// the start or just after a change of step size.
     envelope: (f64, f64),
     damping: f64,
     radius: f64,
@@ -74,7 +88,7 @@ pub(super) struct Anderson<V> {
     spare: V,
     /// The last jump.
     direction: V,
-    /// Whether `point` belongs to the present map.
+    /// Whether `residual` was computed with the present step sizes, and so can form a secant pair.
     has_point: bool,
 }
 
@@ -118,6 +132,7 @@ impl<V: Vector> Anderson<V> {
         self.fall_back();
     }
 
+    /// Drops the secant pairs, and makes the next step a plain one.
     fn fall_back(&mut self) {
         assign(&mut self.trial, &self.image);
         self.secants.iter_mut().for_each(Secants::clear);
@@ -128,8 +143,8 @@ impl<V: Vector> Anderson<V> {
     fn has_succeeded(&self, residual_norm: f64) -> bool {
         let limit = (MOST_RESIDUAL_GROWTH * self.residual_norm)
             .min(ENVELOPE * self.envelope.0 / (1.0 + self.envelope.1));
-        // A residual that is as large as before, and points back, shows that the fixed points were
-        // passed.
+        // A residual that made no progress, and whose plain step −r leads back along the jump,
+        // shows that the jump passed the fixed points.
         let overshoots = || {
             residual_norm > PROGRESS_RATIO * self.residual_norm
                 && component(&self.spare, &self.direction)
@@ -138,8 +153,9 @@ impl<V: Vector> Anderson<V> {
         self.has_point && residual_norm <= limit && !overshoots()
     }
 
-    /// Takes the map's `value` at the trial point, and chooses the next. Returns whether the trial
-    /// point was accepted. A value that is not finite is accepted only when there is no way back.
+    /// Takes the `value` of U at the trial point, and chooses the next trial point. Returns whether
+    /// this one was accepted. A value that is not finite is accepted only if no shorter step is
+    /// left to try, so that the caller sees the failure.
     pub(super) fn take(&mut self, value: &V, change: StepChange) -> bool {
         self.spare.combine([(1.0, &self.trial), (-1.0, value)]);
         let residual_norm = self.spare.norm();
@@ -159,8 +175,8 @@ impl<V: Vector> Anderson<V> {
             self.radius = self.radius.max(RADIUS_GROWTH * self.jump);
         }
         if !residual_norm.is_finite() {
-            // A plain step may end on an edge of the set where F has no value. Go half the way
-            // instead.
+            // A plain step may end at a boundary point of the set where F is not defined. Halve the
+            // step.
             let backtracks = self.residual_norm.is_finite()
                 && self.trial.distance(&self.point) > SHORTEST_BACKTRACK * self.residual_norm;
             if backtracks {
@@ -213,7 +229,7 @@ impl<V: Vector> Anderson<V> {
             1_f64.min(self.radius.max(LEAST_RADIUS * self.residual_norm) / d.norm()),
             [],
         );
-        // Every fixed point lies in the half-space ⟨d, r⟩ ≤ −‖r‖²/2.
+        // Every fixed point x + d has ⟨d, r⟩ ≤ −‖r‖²/2. Project the jump on that half-space.
         let short = component(d, r) + 0.5;
         if short > 0.0 {
             d.accumulate(1.0, [(-short, r)]);

@@ -1,11 +1,14 @@
-//! Selection by Tikhonov continuation. The solution of the problem with εS added tends to the
-//! selected one as ε falls, and mostly along a smooth path, so a few values of ε are extrapolated
-//! to 0.
+//! Selection by Tikhonov regularisation, with continuation in ε and Richardson extrapolation.
 //!
-//! The iteration is on z, the point before its projection on C. Where the selection alone presses x
-//! against C, a step would bring x only ε nearer to the boundary, and at each kink afresh. So z is
-//! *lazy* at first: it keeps what the projection takes off, and stays as smooth as the forces are.
-//! Where F presses, that would send z off like 1/ε, and then the projection's part is dropped.
+//! The solution of the problem with εS added tends to the selected solution as ε falls, usually
+//! along a smooth path. A *stage* solves that problem for one ε by Anderson acceleration. The fixed
+//! points of the last stages are extrapolated to ε = 0, which gives a *limit*.
+//!
+//! The iteration is on z, where x = P_C(z). If only εS keeps x on the boundary of C, a projected
+//! step moves x toward each face by a distance of order ε, which is slow. So the projection is
+//! *lazy* at first, as in dual averaging: the next z keeps (1 − ε)(z − x), and the path of z does
+//! not have the kinks of the projection. If F has a normal component at the solution, z − x would
+//! grow like 1/ε. When that is seen, the iteration starts again without that term.
 
 use super::Candidate;
 use super::anderson::Anderson;
@@ -18,68 +21,89 @@ use super::upper_level::UpperLevel;
 use crate::run::Oracle;
 use crate::space::{Vector, assign};
 
-/// The first ε, and the factor from each to the next.
+/// The first ε. A larger one makes the first stage quicker, but further from the range in which the
+/// path is close to a polynomial.
 const FIRST_EPSILON: f64 = 0.02;
+
+/// The ratio of each ε to the one before. A smaller ratio needs fewer stages, but gives each a
+/// worse start, and leaves fewer points to extrapolate before rounding dominates.
 const EPSILON_RATIO: f64 = 0.2;
 
-/// The most points that are extrapolated together.
+/// The most points that are extrapolated together. With six, the oldest has an ε that is 3125 times
+/// the newest, so a further one would have almost no weight.
 const MOST_POINTS: usize = 6;
 
-/// A lazy z has run off when it is this many times the problem's scale outside C. The first
-/// `EARLY_SWEEPS` sweeps of a stage may overshoot, and get the wider limit.
+/// The lazy projection is given up when ‖z − x‖ is over this many times the problem's scale. S
+/// alone gives a distance of about the scale, while F gives one that grows like 1/ε.
 const MOST_LAZY_DISTANCE: f64 = 4.0;
+
+/// The same limit for the first `EARLY_SWEEPS` of a stage. It is wider, since they may overshoot.
 const MOST_EARLY_LAZY_DISTANCE: f64 = 30.0;
+
+/// The sweeps of a stage that count as early: as many as Anderson acceleration keeps secant pairs.
 const EARLY_SWEEPS: usize = 30;
 
-/// The most stages that a new path goes back, which are enough for an extrapolation.
+/// A change of step size changes the path, and ε then goes back by at most this many stages. That
+/// is enough to extrapolate again before ε reaches its present value.
 const STAGES_BACK: usize = 3;
 
-/// A path that has grown by this factor has no limit. Squares of its points are still finite.
+/// The path is taken to be unbounded when ‖x‖ is over this many times the start's norm, or 1 if
+/// that is larger. It is far beyond any ordinary solution, yet ‖x‖² is still finite.
 const UNBOUNDED_GROWTH: f64 = 1e100;
 
-/// A stage is solved to this share of the present estimate of the error, or at first of
-/// `FIRST_ERROR` times the scale. The extrapolations that use it may gain that many digits.
+/// A stage is solved to this share of the present error estimate. Later extrapolations reuse its
+/// point, and can gain only as many digits as it has.
 const STAGE_ACCURACY: f64 = 1e-7;
+
+/// For that purpose the estimate counts as at most this share of the scale, which is about the
+/// error of the first stage. The first stages have no estimate of their own.
 const FIRST_ERROR: f64 = 1e-2;
 
-/// No stage is solved to less than this share of the tolerance, and no limit is trusted to have
-/// gained more than this factor on the one before.
+/// No stage is solved to less than this share of the tolerance. The spare digit covers the
+/// amplification of its error by the extrapolation.
 const STAGE_TOLERANCE_SHARE: f64 = 0.1;
 
-/// A limit that is this many times its estimated error from a later one was wrong, as after a kink
-/// in the path.
+/// The best limit so far is replaced if a later one is over this many times its estimated error
+/// away, as after a kink in the path. The margin allows for an estimate that is somewhat low.
 const DISAGREEMENT: f64 = 3.0;
 
-/// ε stays over this many rounding errors, so that εS keeps three digits.
+/// The continuation ends when ε is under this many times the relative rounding error, since εS then
+/// keeps only three digits when it is added to x.
 const LEAST_EPSILON: f64 = 1e3;
 
-/// A long stage ends when this share of its sweeps have made no progress.
+/// A stage that outlasts `STAGE_PATIENCE` ends when this share of its sweeps have come since its
+/// last progress. Its patience thus grows with its length, which allows for slow convergence.
 const IDLE_SHARE: f64 = 0.75;
 
 /// The error of a limit is taken to be at least this share of its distance from the last stage's
 /// limit. A high order predicts a smaller share, but only on a path that is smooth.
 const LEAST_ERROR_RATIO: f64 = 0.1;
 
+/// The state of the continuation.
 pub(super) struct TikhonovPath<V> {
     anderson: Anderson<V>,
     upper_level: UpperLevel<V>,
-    /// The multiple of S that ε = 1 stands for.
+    /// The regularising term is ε · `unit` · S. This is about the inverse of the Lipschitz constant
+    /// of S.
     unit: f64,
     epsilon: f64,
     /// The fixed points of the last stages, newest first.
     points: Vec<V>,
-    /// The last stage's limits, by the number of points used.
+    /// The last stage's limits, from 1, 2, … points.
     limits: Vec<V>,
-    /// The last stage's estimate of its error, and the best claim of any stage.
+    /// The last stage's estimate of the error of its limit.
     error_estimate: f64,
+    /// The best limit of any stage so far.
     best: Option<Candidate<V>>,
+    /// A buffer for the step from x, and then for the next z.
     shift: V,
     is_lazy: bool,
     tolerance: f64,
     sweeps: usize,
 }
 
-/// The value at `at` of the polynomial through points at 1, 1/RATIO, 1/RATIO², …
+/// The value at `at` of the Lagrange polynomial that takes these values at 1, 1/ρ, 1/ρ², …, where ρ
+/// is `EPSILON_RATIO`.
 fn extrapolate<V: Vector>(points: &[V], at: f64) -> V {
     let node = |i: usize| EPSILON_RATIO.powi(-(i as i32));
     let mut sum = points[0].clone();
@@ -103,7 +127,7 @@ impl<V: Vector> TikhonovPath<V> {
         let mut shift = near.zero_like();
         upper_level.at(problem, near, &mut shift);
         Self {
-            // For an anchor, this is the anchor.
+            // Start from a step along −S. For S(x) = x − anchor, that is the anchor.
             anderson: Anderson::new(&near.plus(-upper_level.step(), &shift)),
             unit: upper_level.step(),
             upper_level,
@@ -119,6 +143,8 @@ impl<V: Vector> TikhonovPath<V> {
         }
     }
 
+    /// Makes one sweep, and writes the best point so far. Returns a candidate when the continuation
+    /// ends.
     pub(super) fn advance<W: Vector>(
         &mut self,
         problem: &Oracle<V, W>,
@@ -141,7 +167,8 @@ impl<V: Vector> TikhonovPath<V> {
         self.shift
             .accumulate(-self.epsilon * self.unit, [(kept, &z.plus(-1.0, x))]);
         let report = if problem.vi().term().is_some() {
-            // A resolvent is no cone's projection, so the whole sweep follows the push.
+            // With a penalty, the resolvent cannot be deferred to the next iteration as a
+            // projection can. So a whole sweep is applied to the shifted point.
             sweep.apply(problem, &x.plus(1.0, &self.shift), &mut self.shift)
         } else {
             let report = sweep.add_steps(problem, x, &mut self.shift);
@@ -165,7 +192,8 @@ impl<V: Vector> TikhonovPath<V> {
                         MOST_EARLY_LAZY_DISTANCE
                     };
         if lazy_diverges || report.change != StepChange::None {
-            // The path is another one now. It is begun early enough to end before rounding shows.
+            // The map has changed, so the stored points lie on another path. Raise ε, so that the
+            // new path has enough stages before rounding dominates.
             self.epsilon = if lazy_diverges {
                 FIRST_EPSILON
             } else {
@@ -213,15 +241,16 @@ impl<V: Vector> TikhonovPath<V> {
         })
     }
 
-    /// Goes on to the next ε if this one is done. Returns the best claim when no further one can be
-    /// better.
+    /// If this stage has converged or stalled, extrapolates and goes on to the next ε. Returns the
+    /// best limit once it meets the tolerance, or once a smaller ε would only amplify rounding.
     fn end_stage<W: Vector>(
         &mut self,
         problem: &Oracle<V, W>,
         report: StepReport,
         scale: f64,
     ) -> Option<Candidate<V>> {
-        // The map shrinks distances at about this rate, at the least.
+        // The map contracts by about 1 − rate or better, so the error of the stage is at most about
+        // its residual divided by this rate.
         let rate = self.epsilon * self.unit * self.upper_level.modulus();
         let residual_norm = self.anderson.residual_norm;
         let noise = report.noise.max(self.shift.resolution() * scale);
@@ -246,7 +275,8 @@ impl<V: Vector> TikhonovPath<V> {
         limits
             .iter_mut()
             .for_each(|limit| problem.vi().project(limit));
-        // Each limit is judged by its distance from the last stage's limit of the same order.
+        // Compare each limit with the last stage's limit of the same order, and take the order at
+        // which they agree best.
         let gaps = limits
             .iter()
             .zip(&self.limits)

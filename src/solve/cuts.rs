@@ -1,6 +1,8 @@
-//! The opening of a selection. Each sweep yields half-spaces that hold all solutions. The point
-//! that S selects in their intersection is the answer as soon as it is a solution, which on flat
-//! solution sets takes a few sweeps.
+//! Selection by outer approximation, a cutting-plane method. It is the first phase of a selection.
+//!
+//! Each sweep yields *cuts*: half-spaces that contain all solutions. Each round solves the VI of S
+//! on the intersection of the cuts, and makes a sweep from that point. If the point solves the
+//! problem, it is the selected solution. For a polyhedral solution set that takes few rounds.
 
 use super::anderson::Anderson;
 use super::extragradient::Extragradient;
@@ -14,28 +16,33 @@ use crate::run::{Oracle, Setup, ViOracle};
 use crate::set::{ActiveSet, Face};
 use crate::space::{Vector, assign};
 
-/// The most steps toward the point that S selects among the cuts.
+/// The most extragradient steps on the VI of S over the cuts. It is twice the memory of Anderson
+/// acceleration; a problem that needs more is left to the later phases.
 const MOST_INNER_STEPS: usize = 60;
 
-/// The direction of a cut from a relative gap below this is spoilt by rounding.
+/// A normal is a difference of two vectors. If it is under this share of their size, cancellation
+/// has cost it over four digits, and its cut is dropped. For the same reason the phase ends when
+/// the gap is under this share of the scale, but still above rounding level.
 const LEAST_RELATIVE_NORMAL: f64 = 1e-4;
 
-/// The most sweeps in ℝⁿ. Flat solution sets need one for each face that binds, and curved ones
-/// never end.
+/// The most rounds in ℝⁿ. A polyhedral solution set needs about one for each active face. A curved
+/// one is never matched exactly, so further rounds would be wasted on it.
 const MOST_ROUNDS: usize = 16;
 
-/// The same for sequences and functions with an anchor, which each cut from a box makes longer.
-/// Without an anchor, every round would need an inner iteration on those.
+/// The most rounds for sequences and functions with an anchor. It is lower, since each cut from a
+/// box lengthens their representation. Without an anchor there is only one round, since each
+/// further one would need an inner iteration on such vectors.
 const MOST_INFINITE_DIMENSIONAL_ROUNDS: usize = 5;
 
 /// The rounding errors in a cut's offset: two in the normal, and two in its product with the point.
 const ROUNDINGS_IN_A_CUT: f64 = 4.0;
 
-/// A corner between cuts is out by this many times the most that one of them was moved.
+/// Each cut is moved outward by its rounding error. A vertex is taken to move by up to this many
+/// times as much, which allows for cuts that meet at an acute angle.
 const VERTEX_AMPLIFICATION: f64 = 8.0;
 
-/// Cuts whose corner is this many times further out than the first sweeps are parallel but for
-/// rounding.
+/// The phase ends if the selected point is over this many times the size of the first points. So
+/// distant a vertex suggests cuts that are parallel but for rounding.
 const MOST_VERTEX_GROWTH: f64 = 1e6;
 
 /// The first rounds, whose points set the size for `MOST_VERTEX_GROWTH`. The start alone may be 0,
@@ -49,18 +56,19 @@ pub(super) struct Cuts<V> {
     upper_level: UpperLevel<V>,
     extragradient: Extragradient<V>,
     x: V,
-    /// The sweep's value with the least gap, and that gap.
+    /// U(x) for the x with the least gap so far, and that gap.
     best: (V, f64),
     /// The most by which a cut was moved outward.
     margin: f64,
-    /// The largest norm of the points of the first two sweeps.
+    /// The largest norm of x and U(x) in the first `SIZING_ROUNDS`.
     size: f64,
     rounds: usize,
     most_rounds: usize,
+    /// Whether a projection on the cuts has failed, as it does when they have no common point.
     is_empty: bool,
 }
 
-/// The VI of S on the cuts.
+/// The VI of S on the intersection of the cuts.
 struct OuterApproximation<'a, 'p, V, W> {
     problem: &'a Oracle<'p, V, W>,
     faces: &'a [Face<V>],
@@ -80,7 +88,7 @@ impl<V: Vector, W: Vector> Field<V> for OuterApproximation<'_, '_, V, W> {
     }
 }
 
-/// The half-space ⟨normal, z⟩ ≤ offset, and how far rounding may have put the offset out.
+/// The half-space ⟨normal, z⟩ ≤ offset, with an estimate of the rounding error in the offset.
 struct Cut<V> {
     normal: V,
     offset: f64,
@@ -88,8 +96,8 @@ struct Cut<V> {
 }
 
 impl<V: Vector> Cut<V> {
-    /// The cut through `point`, whose normal is a difference of vectors of this `size`; if it is
-    /// sharp.
+    /// The cut through `point`, whose normal is a difference of vectors of this `size`. `None` if
+    /// the normal is too short to have an accurate direction.
     fn through(point: &V, normal: V, size: f64) -> Option<Self> {
         let error = ROUNDINGS_IN_A_CUT * point.resolution() * size * size.max(point.norm());
         (normal.norm() > LEAST_RELATIVE_NORMAL * size.max(point.norm())).then(|| Self {
@@ -100,7 +108,8 @@ impl<V: Vector> Cut<V> {
     }
 }
 
-/// Half-spaces that hold the solutions of a VI, after its step from `from`.
+/// Half-spaces that contain the solutions of a VI, from its step that began at `from`: those that
+/// support the set at the two projected points, and ⟨F(y), z − y⟩ ≤ 0 at the trial point y.
 fn separators<V: Vector>(part: &ViStep<V>, vi: ViOracle<V>, from: &V) -> Vec<Cut<V>> {
     let support =
         |outside: &V, inside: &V| Cut::through(inside, outside.plus(-1.0, inside), outside.norm());
@@ -109,7 +118,8 @@ fn separators<V: Vector>(part: &ViStep<V>, vi: ViOracle<V>, from: &V) -> Vec<Cut
         let (aimed, lambda) = part.extragradient.aimed(&part.inside);
         let y = &part.extragradient.trial.y;
         if vi.term().is_some() {
-            // Only the sum of the two normals is a value of F + B at y.
+            // With a penalty B, the cut needs an element of λ(F + B)(y). That is the resolvent's
+            // displacement plus λF(y); neither term gives a cut alone.
             let mut normal = aimed.plus(-1.0, y);
             normal.accumulate(1.0, [(lambda, &part.extragradient.trial.fy)]);
             cuts.extend(Cut::through(y, normal, aimed.norm()));
@@ -154,7 +164,8 @@ impl<V: Vector> Cuts<V> {
         self.upper_level
     }
 
-    /// Moves x to the point that S selects among the cuts. Returns its error and its scale.
+    /// Moves x to the solution of the VI of S on the cuts. Returns an estimate of its error and the
+    /// problem's scale, or `None` if the inner iteration fails.
     fn select<W: Vector>(&mut self, problem: &Oracle<V, W>) -> Option<(f64, f64)> {
         let Self {
             faces,
@@ -201,6 +212,7 @@ impl<V: Vector> Cuts<V> {
         None
     }
 
+    /// Adds the cuts of the last sweep. Those of the second space are pulled back by A*.
     fn add_cuts<W: Vector>(&mut self, problem: &Oracle<V, W>, sweep: &SweepMap<V, W>) {
         let from = if sweep.second.is_some() {
             &sweep.between
@@ -240,21 +252,21 @@ impl<V: Vector> Cuts<V> {
             error,
         } in cuts
         {
-            // Without this margin, two cuts on the sides of one hyperplane could contradict each
-            // other.
+            // Move the cut outward by its rounding error. Otherwise two opposite cuts along one
+            // hyperplane could have an empty intersection.
             self.margin = self.margin.max(error / normal.norm());
             self.faces.extend(Face::new(normal, offset + error, false));
         }
     }
 
+    /// Makes one round, and writes its point.
     pub(super) fn advance<W: Vector>(
         &mut self,
         problem: &Oracle<V, W>,
         sweep: &mut SweepMap<V, W>,
         next: &mut V,
     ) -> Progress<V> {
-        // The first sweep is from the start, which is the one point where F is sure to have a
-        // value.
+        // The first sweep is from the start, the only point where F is known to be defined.
         let found = if self.rounds == 0 {
             Some((f64::INFINITY, 0.0))
         } else {
@@ -275,7 +287,8 @@ impl<V: Vector> Cuts<V> {
             {
                 self.rounds += 1;
                 if report.is_inconclusive {
-                    // The step size did not suit this point, and has been changed for another look.
+                    // The step size was too short or too long for a small gap to prove anything. It
+                    // has been changed, so repeat the sweep.
                     return Progress::Going;
                 }
                 return Progress::Reached(Candidate {

@@ -1,41 +1,59 @@
-//! An extragradient step that finds its own step size, and evaluates F only on its set.
+//! The extragradient step of Korpelevich (1976), with an adaptive step size λ and backtracking. It
+//! evaluates F only on its set.
+//!
+//! The step is y = P(x − λFx), x⁺ = P(x − λFy). Its *gap* is ‖x − y‖. Its *variation* is at most
+//! λ‖Fx − Fy‖, and its *Lipschitz ratio* is the variation divided by the gap. While that ratio is
+//! under 1, x⁺ is nearer than x to every solution.
+//!
+//! λ‖F‖ is usually kept within a multiple of ‖x‖. A *long step* goes beyond that. Bang-bang
+//! solutions, which lie on a bound almost everywhere, need long steps to place their switches.
 
 use super::thresholds::{GAP_ABOVE_ROUNDING, VARIATION_AT_ROUNDING};
 use crate::method::step::{Field, Trial};
 use crate::space::{Vector, assign, component};
 
-/// A step is safe while its Lipschitz ratio, which is at most λ‖Fx − Fy‖/‖x − y‖, is at most this.
+/// A step with a larger Lipschitz ratio is repeated with a smaller λ. Convergence needs a ratio
+/// under 1; at 0.9 the squared distance from each solution falls by at least 0.19 gap².
 const MOST_LIPSCHITZ_RATIO: f64 = 0.9;
 
-/// The Lipschitz ratio that a new step size aims at.
+/// The Lipschitz ratio for which a new λ is chosen. It leaves room for the local Lipschitz constant
+/// to grow by half before λ must change again.
 const TARGET_LIPSCHITZ_RATIO: f64 = 0.6;
 
-/// Past this multiple of the point's norm, λ‖F‖ costs digits, since the projection cancels it.
+/// λ does not grow beyond λ‖F‖ = this multiple of ‖x‖, except in long steps. The rounding error of
+/// x − λFx grows with λ‖F‖, so this limit costs about a digit and a half.
 const MOST_RELATIVE_STEP: f64 = 30.0;
 
-/// A bold step size goes this much further, which bang-bang solutions need, until the lost digits
-/// show.
+/// Long steps may exceed that limit by this factor. The rounding error of λF is then about a tenth
+/// of ‖x‖, so still longer steps would keep no digit of x.
 const LONG_STEP_FACTOR: f64 = 1e13;
 
-/// A longer step pays if the gap falls to this share. On a bang-bang solution it falls like 1/√λ.
+/// Long steps go on while the gap is under this share of its value when λ last grew. At a bang-bang
+/// solution the gap falls like 1/√λ, so growth by `LEAST_GROWTH` passes this test.
 const LONG_STEP_GAP_RATIO: f64 = 0.8;
 
-/// The steps that a bold λ may wait for its next growth, before it is lowered to win the digits
-/// back.
+/// Long steps also end if the gap is near rounding level and λ has not grown for this many steps. λ
+/// is then lowered to regain the lost digits, so a longer wait would only delay them.
 const LONG_STEP_PATIENCE: usize = 12;
 
-/// Step sizes and values of F stay between the inverse of this and this, so that their products do
-/// not overflow.
+/// λ is kept between about the inverse of this and this, and a value of F under the inverse counts
+/// as 0. The eight decades up to the largest float leave room for λ's last growth.
 const LARGEST_MAGNITUDE: f64 = 1e300;
 
-/// The most that λ grows by at once, and the least share of it that is left after one failure.
+/// The largest factor by which λ grows at once. A Lipschitz ratio near 0 would allow any factor,
+/// but it was measured only over the last, shorter step.
 const MOST_GROWTH: f64 = 100.0;
+
+/// The least share of λ that one reduction leaves. A trial point where F is very steep would
+/// otherwise make λ far smaller than is needed near x.
 const LEAST_SHARE: f64 = 1e-3;
 
-/// The share of λ that is tried after a step to a place where F has no value.
+/// The factor of λ after a trial point where F is not finite. There is no ratio to go by, so each
+/// evaluation tries the next decade.
 const UNDEFINED_BACKTRACK: f64 = 0.1;
 
-/// λ grows only by at least this factor, since each change costs the jumps their secants.
+/// λ grows only if it can grow by at least this factor. Each change of λ changes the map, and
+/// Anderson acceleration must then drop its secant pairs.
 const LEAST_GROWTH: f64 = 3.0;
 
 /// λ is too long once the limit of `MOST_RELATIVE_STEP` is under this share of λ‖F‖. The margin
@@ -46,7 +64,7 @@ const LEAST_HEADROOM: f64 = 0.1;
 /// the point, and is still under that error after a growth by `MOST_GROWTH`.
 const NEGLIGIBLE_STEP: f64 = 1e-3;
 
-/// What became of the step sizes in one step. Acceleration needs a map that stays the same.
+/// Whether a step changed the step sizes, and so the map that Anderson acceleration models.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum StepChange {
     None,
@@ -56,21 +74,24 @@ pub(super) enum StepChange {
     During,
 }
 
-/// What one step showed.
+/// The measurements of one step, or of a whole sweep.
 #[derive(Clone, Copy)]
 pub(super) struct StepReport {
-    /// How far the point is from meeting its conditions, as a length.
+    /// The length of the trial steps, which is 0 exactly at a solution. For a long step it is
+    /// scaled down to the limit of `MOST_RELATIVE_STEP`.
     pub(super) gap: f64,
     /// The size of the rounding errors in that length.
     pub(super) noise: f64,
     pub(super) change: StepChange,
-    /// Whether a step size was too small, or too large, for the gap to mean much.
+    /// Whether a small gap proves nothing: λ was too short and is about to grow, or was so long
+    /// that its rounding errors hide the gap.
     pub(super) is_inconclusive: bool,
-    /// How far a bold step moved the point; 0 for any other.
+    /// The unscaled gap ‖x − y‖ of a long step; 0 for any other step.
     pub(super) long_step_move: f64,
 }
 
 impl StepReport {
+    /// The report of a step that has no step size to change.
     pub(super) fn of_gap(gap: f64, noise: f64) -> Self {
         Self {
             gap,
@@ -81,7 +102,7 @@ impl StepReport {
         }
     }
 
-    /// Together with another, whose lengths count `weight` times.
+    /// The report of two steps together, with the lengths of `other` multiplied by `weight`.
     pub(super) fn and(self, weight: f64, other: Self) -> Self {
         let change = if other.change > self.change {
             other.change
@@ -99,22 +120,27 @@ impl StepReport {
 }
 
 pub(super) struct Extragradient<V> {
-    /// Of the last step. Its λ is 0 if F was.
+    /// The trial point and the values of F in the last step. Its λ is 0 if F(x) was 0 or not
+    /// finite.
     pub(super) trial: Trial<V>,
     spare: [V; 2],
-    /// For the next step; 0 until the first.
+    /// The step size of the next step; 0 until the first step has chosen one.
     lambda: f64,
-    /// The number of steps since λ was last looked at, and their largest Lipschitz ratio.
+    /// The number of steps since λ was last lowered or considered for growth, and their largest
+    /// Lipschitz ratio.
     safe_steps: (usize, f64),
-    /// The number of calm steps after which λ may grow. It doubles when growth has to be undone.
+    /// The number of such steps after which λ may grow. It doubles when a growth has to be undone,
+    /// and halves when two growths follow each other.
     patience: usize,
     has_grown: bool,
     /// ‖F‖ at the last point.
     operator_size: f64,
-    /// The λ that was last tried from rest.
+    /// The λ of the last growth that had no Lipschitz ratio to go by. If λ is now smaller, that
+    /// growth failed, and is not repeated.
     tried: f64,
     /// The gap when λ last grew, and the steps since.
     last_growth: (f64, usize),
+    /// `LONG_STEP_FACTOR` while long steps are allowed, and otherwise 1.
     long_step_factor: f64,
     /// λ grows only by at least this factor.
     pub(super) least_growth: f64,
@@ -141,8 +167,8 @@ impl<V: Vector> Extragradient<V> {
         }
     }
 
-    /// out ← P(x − λFy) with y = P(x − λFx), for an x in the set. Where F has no value at x, that
-    /// is NaN.
+    /// out ← P(x − λFy) with y = P(x − λFx), for an x in the set. If F(x) is not finite, `out` is
+    /// NaN.
     pub(super) fn step(&mut self, vi: &mut impl Field<V>, x: &V, out: &mut V) -> StepReport {
         vi.operator(x, &mut self.trial.fx);
         let mut operator_size = self.trial.fx.norm();
@@ -151,7 +177,7 @@ impl<V: Vector> Extragradient<V> {
             operator_size = penalty_slope;
         }
         if operator_size < LARGEST_MAGNITUDE.recip() && vi.term().is_some() {
-            // Where F vanishes, the penalty's pull sets the scale.
+            // F(x) is 0, so scale λ by the distance that the resolvent moves x at λ = 1.
             vi.descend(x, 1.0, &self.trial.fx, out);
             operator_size = x.distance(out);
         }
@@ -170,7 +196,8 @@ impl<V: Vector> Extragradient<V> {
             self.lambda = (length / operator_size).min(LARGEST_MAGNITUDE);
         }
         if LEAST_HEADROOM * self.lambda * penalty_slope > MOST_RELATIVE_STEP * length {
-            // The point has shrunk, and an iterative resolvent would not finish a step of this length.
+            // λ times the penalty's slope is far over ‖x‖, as happens when x has shrunk. The work
+            // of an iterative resolvent grows with that product, so λ is chosen afresh.
             self.lambda = (length / penalty_slope).max(LARGEST_MAGNITUDE.recip());
             change = StepChange::During;
         }
@@ -199,10 +226,11 @@ impl<V: Vector> Extragradient<V> {
             self.safe_steps = (0, 0.0);
             change = StepChange::During;
         };
+        // The factor by which λ could grow before it reaches the limit of `MOST_RELATIVE_STEP`.
         let headroom =
             MOST_RELATIVE_STEP * size.max(self.trial.y.norm()) / (self.lambda * operator_size);
-        // Rounding in λF does no harm where the projection cuts it off, which shows in a gap that
-        // still falls as λ grows.
+        // A step far beyond that limit loses digits. They do not matter in entries that the
+        // projection puts on a bound, so λ may still grow as long as the gap falls with it.
         let loses_digits = headroom < LEAST_HEADROOM && gap > 0.0;
         let is_above_rounding = gap > GAP_ABOVE_ROUNDING * noise;
         let long_step_helps = self.long_step_factor > 1.0
@@ -215,7 +243,7 @@ impl<V: Vector> Extragradient<V> {
             headroom.max(LEAST_SHARE)
         } else if self.lambda * operator_size < NEGLIGIBLE_STEP * noise && self.lambda >= self.tried
         {
-            // F is far under the rounding errors that this λ was chosen for, so it has faded.
+            // F has become so small since λ was chosen that the step is lost in the rounding of x.
             self.tried = MOST_GROWTH * self.lambda;
             MOST_GROWTH
         } else {
@@ -252,8 +280,9 @@ impl<V: Vector> Extragradient<V> {
         }
     }
 
-    /// The part of λ‖Fx − Fy‖ that the projection lets through. The step brings x nearer to every
-    /// solution, in squares, by ‖x − y‖² less the square of this.
+    /// The variation v, where v² = 2⟨λ(Fx − Fy), x⁺ − y⟩ − ‖x⁺ − y‖², or 0 if that is negative. The
+    /// step lowers the squared distance from every solution by at least ‖x − y‖² − v². Unlike its
+    /// bound λ‖Fx − Fy‖, v ignores the components that the projection removes.
     fn variation(&mut self, out: &V) -> f64 {
         let [change, correction] = &mut self.spare;
         change.combine([
@@ -270,10 +299,10 @@ impl<V: Vector> Extragradient<V> {
         }
     }
 
-    /// Tries a far longer step next, unless one was tried here and failed. Returns whether it does.
+    /// Multiplies λ by `MOST_GROWTH`, unless such a growth has failed before or λ is at its limit.
+    /// Returns whether it did.
     ///
-    /// A gap at rounding level shows no Lipschitz ratio, so the step size would never grow again by
-    /// itself.
+    /// A gap at rounding level gives no Lipschitz ratio, so `step` would not raise λ by that ratio.
     pub(super) fn lengthen(&mut self) -> bool {
         let grows = self.trial.lambda > 0.0
             && self.lambda < LARGEST_MAGNITUDE
@@ -286,12 +315,13 @@ impl<V: Vector> Extragradient<V> {
         grows
     }
 
-    /// Makes the next step with this λ, if it is safe.
+    /// Sets the λ that the next step tries first.
     pub(super) fn set_step(&mut self, lambda: f64) {
         self.lambda = lambda;
     }
 
-    /// The point whose projection was the last y, where `x` is where that step began; and its λ.
+    /// x − λFx and λ of the last step, which began at `x`. The trial point is the projection of the
+    /// first.
     pub(super) fn aimed(&self, x: &V) -> (V, f64) {
         (
             x.plus(-self.trial.lambda, &self.trial.fx),

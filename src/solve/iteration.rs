@@ -1,4 +1,5 @@
-//! Iterates the sweep, with guarded jumps or without.
+//! The fixed-point iteration x ← U(x), either plain (Picard iteration) or with Anderson
+//! acceleration.
 
 use super::anderson::Anderson;
 use super::judge::Observation;
@@ -24,8 +25,8 @@ impl<V: Vector> Iteration<V> {
         }
     }
 
-    /// Makes one sweep, and writes the best point so far. Returns what the sweep showed, unless it
-    /// was rejected.
+    /// Makes one sweep, and writes U of the last accepted point. Returns the sweep's measurements,
+    /// unless its point was rejected or its value is not finite.
     pub(super) fn advance<W: Vector>(
         &mut self,
         problem: &Oracle<V, W>,

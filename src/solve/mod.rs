@@ -1,15 +1,20 @@
-//! The default solver. `docs/solver.md` has the argument for it.
+//! The default solver: an extragradient method with Anderson acceleration, combined with Newton's
+//! method in ℝⁿ and with three methods of selection. `docs/solver.md` says why it converges.
 //!
-//! Phases move the point, and only the judge ends a run.
+//! A *sweep* is one evaluation of a map U whose fixed points are the solutions. Its *gap* is the
+//! length of its trial steps, which is 0 only at a solution. A *phase* is one algorithm that moves
+//! the point. The *judge* holds the stopping tests, which are the same for all phases. A *selection*
+//! asks for the solution that also solves the VI of a strongly monotone S on the solution set.
 //!
 //! | part | job |
 //! |---|---|
 //! | `schedule` | the order in which phases are tried |
 //! | `sweep`, `extragradient` | the map U whose fixed points are the solutions |
-//! | `iteration`, `anderson`, `secants` | iterates U, with guarded jumps or without |
+//! | `iteration`, `anderson`, `secants` | iterates U, with Anderson acceleration or without |
 //! | `newton` | Newton's method in ℝⁿ |
 //! | `cuts`, `multiplier`, `continuation`, `upper_level` | find a selected solution in any space |
-//! | `judge` | the verdict, from an estimate of the error or a certificate |
+//! | `judge` | the stopping tests, with the error estimate and the certificates |
+//! | `thresholds` | the multiples of rounding errors and the step counts in the stopping tests |
 
 mod anderson;
 mod continuation;
@@ -32,7 +37,8 @@ use crate::run::{Method, Outcome, Run, Setup, Start, Step, Stop};
 use crate::space::{Sealed, Vector};
 use schedule::Solver;
 
-/// The most vectors that the solver keeps, nearly all of them past steps.
+/// A bound on the vectors that the solver keeps, for the check of memory: 60 for the secant pairs
+/// of Anderson acceleration, and the rest for buffers.
 const KEPT_VECTORS: usize = 90;
 
 /// Solves a problem of any form, in any space, with no parameters: [`Auto`] under the default
@@ -80,15 +86,16 @@ struct Candidate<V> {
     point: V,
     /// An estimate of its distance from the solution, or from the selected one.
     error: f64,
-    /// The size of the problem that it was found from, which sets its rounding error.
+    /// The size of the vectors that it was computed from, to which its rounding error is
+    /// proportional.
     scale: f64,
 }
 
-/// What a step of a phase came to.
+/// The result of one step of a phase.
 enum Progress<V> {
     Going,
     Reached(Candidate<V>),
-    /// This phase will not settle the problem.
+    /// The phase has ended without a candidate.
     Exhausted,
 }
 

@@ -1,6 +1,9 @@
-//! The point nearest to an anchor with x in C and Ax in Q, found through its multiplier. Every
-//! x = P_C(anchor − τA*v) is exactly the answer for a Q that is moved a little, and the iteration
-//! v ← (I − P_Q)(Ax + v) takes that move to 0. There is no ε, so no digits are lost.
+//! The dual proximal gradient method (Uzawa's method) with Anderson acceleration, for the point
+//! nearest to an anchor with x in C and Ax in Q.
+//!
+//! For any multiplier v, x = P_C(anchor − τA*v) is the exact answer for a perturbed Q. The
+//! iteration v ← (I − P_Q)(Ax + v) takes the perturbation to 0. Unlike Tikhonov regularisation it
+//! has no small parameter ε, so it does not amplify rounding errors by 1/ε.
 
 use super::anderson::Anderson;
 use super::extragradient::StepChange;
@@ -13,27 +16,29 @@ use crate::operator::lanczos_norm;
 use crate::run::{Oracle, Setup};
 use crate::space::{Vector, assign};
 
-/// Where no multiplier exists the iteration crawls. It is given up after this many steps without
-/// gain, or after `MOST_MULTIPLIER_STEPS` in all.
+/// The most steps in all. It ends an iteration that makes just enough progress to pass
+/// `MULTIPLIER_PATIENCE`, so that the later phases are reached.
 const MOST_MULTIPLIER_STEPS: usize = 5000;
 
-/// Where another phase would cost a `budget` of sweeps, this one gets this many steps for each,
-/// since it has no operator to evaluate and smaller vectors to store.
+/// The steps that are taken to cost as much as one sweep, when the budget is given in sweeps. A
+/// step is cheaper, since it evaluates no operator and stores only vectors of the second space.
 const STEPS_IN_A_SWEEP: usize = 4;
 
-/// The step is 1/‖A‖², where anything under 2/‖A‖² would do, so a rough norm serves: its tolerance
-/// and its most steps.
+/// The relative tolerance of the Lanczos estimate of ‖A‖. It can be loose, since τ is 1/‖A‖² and
+/// any τ under 2/‖A‖² converges.
 const NORM_TOLERANCE: f64 = 1e-2;
+
+/// The most Lanczos steps. The estimate need only exceed ‖A‖/√2, which takes few.
 const NORM_STEPS: usize = 10;
 
-/// The estimate rests on one jump, which may fall far short, so it must be this share of the
-/// tolerance.
+/// The error estimate must be under this share of the tolerance. It takes one Anderson step for the
+/// error of v, which may be far too low, so three digits are kept in reserve.
 const TOLERANCE_SHARE: f64 = 1e-3;
 
 pub(super) struct Multiplier<V, W> {
     anchor: V,
     anderson: Anderson<W>,
-    /// 0 until the first step.
+    /// The step size τ; 0 until the first step has estimated ‖A‖.
     tau: f64,
     buffers: (V, [W; 2]),
     steps: usize,
@@ -42,7 +47,8 @@ pub(super) struct Multiplier<V, W> {
 }
 
 impl<V: Vector, W: Vector> Multiplier<V, W> {
-    /// The iteration, if the problem has that form.
+    /// The iteration, if the problem has an anchor, two sets, and no operator or penalty. `budget`
+    /// is the cost of Newton's method in sweeps, which this phase should not exceed.
     pub(super) fn new(setup: &Setup<V, W>, tolerance: f64, budget: usize) -> Option<Self> {
         let problem = setup.problem();
         let anchor = setup.anchor()?;
@@ -87,7 +93,8 @@ impl<V: Vector, W: Vector> Multiplier<V, W> {
         self.steps += 1;
         let scale = next.norm().max(next.distance(&self.anchor));
         if self.anderson.take(value, StepChange::None) {
-            // ‖x − x*‖² is at most τ times the product of the move of Q and the error of v.
+            // ‖x − x*‖² ≤ τ‖r‖‖v − v*‖, where the residual r is the perturbation of Q. The length
+            // of the next step stands for ‖v − v*‖.
             let residual_norm = self.anderson.residual_norm;
             let noise = sum.resolution() * sum.norm();
             let error_estimate = (self.tau * residual_norm.max(noise)).sqrt()

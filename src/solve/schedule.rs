@@ -1,4 +1,4 @@
-//! The order in which phases are tried, and what is done with each verdict.
+//! The order in which phases are tried, and what follows from each result of the stopping tests.
 //!
 //! | problem | phases |
 //! |---|---|
@@ -20,23 +20,26 @@ use super::{Candidate, Progress};
 use crate::run::{Oracle, Phase, Setup, Status};
 use crate::space::{Vector, assign};
 
-/// Plain sweeps are slow, and serve only to leave a place that jumps have led to. They get this
-/// many.
+/// The most sweeps without acceleration. They converge slowly, and serve only to reach a better
+/// start than the point where acceleration stalled. Fewer might not get there; more delay the end
+/// of a run that fails.
 const PLAIN_SWEEPS: usize = 3000;
 
-/// The point 0 is tried each time that the iterates have shrunk by this factor.
+/// The point 0 is tested as a solution each time that ‖x‖ falls to this share of its peak. Iterates
+/// that tend to 0 never reach a small relative error. One test in six decades costs little.
 const ZERO_TEST_SHRINKAGE: f64 = 1e-6;
 
-/// During Newton's method, the judge gets a sweep each time that the point has grown by this
-/// factor.
+/// During Newton's method, a sweep is tested for a certificate of infeasibility each time that ‖x‖
+/// has grown by this factor. That gives the drift test about two samples in each decade.
 const DRIFT_TEST_GROWTH: f64 = 3.0;
 
+/// The phase that is running, with its state.
 enum ActivePhase<V, W> {
     Cuts(Box<Cuts<V>>),
     Multiplier(Box<Multiplier<V, W>>),
     Newton(Box<Newton<V>>),
     Continuation(Box<TikhonovPath<V>>),
-    /// With the sweeps that it may take before the next phase has its turn.
+    /// With the number of sweeps after which the next phase begins.
     Sweeps(Box<Iteration<V>>, Phase, usize),
 }
 
@@ -52,13 +55,13 @@ pub(super) struct Solver<V, W> {
     may_try_origin: bool,
     start: V,
     selects: bool,
-    /// The claim that the present sweeps check, and the best solution so far whose selection is in
-    /// doubt.
+    /// The candidate that the present sweeps check.
     candidate: Option<Candidate<V>>,
+    /// The best solution so far that is not known to be close enough to the selected one.
     unconfirmed: Option<Candidate<V>>,
-    /// The largest size of the point since 0 was last tried.
+    /// The largest ‖x‖ since 0 was last tested.
     peak_norm: f64,
-    /// The least size of Newton's point since the judge last saw one.
+    /// The least norm of Newton's iterates since the last test for a drift.
     drift_test_norm: f64,
 }
 
@@ -102,6 +105,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
         }
     }
 
+    /// Begins accelerated sweeps from this point, which check the candidate if there is one.
     fn sweep_from(&mut self, point: &V, candidate: Option<Candidate<V>>) {
         let budget = self
             .newton
@@ -115,9 +119,9 @@ impl<V: Vector, W: Vector> Solver<V, W> {
         self.candidate = candidate;
     }
 
-    /// Begins the next phase from this point, if one is left.
+    /// Begins the next phase from this point. Returns false if none is left.
     fn begin_next_phase(&mut self, problem: &Oracle<V, W>, point: &V) -> bool {
-        // This takes the upper level back from the cuts.
+        // If the cuts are running, ending them moves their estimates of S to `upper_level`.
         self.sweep_from(point, None);
         let active = if let Some(multiplier) = self.multiplier.take() {
             ActivePhase::Multiplier(multiplier.into())
@@ -141,8 +145,8 @@ impl<V: Vector, W: Vector> Solver<V, W> {
         true
     }
 
-    /// Begins again from 0, if that is still to be tried. A start can lie where F has faded to
-    /// nothing.
+    /// Begins again from 0, unless that has been tried. Returns whether it does. This helps where
+    /// the start lies so far out that F is nearly 0 there.
     fn try_origin(&mut self) -> bool {
         let may_try = std::mem::take(&mut self.may_try_origin);
         if may_try {
@@ -186,7 +190,8 @@ impl<V: Vector, W: Vector> Solver<V, W> {
                 return self.check_newton(problem, candidate, next);
             }
             (Phase::Newton, Progress::Exhausted) => {
-                // Sweeps from the point that it leaves show whether the conditions conflict.
+                // Newton's method has no certificate of infeasibility. Sweeps from its last point
+                // may find one.
                 self.sweep.forget_step_sizes();
                 self.sweep_from(next, None);
             }
@@ -201,7 +206,8 @@ impl<V: Vector, W: Vector> Solver<V, W> {
         false
     }
 
-    /// Shows the judge a sweep from a point that Newton's method has carried further out.
+    /// Tests a sweep from Newton's iterate for a certificate of infeasibility, if the iterate has
+    /// grown by `DRIFT_TEST_GROWTH`.
     fn watch_newton(&mut self, problem: &Oracle<V, W>, point: &V) {
         let size = point.norm();
         if size > DRIFT_TEST_GROWTH * self.drift_test_norm
@@ -231,6 +237,8 @@ impl<V: Vector, W: Vector> Solver<V, W> {
         self.drift_test_norm = self.drift_test_norm.min(size);
     }
 
+    /// Accepts Newton's candidate if its residual or one sweep confirms it, and otherwise begins
+    /// sweeps from it. Returns whether it is the answer.
     fn check_newton(
         &mut self,
         problem: &Oracle<V, W>,
@@ -250,8 +258,8 @@ impl<V: Vector, W: Vector> Solver<V, W> {
         false
     }
 
-    /// Ends the run at a solution, unless its error is too large and a phase is left that may lower
-    /// it.
+    /// Ends the run at a solution, unless a phase is left that may lower its error or check it
+    /// cheaply. Returns whether the run has converged.
     fn conclude(
         &mut self,
         problem: &Oracle<V, W>,
@@ -334,7 +342,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
         is_near && self.judge.is_exact(problem, &next.zero_like())
     }
 
-    /// One sweep, and what follows from the verdict on it.
+    /// Makes one sweep and acts on its judgement. Returns whether the run has converged.
     fn iterate(&mut self, problem: &Oracle<V, W>, next: &mut V) -> bool {
         let ActivePhase::Sweeps(iteration, phase, budget) = &mut self.active else {
             return false;
@@ -386,8 +394,9 @@ impl<V: Vector, W: Vector> Solver<V, W> {
                     next,
                 );
             }
-            // Where the scales of the unknowns differ widely, a solution can lie beyond what sweeps
-            // can see.
+            // A certificate rules out solutions only within some distance. If the unknowns are
+            // badly scaled there may be one further out, which Newton's method can find since it
+            // equilibrates.
             Judgement::Infeasible(_) if self.newton.is_some() => {
                 self.begin_next_phase(problem, next);
             }

@@ -1,22 +1,26 @@
-//! What recent steps showed of a map: pairs of a change Δx and the change Δr of the residual.
+//! The least-squares problem of Anderson acceleration, on *secant pairs*: a recent step Δx, and the
+//! change Δr of the fixed-point residual over it.
 
 use crate::space::{Vector, normalize};
 
-/// The most pairs that are kept.
+/// The most pairs that are kept. More of them resolve more slow directions of the map, but each
+/// costs two vectors, and six inner products in every step.
 const MEMORY: usize = 30;
 
-/// A pair is passed over if the square of its share outside the span of newer ones is below this.
+/// A pair is skipped as dependent on newer ones if its Cholesky pivot is under this share of its
+/// diagonal entry. The pivot's rounding error is some ε times that entry, so two digits remain.
 const LEAST_RELATIVE_PIVOT: f64 = 1e-13;
 
-/// A shorter change is scaled as if it had this length, whose inverse is finite.
+/// A shorter Δx counts as this long when Δr is scaled, so that the inverse length is finite.
 const SHORTEST_SECANT: f64 = 1e-300;
 
 pub(super) struct Secants<V> {
-    /// A ring of [Δx, Δr], scaled so that ‖Δx‖ = 1.
+    /// A ring buffer of [Δx, Δr], each scaled so that ‖Δx‖ = 1.
     pairs: Vec<[V; 2]>,
     newest: usize,
     len: usize,
-    /// For two places of the ring: ⟨Δr, Δr′⟩, ⟨Δr, Δx′⟩ + ⟨Δx, Δr′⟩ and ⟨Δx, Δx′⟩.
+    /// For each two pairs, the coefficients of 1, μ and μ² in ⟨Δr + μΔx, Δr′ + μΔx′⟩. They give the
+    /// Gram matrix for any damping μ without new inner products.
     products: Box<[[[f64; 3]; MEMORY]; MEMORY]>,
 }
 

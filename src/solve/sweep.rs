@@ -1,27 +1,37 @@
-//! The map U whose fixed points are the solutions: a split step as in the CQ method (Byrne, 2002),
-//! then a step on the VI. It brings every point nearer to every solution.
+//! The map U whose fixed points are the solutions. One evaluation of U is a *sweep*: a split step
+//! x + τA*(T − I)Ax as in the CQ method (Byrne, 2002), a projection on C, and an extragradient
+//! step. U is quasi-nonexpansive: it moves no point further from any solution.
+//!
+//! T is the problem's fixed-point map, the projection on Q, or an extragradient step on the VI in
+//! the second space.
 
 use super::extragradient::{Extragradient, StepChange, StepReport};
 use crate::method::step::Field;
 use crate::run::{Oracle, Setup, ViOracle};
 use crate::space::{Vector, assign, square_ratio};
 
-/// For a projection any multiple under 2 would do. This one leaves each step a clear gain.
+/// `step_bound` where T is a projection. Any value under 2 converges, but the guaranteed decrease
+/// of the distance tends to 0 near 2. This keeps three quarters of the largest decrease.
 const STEP_BOUND_FOR_A_SET: f64 = 1.5;
 
-/// τ is lowered when it passes this share of its limit, and then to the second share, so that it
-/// seldom must be.
+/// τ is lowered when it is over this share of its limit. At the limit itself, the step for a
+/// demicontractive T guarantees no decrease.
 const MOST_TAU_SHARE: f64 = 0.95;
+
+/// The share of its limit to which τ is then set. The limit must fall by 30% before τ changes
+/// again, so Anderson acceleration seldom loses its secant pairs.
 const TARGET_TAU_SHARE: f64 = 0.67;
 
-/// During a continuation λ grows only by at least this factor, about the gain of two stages.
+/// During a continuation λ grows only by at least this factor. A new λ discards the stages so far,
+/// so it should gain about as much as two stages, which lower ε by 25.
 const LEAST_GROWTH_IN_CONTINUATION: f64 = 20.0;
 
 /// The share of the split step that is taken when it is added to a step on F from the same point.
 /// Each step size was chosen for its step alone, so the full sum could be too long.
 const SIMULTANEOUS_SHARE: f64 = 0.5;
 
-/// The step on one VI, from any point.
+/// A projection on the set of one VI, followed by an extragradient step if it has an operator or a
+/// penalty.
 pub(super) struct ViStep<V> {
     /// The projection of the last point.
     pub(super) inside: V,
@@ -48,15 +58,16 @@ impl<V: Vector> ViStep<V> {
     }
 }
 
+/// The split step, for the condition on Ax.
 pub(super) struct SplitCondition<W> {
     /// Ax.
     pub(super) image: W,
-    /// From Ax to a better point.
+    /// T(Ax) − Ax.
     pub(super) gap: W,
     pub(super) part: ViStep<W>,
-    /// 0 until the condition is first violated.
+    /// The step size τ; 0 until the condition is first violated.
     tau: f64,
-    /// τ is safe below this multiple of ‖gap‖²/‖A*gap‖².
+    /// The limit of τ is this multiple of ‖gap‖²/‖A*gap‖².
     pub(super) step_bound: f64,
 }
 
@@ -88,7 +99,8 @@ impl<W: Vector> SplitCondition<W> {
             problem.adjoint(&self.gap, out);
             let mut limit = self.step_bound * square_ratio(&self.gap, out);
             if self.tau == 0.0 && limit > 0.0 {
-                // A gap that is nearly orthogonal to the range of A would allow a wild step.
+                // If the gap is nearly orthogonal to the range of A, that limit is far over 1/‖A‖².
+                // So bound the first τ by one more step of the power method too.
                 let mut probe = self.gap.zero_like();
                 problem.linear(out, &mut probe);
                 limit = limit.min(self.step_bound * square_ratio(out, &probe));
@@ -103,7 +115,7 @@ impl<W: Vector> SplitCondition<W> {
     }
 }
 
-/// A VI whose every step is moved by one vector.
+/// A VI whose steps are P(x − λd + s), for a fixed shift s.
 struct ShiftedVi<'a, V>(ViOracle<'a, V>, &'a V);
 
 impl<V: Vector> Field<V> for ShiftedVi<'_, V> {
@@ -146,14 +158,14 @@ impl<V: Vector, W: Vector> SweepMap<V, W> {
         }
     }
 
-    /// Adds to `shift` what the split step and the VI's step would add to x, a point of C, before
-    /// the last projection. The VI's trial point is moved by the whole push.
+    /// Adds to `shift` the split step and the step −λF(y), both from the point x of C, and leaves
+    /// the last projection to the caller. The trial point is y = P(x − λFx + shift).
     pub(super) fn add_steps(&mut self, problem: &Oracle<V, W>, x: &V, shift: &mut V) -> StepReport {
         let mut report = StepReport::of_gap(0.0, 0.0);
         let has_operator = problem.vi().has_operator();
         if let Some(second) = &mut self.second {
             report = second.step(problem, x, &mut self.between);
-            // Side by side, the two steps must share the step length that each has alone.
+            // The split step is scaled down if a step on F is added to it.
             self.between.accumulate(1.0, [(-1.0, x)]);
             shift.accumulate(
                 1.0,
@@ -169,7 +181,7 @@ impl<V: Vector, W: Vector> SweepMap<V, W> {
         }
         if has_operator {
             let extragradient = &mut self.first.extragradient;
-            // A new step size makes a new path, so it must be worth the stages that are lost.
+            // A new λ changes the path of the continuation, and discards its stages.
             extragradient.least_growth = LEAST_GROWTH_IN_CONTINUATION;
             report = report.and(
                 1.0,
@@ -190,8 +202,7 @@ impl<V: Vector, W: Vector> SweepMap<V, W> {
             .unwrap_or(1.0)
     }
 
-    /// Tries longer steps on the operators next, if that has not failed here. Returns whether it
-    /// does.
+    /// Raises λ in each VI where that has not failed before. Returns whether any was raised.
     pub(super) fn lengthen_step(&mut self) -> bool {
         self.first.extragradient.lengthen()
             | self
@@ -200,7 +211,9 @@ impl<V: Vector, W: Vector> SweepMap<V, W> {
                 .is_some_and(|second| second.part.extragradient.lengthen())
     }
 
-    /// Chooses the step size on F afresh. It stays modest, as befits a problem that has resisted.
+    /// Makes the next sweep choose λ for F afresh, and caps λ‖F‖ at its ordinary limit: no long
+    /// steps are made from now on. It is called after a phase has failed, since the old λ may be
+    /// the cause.
     pub(super) fn forget_step_sizes(&mut self) {
         self.first = ViStep::new(&self.between, false);
     }

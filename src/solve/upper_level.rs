@@ -1,10 +1,12 @@
-//! The selection's operator S, and what its values have shown of it.
+//! The selection's operator S, with secant estimates of its Lipschitz constant and its modulus of
+//! strong monotonicity.
 
 use crate::run::Oracle;
 use crate::space::{Vector, assign, component};
 
-/// Where the selected point is 0 and S vanishes there, errors count against this share of the
-/// start.
+/// The scale of a selection is at least this share of the start's norm. If the selected point is 0
+/// and S(0) = 0, no relative error could be met otherwise. It is small so as not to loosen the test
+/// for a solution that is merely much smaller than the start.
 const LEAST_SCALE: f64 = 1e-9;
 
 pub(super) struct UpperLevel<V> {
@@ -25,7 +27,8 @@ impl<V: Vector> UpperLevel<V> {
         }
     }
 
-    /// out ← S(x).
+    /// out ← S(x). Updates the estimates if x and S(x) have changed in the first half of their
+    /// digits, so that the quotients are not dominated by rounding.
     pub(super) fn at<W: Vector>(&mut self, problem: &Oracle<V, W>, x: &V, out: &mut V) {
         problem.upper_level(x, out);
         let Some([point, value]) = &mut self.last else {
@@ -44,18 +47,20 @@ impl<V: Vector> UpperLevel<V> {
         }
     }
 
-    /// The multiple of S that is a length.
+    /// The inverse of the estimated Lipschitz constant, which is a step size for S; 1 without an
+    /// estimate.
     pub(super) fn step(&self) -> f64 {
         self.slopes.map_or(1.0, |(_, largest)| largest.recip())
     }
 
-    /// The modulus of strong monotonicity, as far as it was seen; 0 if S is not strongly monotone.
+    /// The estimated modulus of strong monotonicity; 0 if a secant showed that there is none, and 1
+    /// without an estimate.
     pub(super) fn modulus(&self) -> f64 {
         self.slopes.map_or(1.0, |(least, _)| least.max(0.0))
     }
 
-    /// The size of the selection's problem at x, where S has the norm `operator_size`. It is kept
-    /// from 0.
+    /// The length against which errors at x are measured: the larger of ‖x‖ and a step along S(x),
+    /// whose norm is `operator_size`, but no less than `LEAST_SCALE` allows.
     pub(super) fn scale(&self, x: &V, operator_size: f64) -> f64 {
         x.norm()
             .max(self.step() * operator_size)

@@ -1,41 +1,45 @@
-//! Certificates that a problem has no solution.
+//! Certificates of infeasibility, from Fejér monotonicity and the minimal displacement vector of U
+//! (Pazy, 1971).
 //!
-//! A sweep brings x nearer to every solution z: ‖Ux − z‖² ≤ ‖x − z‖² − c · gap². With r = x − Ux,
-//! that puts all solutions in the half-space ⟨r, x − z⟩ ≥ c · gap²/2, wherever x came from. In
-//! floats no certificate can say more than that this half-space is as far away as rounding lets one
-//! see, so that is what is asked.
+//! A sweep has ‖Ux − z‖² ≤ ‖x − z‖² − c · gap² for every solution z. With r = x − Ux, all solutions
+//! therefore lie in the half-space ⟨r, x − z⟩ ≥ c · gap²/2, for any x. In floating point r is known
+//! only to its rounding error, so a certificate cannot rule out every point. It states a radius
+//! within which there is no solution, and is issued only if that is near the largest that rounding
+//! allows.
 
 use super::Observation;
 use crate::solve::thresholds::GAP_AT_ROUNDING;
 use crate::space::{Vector, assign, component};
 
-/// Half of the constant c, which the tests on the step sizes keep above 0.1.
+/// c/2 in the inequality above. The tests on the step sizes keep c over 0.1.
 const HALF_DESCENT_CONSTANT: f64 = 0.05;
 
-/// A certificate must rule out all points up to this many times the size of the one that it starts
-/// from.
+/// The radius must be over this many times the norm of the point that it is measured from. The ball
+/// then contains the origin, and all points of a few times that norm.
 const LEAST_RELATIVE_RADIUS: f64 = 4.0;
 
-/// A drift must rule out as many sweeps' travel as this. Its displacement then has four digits
-/// left.
+/// The radius of a drift must be over this many times ‖r‖. At that distance r still has four digits
+/// above the rounding of x, which the comparison by `DRIFT_TOLERANCE` needs.
 const DRIFT_SWEEPS: f64 = 1e11;
 
-/// Step sizes grow with the distance where F is bounded, and no digits are lost. A drift must then
-/// go this far.
+/// A radius over this is enough too. Where F is bounded, λ and ‖r‖ grow with ‖x‖, so `DRIFT_SWEEPS`
+/// is never reached. This is far beyond any ordinary solution, yet its square is finite.
 const DRIFT_DISTANCE: f64 = 1e100;
 
-/// Displacements that differ by less than this share are the same.
+/// Two values of r/λ count as equal if they differ by under this share. A tighter test would need
+/// more digits of r; a looser one would take a slowly falling r for a constant one.
 const DRIFT_TOLERANCE: f64 = 1e-2;
 
-/// A displacement must have stayed the same while the distance grew by this factor.
+/// The radius must also be over this many times the travel between the first two equal values of
+/// r/λ, so that one long jump is not enough for a certificate.
 const DRIFT_GROWTH: f64 = 1e2;
 
 /// The least cosine between the point's travel and −r. Anderson steps need not follow −r exactly,
 /// but travel across it or against it is no evidence of a drift.
 const LEAST_DRIFT_COSINE: f64 = 0.5;
 
-/// The conditions contradict each other if U has come to rest with a gap: its steps undo each
-/// other.
+/// A certificate that the conditions on x and Ax contradict each other: r is at rounding level
+/// while the gap is far above it, so the split step and the step on the VI cancel.
 pub(super) fn conflict<V: Vector>(seen: &Observation<V>) -> Option<String> {
     let gap = seen.report.gap;
     let noise = seen.report.noise;
@@ -47,12 +51,12 @@ pub(super) fn conflict<V: Vector>(seen: &Observation<V>) -> Option<String> {
     holds.then(|| format!("the conditions contradict each other: their steps cancel to within rounding, a gap of {gap:.1e} stays, and no solution lies within {radius:.0e}"))
 }
 
-/// Watches for a displacement that tends to a fixed vector other than 0 (Pazy, 1971).
+/// Detects a drift: a displacement r/λ that stays the same nonzero vector while x travels along −r.
 pub(super) struct Drift<V> {
-    /// The displacement for each unit of the step size, and the point at which it was first seen.
+    /// r/λ, followed by the point at which it first had this value.
     velocity: V,
     origin: V,
-    /// The distance from there at which it was next seen.
+    /// The distance from `origin` of the next point with that value; 0 until there is one.
     first_travel: f64,
     spare: V,
 }
@@ -72,6 +76,7 @@ impl<V: Vector> Drift<V> {
         self.velocity = self.velocity.zero_like();
     }
 
+    /// Takes one more sweep. Returns the certificate in words, if this sweep completes it.
     pub(super) fn observe(&mut self, seen: &Observation<V>) -> Option<String> {
         let r = seen.displacement;
         let displacement_norm = seen.displacement.norm();

@@ -1,25 +1,27 @@
-//! The error of an iterate, from how far the point has moved for each fall of the gap.
+//! An a posteriori estimate of the error. It assumes a local error bound, error ≤ κ · gap, and
+//! estimates κ from how far the point has moved since earlier *checkpoints*.
 
 use super::Observation;
 use crate::numeric::ratio_or;
 use crate::solve::extragradient::StepChange;
 use crate::space::{Vector, assign};
 
-/// A point is remembered each time that the gap has fallen by this factor.
+/// A checkpoint is stored each time that the gap has fallen by this factor. It is large so that the
+/// distance from a checkpoint is most of that checkpoint's error.
 const CHECKPOINT_FALL: f64 = 30.0;
 
-/// The points that are remembered.
+/// The checkpoints that are kept. Three give two moves, the fewest that show a rate of convergence.
 const CHECKPOINTS: usize = 3;
 
-/// Moves that shrink more slowly than this are taken to shrink at this rate, so the rest is at most
-/// 99 of them.
+/// The ratio of two successive moves counts as at most this. That keeps the sum of their geometric
+/// series finite, at no more than 99 times the last move.
 const SLOWEST_RATE: f64 = 0.99;
 
-/// The ratio of the error to the gap, as far as the run has shown it.
+/// The data from which κ is estimated.
 pub(super) struct Amplification<V> {
     /// Earlier points with their gaps, oldest first.
     checkpoints: Vec<(V, f64)>,
-    /// The move of the last bold step.
+    /// The unscaled gap of the last long step.
     long_step_move: f64,
 }
 
@@ -39,7 +41,7 @@ impl<V: Vector> Amplification<V> {
         } else {
             self.long_step_move
         };
-        // Gaps under other step sizes do not compare.
+        // The gap depends on the step sizes, so a change of them invalidates the checkpoints.
         if seen.report.change == StepChange::During {
             self.checkpoints.clear();
         }
@@ -61,10 +63,11 @@ impl<V: Vector> Amplification<V> {
         }
     }
 
-    /// The largest of four estimates: the last ratios of a move to a gap, times the present gap;
-    /// the rest of the geometric series that the last two moves begin; the jump that the secants
-    /// suggest; and the move of the last bold step, since short steps cannot see a switch that is
-    /// out of place.
+    /// The largest of four estimates. The first is the present gap times the largest ratio of the
+    /// distance from a checkpoint to that checkpoint's gap. The second is the rest of the geometric
+    /// series that the last two moves begin (Aitken's extrapolation). The third is the length of
+    /// the next Anderson step. The fourth is the gap of the last long step, since a misplaced
+    /// switch of a bang-bang solution hardly shows in a short one.
     pub(super) fn error(&self, seen: &Observation<V>) -> f64 {
         let gap = seen.report.gap.max(seen.report.noise);
         let ratio = self
@@ -78,7 +81,8 @@ impl<V: Vector> Amplification<V> {
             .map(|pair| pair[0].0.distance(&pair[1].0))
             .collect();
         let rest = match moves[..] {
-            // A gap that drops to the floor at once, as on a vertex, leaves nothing.
+            // If the gap fell by over two checkpoints' worth at once, as on reaching a vertex,
+            // convergence is not geometric and the series does not apply.
             [earlier, later]
                 if self.checkpoints[CHECKPOINTS - 2].1
                     <= CHECKPOINT_FALL * CHECKPOINT_FALL * self.checkpoints[CHECKPOINTS - 1].1 =>

@@ -1,6 +1,7 @@
-//! The one place that decides how a run of the default solver ends.
+//! The stopping tests of the default solver: for convergence, for infeasibility and for a stall.
 //!
-//! It sees only plain sweeps, wherever a phase chose to make them, and the claims of the phases.
+//! They use only the measurements of single sweeps x ↦ Ux, the residual, and the phases'
+//! candidates. So they are valid however a phase reached its point.
 
 mod certificate;
 mod estimate;
@@ -20,28 +21,33 @@ use certificate::Drift;
 use estimate::Amplification;
 pub(super) use underflow::has_underflowed;
 
-/// A step size that has fallen by this factor, while the point's norm stayed within the second,
-/// shows an operator with no Lipschitz constant there.
+/// If λ falls to this share while ‖x‖ stays within `SAME_NORM_FACTOR`, F is taken to have no
+/// Lipschitz constant there. Eight decades are far more than backtracking on a smooth F should
+/// need.
 const STEP_COLLAPSE: f64 = 1e-8;
+
+/// That comparison starts afresh when ‖x‖ changes by more than this factor, since the Lipschitz
+/// constant of a smooth F may differ widely between points of different sizes.
 const SAME_NORM_FACTOR: f64 = 2.0;
 
-/// If rounding has grown by this factor since the gap last fell, the floor has risen to the gap,
-/// and proves nothing.
+/// A gap at rounding level is not accepted if ‖x‖ has grown by this factor since the gap last fell.
+/// The rounding error has then risen to the gap. The margin of three decades admits ordinary
+/// growth.
 const MOST_NORM_GROWTH: f64 = 1e3;
 
-/// Under the default tolerance, the gap is followed for up to this many times the sweeps that met
-/// it.
+/// Under the default tolerance, a phase may run to this many times the sweeps that first met it,
+/// and `GAP_PATIENCE` more. That bounds the cost of bringing the gap to rounding level.
 const EXTRA_SWEEPS_FACTOR: usize = 4;
 
 /// The gap divided by λ has fallen, for `MOST_NORM_GROWTH`, when it is under this share of its last
-/// record. It is stricter than `PROGRESS_RATIO`, since λ changes between the two.
+/// record. A share nearer to 1 would let a gap that only levels off keep excusing the growth of x.
 const UNIT_GAP_FALL: f64 = 0.5;
 
 /// Under a tolerance that the caller gave, the sweeps that met it are divided by this to give the
 /// extra ones. The caller has chosen the accuracy, so these serve only the error estimate.
 const EXTRA_SWEEPS_DIVISOR: usize = 2;
 
-/// One plain sweep x ↦ Ux.
+/// The measurements of one sweep x ↦ Ux.
 pub(super) struct Observation<'a, V> {
     pub(super) point: &'a V,
     /// x − Ux.
@@ -49,51 +55,53 @@ pub(super) struct Observation<'a, V> {
     pub(super) report: StepReport,
     /// The step size on F.
     pub(super) step: f64,
-    /// The length of the jump that the secants suggest from here, or 0.
+    /// The length of the next Anderson step, or 0.
     pub(super) jump: f64,
 }
 
-/// What the evidence supports.
+/// The result of the stopping tests after a sweep.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Judgement {
+    /// No test has been met.
     Open,
     /// The point solves the problem, with this estimate of its error.
     Solved {
         error: f64,
         caveat: Option<&'static str>,
     },
-    /// The gap is at the floor, but the residual is over its tolerance. A longer step may show
-    /// more.
+    /// The gap is at rounding level, but the residual is over its tolerance. A larger λ may still
+    /// move the point.
     Resting,
     /// The certificate, in words.
     Infeasible(String),
-    /// The facts, in words.
+    /// The phase has stalled, for this reason in words.
     Stuck(String),
 }
 
 pub(super) struct Judge<V, W> {
     /// What the residual must reach; 0 under a rule on the distance alone.
     tolerance: f64,
-    /// Whether the tolerance is the default, which gives way to the problem's scale.
+    /// Whether the tolerance is the default, which is waived if rounding keeps the residual above
+    /// it.
     is_relative: bool,
     /// Whether there are two conditions, which could contradict each other.
     has_split: bool,
     residual: Residual<V, W>,
     drift: Drift<V>,
     amplification: Amplification<V>,
-    /// Sweeps of this phase, and the one that last made progress, with its gap.
+    /// The number of sweeps in this phase.
     sweeps: usize,
+    /// The sweep that last made progress, and its gap.
     progress: (usize, f64),
     /// The sweep at which the residual first met its tolerance.
     met_at: Option<usize>,
-    /// The step size of the first sweep near the present point, and the size of the point then.
+    /// λ and ‖x‖ at the first sweep whose ‖x‖ was within `SAME_NORM_FACTOR` of the present one.
     first_step: (f64, f64),
-    /// The gap for each unit of the step size when that last halved, and the size of the point
-    /// then.
+    /// The gap divided by λ when that last fell by `UNIT_GAP_FALL`, and ‖x‖ then.
     last_fall: (f64, f64),
 }
 
-/// Whether an estimate keeps the promise of `converged` at a point of this size.
+/// Whether this error estimate, at a point of this norm, allows `converged` without a warning.
 pub(super) fn is_accurate(error: f64, size: f64) -> bool {
     ESTIMATE_SAFETY * error <= CONVERGED_ERROR * size
 }
@@ -132,7 +140,8 @@ impl<V: Vector, W: Vector> Judge<V, W> {
         self.last_fall = (f64::INFINITY, 0.0);
     }
 
-    /// The error that selections aim at, relative to their scale.
+    /// The error that selections aim at: the residual's tolerance, but no more than `is_accurate`
+    /// allows at a point of norm 1.
     pub(super) fn tolerance(&self) -> f64 {
         self.tolerance
             .min(DEFAULT_RESIDUAL.max(self.tolerance.min(CONVERGED_ERROR / ESTIMATE_SAFETY)))
@@ -148,8 +157,8 @@ impl<V: Vector, W: Vector> Judge<V, W> {
         self.residual_at(problem, x) <= self.tolerance
     }
 
-    /// Whether x solves the problem exactly. That is the only way to show that 0 does, to a
-    /// relative error.
+    /// Whether the residual at x is exactly 0. The point 0 needs this test, since any other error
+    /// is infinite relative to its norm.
     pub(super) fn is_exact(&mut self, problem: &Oracle<V, W>, x: &V) -> bool {
         self.residual_at(problem, x) == 0.0
     }
@@ -161,7 +170,7 @@ impl<V: Vector, W: Vector> Judge<V, W> {
             .or_else(|| self.drift.observe(seen))
     }
 
-    /// The verdict after a sweep of an iteration, whose value is `next`.
+    /// The judgement after a sweep, whose value U(x) is `next`.
     pub(super) fn observe(
         &mut self,
         problem: &Oracle<V, W>,
@@ -214,8 +223,8 @@ impl<V: Vector, W: Vector> Judge<V, W> {
             at_rounding || self.met_at.is_some() || gap <= self.tolerance * seen.step.max(1.0);
         let is_met = may_be_met && !is_inconclusive && self.meets_tolerance(problem, next);
         if is_met {
-            // A weak direction may hide under the tolerance, so the gap is followed on toward the
-            // floor.
+            // In an ill-conditioned problem a residual within the tolerance may leave a large
+            // error. So go on for a limited number of sweeps, to bring the gap to rounding level.
             let since = *self.met_at.get_or_insert(self.sweeps);
             let budget = if self.is_relative {
                 EXTRA_SWEEPS_FACTOR * since + GAP_PATIENCE
@@ -237,6 +246,7 @@ impl<V: Vector, W: Vector> Judge<V, W> {
         Judgement::Open
     }
 
+    /// Whether λ has fallen as it does where F has no Lipschitz constant.
     fn is_singular(&self, seen: &Observation<V>) -> bool {
         seen.step < STEP_COLLAPSE * self.first_step.0
     }
@@ -251,7 +261,7 @@ impl<V: Vector, W: Vector> Judge<V, W> {
         }
     }
 
-    /// The verdict on a point that is `Resting`, where no longer step is safe.
+    /// The judgement of a `Resting` point at which λ cannot be raised.
     pub(super) fn at_rest(
         &mut self,
         problem: &Oracle<V, W>,
@@ -278,8 +288,9 @@ impl<V: Vector, W: Vector> Judge<V, W> {
         )
     }
 
-    /// Whether a sweep from the point of a claim by Newton's method bears it out. That method has
-    /// solved the conditions entry by entry, which sees more than a sweep does.
+    /// Whether Newton's candidate meets the tolerance or, under the default tolerance, a sweep from
+    /// it has a gap near rounding level. The wider multiple is enough, since Newton's method has
+    /// already tested each entry of the conditions against its own rounding error.
     pub(super) fn confirms(
         &mut self,
         problem: &Oracle<V, W>,

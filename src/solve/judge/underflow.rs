@@ -1,20 +1,21 @@
-//! Tells an operator that is 0 from one that is too small for a float, such as x·exp(−‖x‖²) far
-//! out.
+//! A bisection that tells a true root of F from a point where F has underflowed to 0, as
+//! x·exp(−‖x‖²) does far from the origin.
 
 use crate::method::step::Field;
 use crate::solve::thresholds::NEAR_UNDERFLOW;
 use crate::space::Vector;
 
-/// Halvings of the way to the origin. The range in which a fading operator is neither 0 nor
-/// ordinary is a good share of its distance, and a start may be 2⁴⁰ times further out.
+/// The most evaluations of F. The range where ‖F‖ is positive but under `NEAR_UNDERFLOW` is a
+/// sizeable share of its distance from the origin. These find it from an x that is 2⁴⁰ times as
+/// far.
 const BISECTIONS: usize = 48;
 
-/// The first point that is tried lies this share of the way to the origin. At a true root F is
-/// ordinary there.
+/// The first point lies this share of the way to the origin. That is far enough from an isolated
+/// root for F to have an ordinary size, so that one evaluation settles the usual case.
 const FIRST_SHARE: f64 = 1.0 / 1024.0;
 
-/// Whether F, on the way from x to the point of the set nearest to 0, rises out of nothing through
-/// the least floats.
+/// Whether ‖F‖ is positive but under `NEAR_UNDERFLOW` at a point P((1 − s)x), 0 < s ≤ 1. The search
+/// bisects between an s where F is 0 and one where it has an ordinary size.
 pub(in crate::solve) fn has_underflowed<V: Vector>(vi: &mut impl Field<V>, x: &V) -> bool {
     let mut point = x.zero_like();
     let mut value = x.zero_like();

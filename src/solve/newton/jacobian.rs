@@ -1,5 +1,6 @@
-//! The Jacobian of an operator as sparse rows: from its derivatives if it has them, and else from
-//! differences of its values at points of its set.
+//! The Jacobian of an operator as sparse rows. It comes from directional derivatives, with the
+//! column grouping of Curtis, Powell and Reid (1974), or else from one-sided differences at points
+//! of the operator's set.
 
 use crate::complementarity::{Constraints, System};
 use crate::numeric::kernel::{distance, norm};
@@ -9,29 +10,31 @@ use crate::numeric::random::Random;
 use crate::operator::Derivative;
 use crate::solve::thresholds::MOST_PROBED_UNKNOWNS;
 
-/// The relative step of a difference, √ε, which balances rounding against curvature.
+/// The relative step of a one-sided difference, √ε, which balances rounding and truncation errors.
 const DIFFERENCE_STEP: f64 = 1.5e-8;
 
-/// An entry near 0 is stepped as if it were this share of the largest, so that the difference keeps
-/// five digits.
+/// In choosing its step, an entry counts as at least this share of the largest. The difference then
+/// keeps about five digits even for an entry that is 0.
 const LEAST_ENTRY: f64 = 1e-3;
 
-/// On a set that is no box, differences are taken this share of the way from the point to the set's
-/// centre.
+/// On a set that is not a box, differences are taken at a point this share of the way to the set's
+/// centre. That is far more than a difference step, so there is room for one, yet the Jacobian
+/// changes little.
 const INWARD_SHARE: f64 = 1e-3;
 
-/// A Jacobian from its known pattern must give one more derivative to within this share.
+/// A Jacobian that reuses the last sparsity pattern must match the derivative along a random
+/// direction to this relative error. It is well above rounding, so a failure means a missing entry.
 const PATTERN_TOLERANCE: f64 = 1e-10;
 
-/// Columns are grouped only if no row has more than one entry in this many, since each group costs
-/// an evaluation.
+/// Columns are grouped only if each row has at most n divided by this many entries. There are at
+/// least as many groups as a row has entries, so denser rows would save few evaluations.
 const LEAST_SPARSITY: usize = 4;
 
 /// The derivative at one point, along any direction.
 pub(super) type Directional<'a> = Box<dyn FnMut(&[f64]) -> (Derivative, Vec<f64>) + 'a>;
 
-/// An operator on plain entries. Any entries past its own are multipliers, on which it does not
-/// depend.
+/// An operator on slices of coordinates. Entries beyond its dimension are multipliers, and are
+/// ignored.
 pub(super) trait CoordinateMap {
     fn value(&self, x: &[f64]) -> Vec<f64>;
     /// The map from a direction to the derivative at x along it.
@@ -47,7 +50,7 @@ pub(super) struct Jacobian {
     /// Groups of columns that share no row, so that one derivative gives them all (Curtis, Powell
     /// and Reid, 1974).
     groups: Vec<Vec<usize>>,
-    /// A point inside a set that is no box, once it was needed.
+    /// An interior point of a set that is not a box, computed when it is first needed.
     centre: Option<Vec<f64>>,
 }
 
@@ -67,7 +70,8 @@ fn indicator(len: usize, places: &[usize]) -> Vec<f64> {
     direction
 }
 
-/// Groups of columns that share no row, by the greedy rule; none unless they save most of the work.
+/// Groups of columns that share no row, by greedy colouring. Empty if a row is too dense for
+/// `LEAST_SPARSITY`.
 fn groups(rows: &[Row]) -> Vec<Vec<usize>> {
     let len = rows.len();
     let mut columns = vec![Vec::new(); rows.len()];
@@ -102,7 +106,8 @@ impl Jacobian {
         }
     }
 
-    /// Refills the known pattern, and tells whether that is still the whole Jacobian.
+    /// Recomputes the entries of the last sparsity pattern, with one derivative for each group.
+    /// Returns whether the result passes the test of `PATTERN_TOLERANCE`.
     fn refill(&mut self, derivative: &mut impl FnMut(&[f64]) -> (Derivative, Vec<f64>)) -> bool {
         let len = self.rows.len();
         let mut random = Random::new(0);
@@ -124,7 +129,7 @@ impl Jacobian {
         distance(&exact, &ours) <= PATTERN_TOLERANCE * norm(&exact) && norm(&exact).is_finite()
     }
 
-    /// Differences along each axis, toward the side that has room.
+    /// One-sided differences along each axis: forward, or backward if the upper bound is too near.
     fn differences(
         &mut self,
         map: &dyn CoordinateMap,
@@ -179,8 +184,8 @@ impl Jacobian {
         })
     }
 
-    /// Moves to x, where the operator has this `value`. It may be evaluated only in `set`, if one
-    /// is given. `None` if it has no finite Jacobian there.
+    /// Computes the Jacobian at x, where the operator has this `value`. The operator is evaluated
+    /// only in `set`, if one is given. `None` if no finite Jacobian is found.
     pub(super) fn update(
         &mut self,
         map: &dyn CoordinateMap,

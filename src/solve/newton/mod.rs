@@ -1,6 +1,7 @@
-//! Newton's method, for problems in ℝⁿ whose sets can be written out as constraints.
+//! The Josephy–Newton phase, for problems in ℝⁿ whose sets are given by explicit constraints.
 //!
-//! It solves the VI first, and then selects among its solutions, which for an affine F are a
+//! It first solves the VI of F on C, by the method of `proximal`. If F is affine and monotone, the
+//! solutions form a polyhedron. A selection or a split condition is then a second VI, on that
 //! polyhedron.
 
 mod jacobian;
@@ -16,11 +17,12 @@ use crate::space::{Sealed, Vector, assign};
 use jacobian::{CoordinateMap, Directional};
 use proximal::{Proximal, ProximalStatus};
 
-/// The most unknowns. A Jacobian may take an evaluation for each, so its cost grows like their
-/// square.
+/// The most unknowns. A Jacobian may take one evaluation for each, so its cost grows at least like
+/// their square, and beyond this size the sweeps are left to solve the problem.
 const MOST_UNKNOWNS: usize = 20_000;
 
-/// A solve costs about a sweep for each this many unknowns.
+/// A solve with n unknowns is taken to cost n divided by this many sweeps. It is a rough model,
+/// which decides only how long sweeps are tried first.
 const UNKNOWNS_IN_A_SWEEP: usize = 8;
 
 /// A vector like this one, with these entries and any further ones left out.
@@ -30,7 +32,7 @@ fn vector_of<V: Vector>(like: &V, entries: &[f64]) -> V {
     x
 }
 
-/// F, or the selection's S, on plain entries.
+/// F, or the selection's S if `upper` is set, on slices of coordinates.
 struct OracleMap<'a, 'p, V, W> {
     problem: &'a Oracle<'p, V, W>,
     like: &'a V,
@@ -77,7 +79,8 @@ impl<V: Vector, W: Vector> CoordinateMap for OracleMap<'_, '_, V, W> {
 enum Task {
     /// The VI of F on C.
     Inequality(Proximal),
-    /// The selection, on the solutions. Without one, the point nearest to the last is taken.
+    /// The VI of S on the solutions. With a split condition and no selection, S selects the point
+    /// nearest to the last iterate.
     Selection(Proximal),
 }
 
@@ -88,9 +91,9 @@ pub(super) struct Newton<V> {
     set: Constraints,
     target: Option<Constraints>,
     task: Option<Task>,
-    /// The point from which it began, to which it returns if it fails.
+    /// The point at which the phase began, which it returns if it fails.
     origin: V,
-    /// The error of the VI's solution, which the selection inherits.
+    /// The error estimate of the first VI's solution, which is added to that of the selection.
     inherited: f64,
 }
 
@@ -133,12 +136,13 @@ impl<V: Vector> Newton<V> {
         })
     }
 
-    /// The sweeps that cost about as much as a whole solve by this method. Going on with them for
-    /// that long first loses at most half of the time, whichever of the two turns out to be needed.
+    /// The number of sweeps that cost about as much as a whole solve by this method. Making that
+    /// many sweeps first at most doubles the cost of a problem that needs this method.
     pub(super) fn cost_in_sweeps(&self) -> usize {
-        /// Enough for a problem that the secants solve at once.
+        /// The least number, so that Anderson acceleration can finish a very easy problem first.
         const LEAST_SWEEPS: usize = 4;
-        // A projection on a polyhedron costs about as much as the whole solve.
+        // With many linear constraints, the projection in one sweep costs about as much as the
+        // solve.
         if self.set.linear.len() > self.len / UNKNOWNS_IN_A_SWEEP {
             1
         } else {
@@ -146,14 +150,15 @@ impl<V: Vector> Newton<V> {
         }
     }
 
-    /// Whether a solve costs so little that it may as well check every answer.
+    /// Whether a solve is cheap enough to be run after sweeps that have already converged.
     pub(super) fn is_cheap(&self) -> bool {
         /// A factorisation of this size takes microseconds.
         const CHEAP_UNKNOWNS: usize = 32;
         self.len <= CHEAP_UNKNOWNS
     }
 
-    /// The inverse of the Lipschitz constant of F at the present point, if it has one.
+    /// The inverse of the Jacobian's ∞-norm at the present point, as a step size for F. `None` if
+    /// it is not finite, or if the first VI is not being solved.
     pub(super) fn safe_step(&self) -> Option<f64> {
         let Some(Task::Inequality(proximal)) = &self.task else {
             return None;
@@ -213,8 +218,8 @@ impl<V: Vector> Newton<V> {
         }))
     }
 
-    /// The x of the pair in C × Q with the least ‖Ax − y‖, at which a sweep shows if the two do not
-    /// meet.
+    /// The x of the pair (x, y) in C × Q with the least ‖Ax − y‖. If A(C) and Q are disjoint, a
+    /// sweep from there gives the certificate.
     fn closest_approach<W: Vector>(&self, problem: &Oracle<V, W>) -> Option<V> {
         let rows = self
             .matrix(problem)

@@ -1,6 +1,9 @@
-//! The proximal point method (Rockafellar, 1976), with one step of Josephy's Newton method for each
-//! proximal problem: y solves the VI of F(x) + (J + μI)(y − x). The weight μ falls to 0 while the
-//! linear model holds.
+//! The inexact proximal point method (Rockafellar, 1976), with one step of Josephy's Newton method
+//! for each proximal subproblem.
+//!
+//! The next point y solves the VI of the *model* F(x) + (J + μI)(y − x), where J is the Jacobian at
+//! x. The proximal weight μ rises after a rejected step and falls after an accepted one. At μ = 0
+//! the step is Newton's.
 
 use super::jacobian::{CoordinateMap, Jacobian};
 use crate::complementarity::{Constraints, Solution, System};
@@ -10,33 +13,43 @@ use crate::numeric::lu::{Row, row_times};
 use crate::numeric::{max_abs, ratio_or};
 use crate::solve::thresholds::NEAR_UNDERFLOW;
 
-/// A step is accepted if what the model missed moves y by at most this share of the step: the
-/// relative error test of Solodov and Svaiter (1999), with the error measured after one more solve,
-/// as Deuflhard (2004) does.
+/// A step is accepted if correcting the model by its error at y moves y by at most this share of
+/// the step. This is the relative error test of Solodov and Svaiter (1999), with the error measured
+/// after one more solve, as Deuflhard (2004) does. Any share under 1 would do; a smaller one
+/// rejects more steps.
 const RELATIVE_ERROR: f64 = 0.5;
 
-/// The factors by which μ changes after a failure, after a step that passed, and after one whose
-/// model was good.
+/// The factor of μ after a rejected step. Where μ dominates J, it shortens the step to a quarter.
 const AFTER_FAILURE: f64 = 4.0;
+
+/// The factor of μ after an accepted step. It undoes one rejection.
 const AFTER_PASS: f64 = 0.25;
+
+/// The factor of μ after a step within `GOOD_MODEL_ERROR`. It is small so that Newton's fast local
+/// convergence sets in after few steps.
 const AFTER_GOOD_STEP: f64 = 0.01;
 
-/// A model is good if it misses under this share of the step.
+/// A relative error under this, a tenth of what is accepted, shows that much longer steps may pass.
 const GOOD_MODEL_ERROR: f64 = 0.05;
 
-/// An affine problem that the interior point method could not solve gets this weight, relative to
-/// the Jacobian.
+/// The first positive μ, as a share of ‖J‖∞, after a step with μ = 0 has failed. It bounds the
+/// condition number of a monotone model by about 1000, and changes the model little.
 const FIRST_WEIGHT: f64 = 1e-3;
 
-/// Under this share of the point, a step shows more rounding than curvature, and is not tested.
+/// A step under this share of ‖y‖ is *tiny*, and skips the error test. It is under √ε, so the
+/// model's second-order error is smaller than the rounding error of F.
 const TINY_STEP: f64 = 1e-9;
 
-/// The method ends after this many steps in a row that were tiny, or that failed.
+/// The method has converged after more than this many tiny steps in a row. The first sets μ to 0,
+/// and the others are Newton steps that gain the last digits.
 const MOST_TINY_STEPS: usize = 3;
+
+/// A nonlinear problem is given up after this many rejected steps in a row. μ has then grown by
+/// about 1e36, which allows for a first μ that was far too small.
 const MOST_FAILURES: usize = 60;
 
-/// It gives up after this many steps. Each kink between a far start and the solution takes a few
-/// dozen.
+/// The most steps in all. It is large because each kink of F between a far start and the solution
+/// takes a few dozen.
 const MOST_PROXIMAL_STEPS: usize = 3000;
 
 /// An affine problem is given up after this many rejected steps in all. Its model is exact, so
@@ -47,6 +60,7 @@ const MOST_AFFINE_FAILURES: usize = 3;
 /// share 1, and the margin admits one that is slightly non-monotone.
 const DESCENT_SHARE: f64 = 0.5;
 
+/// The result of one step.
 pub(super) enum ProximalStatus {
     Going,
     /// With an estimate of the error.
@@ -58,12 +72,12 @@ pub(super) struct Proximal {
     set: Constraints,
     /// Whether the operator may be evaluated only in the set.
     is_confined: bool,
-    /// The point, followed by any entries of the set that the operator does not see.
+    /// The point, followed by the set's auxiliary unknowns, on which the operator does not depend.
     x: Vec<f64>,
     value: Vec<f64>,
     jacobian: Jacobian,
     weight: f64,
-    /// The weight to go back to if a step without one fails.
+    /// The last positive μ of an accepted step, which is restored if a step with μ = 0 fails.
     last_weight: f64,
     last: Option<(System, Solution)>,
     steps: usize,
@@ -89,7 +103,7 @@ impl Proximal {
         }
     }
 
-    /// The method for the point of a set whose first entries are nearest to an anchor.
+    /// The method for projecting an anchor on a set. The distance ignores auxiliary unknowns.
     pub(super) fn nearest(set: Constraints, anchor: &[f64]) -> Self {
         let identity = Jacobian::constant((0..anchor.len()).map(|i| vec![(i, 1.0)]).collect());
         Self::at(
@@ -111,7 +125,8 @@ impl Proximal {
         let mut jacobian = Jacobian::constant(Vec::new());
         jacobian.update(map, is_confined.then_some(&set), &x, &value)?;
         if jacobian.is_constant {
-            // A far point would leave its rounding errors in the offset.
+            // The offset F(x) − Jx has rounding errors in proportion to ‖x‖. So evaluate it near 0
+            // where that needs only a cheap projection.
             x = if set.is_box() || !is_confined {
                 map.project(&vec![0.0; x.len()])
             } else {
@@ -140,7 +155,7 @@ impl Proximal {
         &self.x[..self.value.len()]
     }
 
-    /// The largest sum of sizes in a row of the Jacobian, which is about its norm or more.
+    /// ‖J‖∞, the largest absolute row sum, as an estimate of the Lipschitz constant.
     pub(super) fn slope(&self) -> f64 {
         max_abs(
             self.jacobian
@@ -157,7 +172,7 @@ impl Proximal {
             .and_then(|(system, solution)| system.solutions(solution))
     }
 
-    /// The offset of the model that has this value at `at`, with the proximal term about x.
+    /// The constant term value − J·at − μx of the model that takes this `value` at `at`.
     fn offset(&self, at: &[f64], value: &[f64]) -> Vec<f64> {
         let linear = |i: usize| {
             self.jacobian
@@ -191,9 +206,9 @@ impl Proximal {
             .map(|solution| (system, solution))
     }
 
-    /// How far the model's error at y moves the solution, over the step's length. A move that goes
-    /// on the same way does not count, up to the step's own length: a step that falls short is
-    /// safe.
+    /// The distance by which y moves when the model is corrected by its error at y, divided by
+    /// ‖y − x‖. A move that is shorter than the step and within 60° of its direction counts as at
+    /// most `RELATIVE_ERROR`: the step was then too short, which is safe.
     fn model_error(
         &self,
         (system, solution): &mut (System, Solution),
@@ -203,7 +218,8 @@ impl Proximal {
         let step: Vec<f64> = y.iter().zip(&self.x).map(|(y, x)| y - x).collect();
         let missed = (0..value.len())
             .map(|i| value[i] - self.value[i] - row_times(&self.jacobian.rows[i], &step));
-        // The solution of a monotone problem moves by no more than the error over the weight.
+        // The model is μ-strongly monotone, so its solution moves by at most the error divided by
+        // μ. If that bound is small, the second solve is not needed.
         let bound = crate::numeric::scaled_norm(missed) / (self.weight * norm(&step));
         if bound <= GOOD_MODEL_ERROR {
             return bound;
@@ -228,6 +244,7 @@ impl Proximal {
         counted.min(bound)
     }
 
+    /// Raises μ after a failed step, or gives up after too many.
     fn reject(&mut self) -> ProximalStatus {
         let slope = self.slope();
         let first = if slope > 0.0 {
@@ -262,8 +279,8 @@ impl Proximal {
             return ProximalStatus::Failed;
         }
         let Some(mut model) = self.solve() else {
-            // A selection is strongly monotone already, so it is its constraints that have no
-            // solution.
+            // An affine selection is strongly monotone, so a larger μ cannot help. The failure
+            // suggests that its constraints are inconsistent.
             return if self.is_affine() && !self.is_confined {
                 ProximalStatus::Failed
             } else {
@@ -303,7 +320,8 @@ impl Proximal {
             let y = [map.project(&y[..len]).as_slice(), &y[len..]].concat();
             let value = map.value(&y);
             if self.tiny == 0 {
-                // For a monotone model, F(x) points against the step by at least the proximal term.
+                // A monotone model has ⟨F(x), x − y⟩ ≥ μ‖y − x‖². Reject a step that falls well
+                // short of that, beyond what rounding explains.
                 let against: f64 = (0..len).map(|i| self.value[i] * (self.x[i] - y[i])).sum();
                 let is_forward = against
                     >= DESCENT_SHARE * self.weight * step_length * step_length
@@ -349,7 +367,8 @@ impl Proximal {
 
 /// The x and y of `set` with the least ‖Ax − y‖, for a matrix with these rows and `len` columns.
 pub(super) fn least_gap(rows: &[Row], len: usize, set: Constraints) -> Option<Vec<f64>> {
-    // With the gap g = Ax − y as further unknowns, the operator is the identity on them alone.
+    // Add unknowns g with scale · g = Ax − y, and minimise ‖g‖²/2. Its gradient is the identity on
+    // g, and 0 on x and y.
     let count = rows.len();
     let scale = max_abs(rows.iter().flatten().map(|&(_, a)| a));
     let mut set = set.then(Constraints::whole(count));
