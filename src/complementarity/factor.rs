@@ -34,7 +34,7 @@ pub(super) enum Layout {
 
 #[derive(Debug)]
 enum Lu {
-    /// With the unknowns that it covers.
+    /// The factors, and the free unknowns in the order of their rows.
     Dense(DenseLu, Vec<usize>),
     Sparse(SparseLu),
 }

@@ -79,7 +79,7 @@ const GAP_FALL: f64 = 0.5;
 /// multiplier would be negligible from the start, so it is treated as infinite.
 const NEGLIGIBLE_BARRIER: f64 = f64::EPSILON * f64::EPSILON;
 
-/// One finite bound.
+/// The slack and the multiplier of one finite bound on the unknown at `index`.
 #[derive(Clone, Copy)]
 struct Barrier {
     index: usize,

@@ -68,9 +68,9 @@ const NEGLIGIBLE_STEP: f64 = 1e-3;
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum StepChange {
     None,
-    /// They will differ from the next step on.
+    /// The step sizes will differ from the next step on.
     After,
-    /// They had to be lowered for this step.
+    /// The step sizes were lowered within this step.
     During,
 }
 

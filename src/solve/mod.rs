@@ -74,8 +74,9 @@ pub fn solve<V: Vector, W: Vector>(
 /// - Cost: for each iteration, two evaluations of each VI's operator and one each of A, A*, T and
 ///   S. It keeps up to about 90 vectors. In ℝⁿ it may also build and factorise a Jacobian.
 ///
-/// It has no use for a rule on the step. `converged` without a warning means that its estimate of
-/// the error is within 1e-6 of the point's norm, and `infeasible` rests on a certificate.
+/// It ignores a stopping rule on the step length. `converged` without a warning means that its
+/// estimate of the error is within 1e-6 of the point's norm, and `infeasible` rests on a
+/// certificate.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Auto;

@@ -152,7 +152,7 @@ impl<V: Vector> Newton<V> {
 
     /// Whether a solve is cheap enough to be run after sweeps that have already converged.
     pub(super) fn is_cheap(&self) -> bool {
-        /// A factorisation of this size takes microseconds.
+        /// The most unknowns for which that holds. A factorisation of this size takes microseconds.
         const CHEAP_UNKNOWNS: usize = 32;
         self.len <= CHEAP_UNKNOWNS
     }

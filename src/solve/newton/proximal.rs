@@ -63,7 +63,7 @@ const DESCENT_SHARE: f64 = 0.5;
 /// The result of one step.
 pub(super) enum ProximalStatus {
     Going,
-    /// With an estimate of the error.
+    /// The method has converged, with this estimate of the error.
     Solved(f64),
     Failed,
 }
