@@ -1,5 +1,8 @@
 //! The one error type.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+
 /// A result whose error is [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -81,9 +84,66 @@ pub enum Error {
         /// The methods that treat the problem.
         alternatives: Vec<&'static str>,
     },
+    /// An error of your own operator, set or resolvent; see [`Error::custom`].
+    #[error(transparent)]
+    Custom(CustomError),
 }
 
+/// The value in an [`Error::Custom`]. Clones share it, and only they are equal.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct CustomError(Arc<dyn std::error::Error + Send + Sync>);
+
+impl PartialEq for CustomError {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+// The value is only read, so an `Error` may cross `catch_unwind` whatever it holds.
+impl UnwindSafe for CustomError {}
+impl RefUnwindSafe for CustomError {}
+
 impl Error {
+    /// An error that carries a value of your own. It ends a run at once, and is the
+    /// [`error`](crate::Outcome::error) of its outcome.
+    ///
+    /// ```
+    /// let error = hilbert_vi::Error::custom(std::fmt::Error);
+    /// assert_eq!(error.downcast_ref(), Some(&std::fmt::Error));
+    /// ```
+    pub fn custom(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Custom(CustomError(error.into().into()))
+    }
+
+    /// The value that was given to [`custom`](Self::custom), if it has this type.
+    pub fn downcast_ref<E: std::error::Error + 'static>(&self) -> Option<&E> {
+        match self {
+            Self::Custom(custom) => custom.0.downcast_ref(),
+            _ => None,
+        }
+    }
+
+    /// The error of a user's closure: one of this library as it is, and any other as custom.
+    pub(crate) fn adopt(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        error
+            .into()
+            .downcast()
+            .map_or_else(Self::custom, |own| *own)
+    }
+
+    pub(crate) fn is_custom(&self) -> bool {
+        matches!(self, Self::Custom(_))
+    }
+
+    /// Whether it says only that there is no value at one point, so that another may be tried.
+    pub(crate) fn is_pointwise(&self) -> bool {
+        matches!(
+            self,
+            Self::NotFinite { .. } | Self::NotInSpace { .. } | Self::Unresolved { .. }
+        )
+    }
+
     /// An [`Error::Invalid`], for use in your own operators, sets and methods.
     pub fn invalid(name: impl Into<String>, reason: impl Into<String>) -> Self {
         Self::Invalid {
@@ -101,7 +161,9 @@ impl Error {
         }
     }
 
-    pub(crate) fn not_finite(what: impl Into<String>) -> Self {
+    /// An [`Error::NotFinite`]. From your own operator it says that the point is outside the
+    /// domain, and a line search then tries a shorter step.
+    pub fn not_finite(what: impl Into<String>) -> Self {
         Self::NotFinite { what: what.into() }
     }
 
@@ -119,6 +181,40 @@ impl Error {
             _ => {}
         }
         self
+    }
+}
+
+/// The error of a part of a problem, unchanged, with a sentence that names the part.
+#[derive(Clone, Debug)]
+pub(crate) struct Failure {
+    pub(crate) error: Error,
+    pub(crate) cause: String,
+}
+
+impl Failure {
+    #[cold]
+    pub(crate) fn of(part: &str, error: Error) -> Self {
+        let cause = format!("{part} failed: {error}");
+        Self { error, cause }
+    }
+
+    #[cold]
+    pub(crate) fn of_operator(name: &str, error: Error) -> Self {
+        let value = format!("the value of {name}");
+        let cause = match error {
+            Error::NotInSpace { .. } => format!("{value} is {error}"),
+            _ if error.is_pointwise() => error.clone().about(&value).to_string(),
+            _ => return Self::of(name, error),
+        };
+        Self { error, cause }
+    }
+}
+
+impl From<Error> for Failure {
+    #[cold]
+    fn from(error: Error) -> Self {
+        let cause = error.to_string();
+        Self { error, cause }
     }
 }
 

@@ -46,7 +46,7 @@ pub mod set;
 mod solve;
 pub mod space;
 
-pub use error::{Error, Result};
+pub use error::{CustomError, Error, Result};
 pub use problem::{Condition, Problem, Selection};
 pub use run::{Outcome, Run, Start, Status, Stop};
 pub use solve::{Auto, solve};

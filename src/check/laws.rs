@@ -1,12 +1,12 @@
 //! The laws.
 
 use super::finding::{Finding, Worst};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::numeric::random::Random;
 use crate::operator::{Linear, Operator};
 use crate::penalty::Resolvent;
 use crate::set::{LevelSet, Set};
-use crate::space::Vector;
+use crate::space::{Vector, poison};
 
 /// Samples take these sizes in turn, since a law may fail at one scale only.
 const SCALES: [f64; 4] = [1.0, 10.0, 0.1, 100.0];
@@ -162,7 +162,11 @@ fn along_chords<V: Vector>(
     let value = |x: &V| {
         let mut out = x.zero_like();
         f.check(x)?;
-        f.apply(x, &mut out);
+        match f.try_apply(x, &mut out) {
+            // A value that is not finite is a finding against the law.
+            Err(Error::NotFinite { .. }) => poison(&mut out),
+            result => result?,
+        }
         x.same_space(&out).map(|()| out)
     };
     let values = points.iter().map(value).collect::<Result<Vec<V>>>()?;
@@ -263,7 +267,11 @@ pub fn resolvent<V: Vector>(b: &(impl Resolvent<V> + ?Sized), points: &[V]) -> R
 pub fn subgradient<V: Vector>(set: &LevelSet<V>, points: &[V]) -> Result<Finding> {
     let tangent = |x: &V| {
         let mut normal = x.zero_like();
-        set.check(x).map(|()| (set.tangent(x, &mut normal), normal))
+        set.check(x)?;
+        match set.try_tangent(x, &mut normal) {
+            Err(Error::NotFinite { .. }) => Ok((f64::NAN, normal)),
+            value => Ok((value?, normal)),
+        }
     };
     let tangents = points
         .iter()

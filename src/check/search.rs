@@ -42,7 +42,9 @@ fn negative_direction(s: impl Fn(usize, usize) -> f64, size: usize) -> Option<Ve
 /// points for [`monotone`](super::monotone): among many directions, random ones miss a single bad
 /// one.
 ///
-/// It looks at differences of `f` along up to 60 directions, each made from the last.
+/// It looks at differences of `f` along up to 60 directions, each made from the last. If `f` gives
+/// an error other than having no value at a point, the search returns that point, at which
+/// `monotone` reports the error.
 ///
 /// ```
 /// use hilbert_vi::check::{against_monotonicity, monotone};
@@ -57,7 +59,9 @@ pub fn against_monotonicity<V: Vector>(f: &(impl Operator<V> + ?Sized), x: &V) -
     let mut basis = Basis::default();
     let mut changes = Vec::<V>::new();
     let mut fx = x.zero_like();
-    f.apply(x, &mut fx);
+    if let Err(error) = f.try_apply(x, &mut fx) {
+        return (!error.is_pointwise()).then(|| x.clone());
+    }
     for seed in 0..DIRECTIONS as u64 {
         let candidates = changes.last().cloned().into_iter().chain([x.sample(seed)]);
         if !candidates
@@ -67,7 +71,12 @@ pub fn against_monotonicity<V: Vector>(f: &(impl Operator<V> + ?Sized), x: &V) -
             break;
         }
         let mut change = x.zero_like();
-        f.apply(&x.plus(reach, basis.remainder()), &mut change);
+        let near = x.plus(reach, basis.remainder());
+        match f.try_apply(&near, &mut change) {
+            Ok(()) => {}
+            Err(error) if error.is_pointwise() => break,
+            Err(_) => return Some(near),
+        }
         changes.push(change.plus(-1.0, &fx));
         basis.accept();
     }

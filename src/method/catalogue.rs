@@ -72,7 +72,7 @@ impl Entry {
         let objection = |entry: &Self| {
             entry
                 .scope
-                .objection(setup.problem().problem, setup.start().point())
+                .objection(setup.problem(), setup.start().point())
         };
         let Some(reason) = objection(self) else {
             return Ok(());

@@ -1,6 +1,8 @@
 //! Which problems a method treats.
 
-use crate::problem::{Problem, Target};
+use crate::error::Failure;
+use crate::problem::Target;
+use crate::run::Oracle;
 use crate::space::Vector;
 
 /// An operator that moves a point by under this share is the identity but for rounding.
@@ -31,9 +33,10 @@ impl Scope {
     /// The reason why the problem is out of scope, if it is.
     pub(super) fn objection<V: Vector, W: Vector>(
         self,
-        problem: &Problem<V, W>,
+        oracle: &Oracle<V, W>,
         x: &V,
     ) -> Option<&'static str> {
+        let problem = oracle.problem;
         if self == Self::Feasibility && problem.vi.operator.is_some() {
             return Some("it has no step for an operator F");
         }
@@ -45,7 +48,14 @@ impl Scope {
         let split = problem.split.as_ref()?;
         let is_identity = || {
             [x.clone(), x.sample(1)].iter().all(|x| {
-                let image = split.linear.image(x).ok();
+                let image = oracle
+                    .uncounted(|_| {
+                        split
+                            .linear
+                            .image(x)
+                            .map_err(|e| Failure::of_operator("the linear operator A", e))
+                    })
+                    .ok();
                 let same = image
                     .as_ref()
                     .and_then(|image| (image as &dyn std::any::Any).downcast_ref::<V>());

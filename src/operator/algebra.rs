@@ -1,7 +1,6 @@
 //! Sums, multiples, compositions and transposes of linear operators.
 
-use super::linear::poison;
-use super::{Linear, Scratch};
+use super::{Linear, Scratch, infallible_forms};
 use crate::error::{Result, require};
 use crate::space::Vector;
 
@@ -61,21 +60,30 @@ fn buffer_like<'a, V: Vector>(kept: &'a mut Option<V>, model: &V) -> &'a mut V {
 }
 
 impl<V: Vector, W: Vector, A: Linear<V, W>, B: Linear<V, W>> Linear<V, W> for Sum<A, B, V, W> {
-    fn apply(&self, x: &V, out: &mut W) {
+    infallible_forms!(V, W);
+
+    fn try_apply(&self, x: &V, out: &mut W) -> Result<()> {
         self.range.with(|kept| {
             let part = buffer_like(kept, out);
-            self.a.apply(x, part);
-            self.b.apply_plus(x, part, out);
-        });
+            self.a.try_apply(x, part)?;
+            self.b.try_apply_plus(x, part, out)
+        })
     }
 
-    fn apply_adjoint(&self, y: &W, out: &mut V) {
+    fn try_apply_adjoint(&self, y: &W, out: &mut V) -> Result<()> {
         self.domain.with(|kept| {
             let part = buffer_like(kept, out);
-            self.a.apply_adjoint(y, part);
-            self.b.apply_adjoint(y, out);
+            self.a.try_apply_adjoint(y, part)?;
+            self.b.try_apply_adjoint(y, out)?;
             out.accumulate(1.0, [(1.0, part)]);
-        });
+            Ok(())
+        })
+    }
+
+    fn try_apply_plus(&self, x: &V, offset: &W, out: &mut W) -> Result<()> {
+        self.try_apply(x, out)?;
+        out.accumulate(1.0, [(1.0, offset)]);
+        Ok(())
     }
 
     fn range_zero(&self, x: &V) -> Result<W> {
@@ -92,14 +100,18 @@ impl<V: Vector, W: Vector, A: Linear<V, W>, B: Linear<V, W>> Linear<V, W> for Su
 struct Scaled<A>(f64, A);
 
 impl<V: Vector, W: Vector, A: Linear<V, W>> Linear<V, W> for Scaled<A> {
-    fn apply(&self, x: &V, out: &mut W) {
-        self.1.apply(x, out);
-        out.accumulate(self.0, []);
+    infallible_forms!(V, W);
+
+    fn try_apply(&self, x: &V, out: &mut W) -> Result<()> {
+        self.1
+            .try_apply(x, out)
+            .map(|()| out.accumulate(self.0, []))
     }
 
-    fn apply_adjoint(&self, y: &W, out: &mut V) {
-        self.1.apply_adjoint(y, out);
-        out.accumulate(self.0, []);
+    fn try_apply_adjoint(&self, y: &W, out: &mut V) -> Result<()> {
+        self.1
+            .try_apply_adjoint(y, out)
+            .map(|()| out.accumulate(self.0, []))
     }
 
     fn range_zero(&self, x: &V) -> Result<W> {
@@ -110,9 +122,10 @@ impl<V: Vector, W: Vector, A: Linear<V, W>> Linear<V, W> for Scaled<A> {
         self.1.domain_zero(y)
     }
 
-    fn apply_plus(&self, x: &V, offset: &W, out: &mut W) {
-        self.1.apply(x, out);
-        out.accumulate(self.0, [(1.0, offset)]);
+    fn try_apply_plus(&self, x: &V, offset: &W, out: &mut W) -> Result<()> {
+        self.1
+            .try_apply(x, out)
+            .map(|()| out.accumulate(self.0, [(1.0, offset)]))
     }
 }
 
@@ -125,47 +138,47 @@ struct Composed<A, B, M> {
 impl<A, B, M> Composed<A, B, M> {
     /// Calls `work` with a buffer in the middle space, which `zero` makes when there is none yet.
     #[inline]
-    fn through<O: Vector>(
+    fn through(
         &self,
         zero: impl FnOnce() -> Result<M>,
-        out: &mut O,
-        work: impl FnOnce(&mut M, &mut O),
-    ) {
-        self.middle.with(|kept| {
-            if kept.is_none() {
-                *kept = zero().ok();
-            }
-            match kept {
-                Some(middle) => work(middle, out),
-                None => poison(out),
-            }
-        });
+        work: impl FnOnce(&mut M) -> Result<()>,
+    ) -> Result<()> {
+        self.middle.with(|kept| match kept {
+            Some(middle) => work(middle),
+            None => work(kept.insert(zero()?)),
+        })
     }
 }
 
 impl<V: Vector, M: Vector, W: Vector, A: Linear<M, W>, B: Linear<V, M>> Linear<V, W>
     for Composed<A, B, M>
 {
-    fn apply(&self, x: &V, out: &mut W) {
+    infallible_forms!(V, W);
+
+    fn try_apply(&self, x: &V, out: &mut W) -> Result<()> {
         self.through(
             || self.b.range_zero(x),
-            out,
-            |middle, out| {
-                self.b.apply(x, middle);
-                self.a.apply(middle, out);
+            |middle| {
+                self.b.try_apply(x, middle)?;
+                self.a.try_apply(middle, out)
             },
-        );
+        )
     }
 
-    fn apply_adjoint(&self, y: &W, out: &mut V) {
+    fn try_apply_adjoint(&self, y: &W, out: &mut V) -> Result<()> {
         self.through(
             || self.a.domain_zero(y),
-            out,
-            |middle, out| {
-                self.a.apply_adjoint(y, middle);
-                self.b.apply_adjoint(middle, out);
+            |middle| {
+                self.a.try_apply_adjoint(y, middle)?;
+                self.b.try_apply_adjoint(middle, out)
             },
-        );
+        )
+    }
+
+    fn try_apply_plus(&self, x: &V, offset: &W, out: &mut W) -> Result<()> {
+        self.try_apply(x, out)?;
+        out.accumulate(1.0, [(1.0, offset)]);
+        Ok(())
     }
 
     fn range_zero(&self, x: &V) -> Result<W> {
@@ -183,12 +196,20 @@ impl<V: Vector, M: Vector, W: Vector, A: Linear<M, W>, B: Linear<V, M>> Linear<V
 struct Transposed<A>(A);
 
 impl<V: Vector, W: Vector, A: Linear<V, W>> Linear<W, V> for Transposed<A> {
-    fn apply(&self, y: &W, out: &mut V) {
-        self.0.apply_adjoint(y, out);
+    infallible_forms!(W, V);
+
+    fn try_apply(&self, y: &W, out: &mut V) -> Result<()> {
+        self.0.try_apply_adjoint(y, out)
     }
 
-    fn apply_adjoint(&self, x: &V, out: &mut W) {
-        self.0.apply(x, out);
+    fn try_apply_adjoint(&self, x: &V, out: &mut W) -> Result<()> {
+        self.0.try_apply(x, out)
+    }
+
+    fn try_apply_plus(&self, x: &W, offset: &V, out: &mut V) -> Result<()> {
+        self.try_apply(x, out)?;
+        out.accumulate(1.0, [(1.0, offset)]);
+        Ok(())
     }
 
     fn range_zero(&self, y: &W) -> Result<V> {

@@ -1,10 +1,9 @@
 //! Convolution of signals and images, by the FFT.
 
-use super::linear::poison;
 use super::{Linear, Scratch};
 use crate::error::{Error, Result};
 use crate::numeric::fourier::{Lines, Transform};
-use crate::space::validate;
+use crate::space::{poison, validate};
 use ndarray::{Array, Dimension, IntoDimension};
 use rustfft::num_complex::Complex64;
 

@@ -113,6 +113,10 @@ impl<V: Pointwise> Linear<V> for Diagonal<V> {
     fn apply_plus(&self, x: &V, offset: &V, out: &mut V) {
         out.set_product_plus(&self.0, x, offset);
     }
+
+    fn as_diagonal(&self) -> Option<&V> {
+        Some(&self.0)
+    }
 }
 
 impl Linear<Sequence> for Diagonal<Weights> {

@@ -26,6 +26,36 @@ pub trait Linear<V: Vector, W: Vector = V>: Send + Sync {
         out.accumulate(1.0, [(1.0, offset)]);
     }
 
+    /// [`apply`](Self::apply), or the reason that it failed, which a run treats as that of
+    /// [`Operator::try_apply`](super::Operator::try_apply). Runs and checkers call the three `try_`
+    /// forms, so an operator that can fail overrides all three. For closures there is
+    /// [`fallible_linear`](super::fallible_linear).
+    #[inline]
+    fn try_apply(&self, x: &V, out: &mut W) -> Result<()> {
+        self.apply(x, out);
+        Ok(())
+    }
+
+    /// [`apply_adjoint`](Self::apply_adjoint), or the reason that it failed.
+    #[inline]
+    fn try_apply_adjoint(&self, y: &W, out: &mut V) -> Result<()> {
+        self.apply_adjoint(y, out);
+        Ok(())
+    }
+
+    /// [`apply_plus`](Self::apply_plus), or the reason that it failed.
+    #[inline]
+    fn try_apply_plus(&self, x: &V, offset: &W, out: &mut W) -> Result<()> {
+        self.apply_plus(x, offset, out);
+        Ok(())
+    }
+
+    /// The weights, if the operator multiplies by a vector entry by entry. A step on an
+    /// [`Affine`](super::Affine) map of arrays then saves a pass over memory.
+    fn as_diagonal(&self) -> Option<&V> {
+        None
+    }
+
     /// y ← Ax with `rule` applied to each entry, and out ← A*y, if the operator can do both in one
     /// pass over memory. If not, it does nothing and returns false, as the default does.
     #[doc(hidden)]
@@ -36,14 +66,14 @@ pub trait Linear<V: Vector, W: Vector = V>: Send + Sync {
     /// Ax as a new vector.
     fn image(&self, x: &V) -> Result<W> {
         let mut out = self.range_zero(x)?;
-        self.apply(x, &mut out);
+        self.try_apply(x, &mut out)?;
         Ok(out)
     }
 
     /// A*y as a new vector.
     fn adjoint_image(&self, y: &W) -> Result<V> {
         let mut out = self.domain_zero(y)?;
-        self.apply_adjoint(y, &mut out);
+        self.try_apply_adjoint(y, &mut out)?;
         Ok(out)
     }
 }
@@ -67,6 +97,22 @@ impl<V: Vector, W: Vector, A: Linear<V, W> + ?Sized> Linear<V, W> for Arc<A> {
 
     fn apply_plus(&self, x: &V, offset: &W, out: &mut W) {
         (**self).apply_plus(x, offset, out);
+    }
+
+    fn try_apply(&self, x: &V, out: &mut W) -> Result<()> {
+        (**self).try_apply(x, out)
+    }
+
+    fn try_apply_adjoint(&self, y: &W, out: &mut V) -> Result<()> {
+        (**self).try_apply_adjoint(y, out)
+    }
+
+    fn try_apply_plus(&self, x: &V, offset: &W, out: &mut W) -> Result<()> {
+        (**self).try_apply_plus(x, offset, out)
+    }
+
+    fn as_diagonal(&self) -> Option<&V> {
+        (**self).as_diagonal()
     }
 
     fn apply_there_and_back(&self, x: &V, rule: EntryRule, y: &mut W, out: &mut V) -> bool {
@@ -114,10 +160,29 @@ where
     }
 }
 
-/// Marks an output as invalid, for operators that are called on a vector of the wrong space.
-pub(super) fn poison<V: Vector>(out: &mut V) {
-    *out = out.sample(0).scaled(f64::NAN);
+/// The three products of an operator that defines their `try_` forms. A failure gives NaN.
+macro_rules! infallible_forms {
+    ($domain:ty, $range:ty) => {
+        #[inline]
+        fn apply(&self, x: &$domain, out: &mut $range) {
+            self.try_apply(x, out)
+                .unwrap_or_else(|_| $crate::space::poison(out));
+        }
+
+        #[inline]
+        fn apply_adjoint(&self, y: &$range, out: &mut $domain) {
+            self.try_apply_adjoint(y, out)
+                .unwrap_or_else(|_| $crate::space::poison(out));
+        }
+
+        #[inline]
+        fn apply_plus(&self, x: &$domain, offset: &$range, out: &mut $range) {
+            self.try_apply_plus(x, offset, out)
+                .unwrap_or_else(|_| $crate::space::poison(out));
+        }
+    };
 }
+pub(crate) use infallible_forms;
 
 /// The two shape functions of an operator that maps every space of its kind into itself.
 macro_rules! keeps_the_space {

@@ -1,23 +1,27 @@
 //! Maps of a space into itself.
 
-use super::{Diagonal, Linear};
-use crate::error::Result;
-use crate::numeric::kernel;
-use crate::space::{Vector, validate};
-use ndarray::Array1;
-use std::any::Any;
+use super::Linear;
+use crate::error::{Error, Result};
+use crate::space::{Sealed, Vector, validate};
 use std::sync::Arc;
 
 /// A map of a space into itself, such as the F of a variational inequality.
 ///
 /// Any closure `|x: &V| -> V` is one. To keep a buffer instead of making a new vector at each
-/// call, use [`in_place`].
+/// call, use [`in_place`](super::in_place); for one that can fail, [`fallible`](super::fallible).
 pub trait Operator<V>: Send + Sync {
     /// out ← F(x). On entry `out` is some vector of x's space.
     fn apply(&self, x: &V, out: &mut V);
 
-    /// out ← F(x), or the reason that there is no value. Runs call this. By default it is
-    /// [`apply`](Self::apply), and does not fail.
+    /// out ← F(x), or the reason that there is no value. Runs and checkers call this. By default it
+    /// is [`apply`](Self::apply); an operator that overrides it writes NaN there when it fails.
+    ///
+    /// [`NotFinite`](Error::NotFinite), [`NotInSpace`](Error::NotInSpace) and
+    /// [`Unresolved`](Error::Unresolved) say that there is no value at this x. A line search or the
+    /// default solver then tries a shorter step, and the run ends only if the value cannot be done
+    /// without. Any other error ends the run. After an [`Error::custom`] no part of the problem is
+    /// called again. The error is in the [outcome](crate::Outcome::error). A failure must leave
+    /// `out` some vector of x's space.
     #[inline]
     fn try_apply(&self, x: &V, out: &mut V) -> Result<()> {
         self.apply(x, out);
@@ -31,11 +35,37 @@ pub trait Operator<V>: Send + Sync {
         false
     }
 
-    /// out ← the derivative at `x` along `direction`, if the map knows it. Without one, the default
-    /// solver takes differences.
-    #[doc(hidden)]
+    /// out ← the product of the Jacobian at `x` with `direction`, if the map knows it. The default
+    /// solver builds its Newton steps in ℝⁿ from these products, and without them from differences.
+    /// For closures there is [`with_derivative`](super::with_derivative).
+    ///
+    /// ```
+    /// use hilbert_vi::operator::{Derivative, Operator};
+    /// use hilbert_vi::{Problem, solve};
+    ///
+    /// struct Cubic;
+    ///
+    /// impl Operator<[f64; 1]> for Cubic {
+    ///     fn apply(&self, x: &[f64; 1], out: &mut [f64; 1]) {
+    ///         *out = [x[0].powi(3) - 8.0];
+    ///     }
+    ///     fn derivative(&self, x: &[f64; 1], d: &[f64; 1], out: &mut [f64; 1]) -> Derivative {
+    ///         *out = [3.0 * x[0] * x[0] * d[0]];
+    ///         Derivative::Local
+    ///     }
+    /// }
+    ///
+    /// assert!((solve(&Problem::new().operator(Cubic), [9.0])?.point[0] - 2.0).abs() < 1e-8);
+    /// # Ok::<(), hilbert_vi::Error>(())
+    /// ```
     fn derivative(&self, _x: &V, _direction: &V, _out: &mut V) -> Derivative {
         Derivative::Unknown
+    }
+
+    /// [`derivative`](Self::derivative), or the reason that it failed. Runs call this. Where an
+    /// error says that there is no value at this x, they take differences.
+    fn try_derivative(&self, x: &V, direction: &V, out: &mut V) -> Result<Derivative> {
+        Ok(self.derivative(x, direction, out))
     }
 
     /// Checks, before a run, that the map acts on the space of `x`.
@@ -52,7 +82,7 @@ pub enum Derivative {
     Unknown,
     /// It holds at the point.
     Local,
-    /// The map is affine.
+    /// The map is affine, so it holds at every point.
     Constant,
 }
 
@@ -80,31 +110,13 @@ impl<V> Operator<V> for Arc<dyn Operator<V>> {
         (**self).derivative(x, direction, out)
     }
 
+    fn try_derivative(&self, x: &V, direction: &V, out: &mut V) -> Result<Derivative> {
+        (**self).try_derivative(x, direction, out)
+    }
+
     fn check(&self, x: &V) -> Result<()> {
         (**self).check(x)
     }
-}
-
-/// The operator of a closure `|x, out|` that writes its value to `out`.
-///
-/// ```
-/// use hilbert_vi::operator::{Operator, in_place};
-/// use hilbert_vi::Vector;
-///
-/// let cubic = in_place(|x: &[f64; 2], out| out.combine([(x.inner(x), x)]));
-/// let mut out = [0.0; 2];
-/// cubic.apply(&[1.0, 2.0], &mut out);
-/// assert_eq!(out, [5.0, 10.0]);
-/// ```
-pub fn in_place<V, F: Fn(&V, &mut V) + Send + Sync>(write: F) -> impl Operator<V> + use<V, F> {
-    struct InPlace<F>(F);
-    impl<V, F: Fn(&V, &mut V) + Send + Sync> Operator<V> for InPlace<F> {
-        #[inline]
-        fn apply(&self, x: &V, out: &mut V) {
-            (self.0)(x, out);
-        }
-    }
-    InPlace(write)
 }
 
 /// The map x ↦ Mx + q.
@@ -121,37 +133,37 @@ impl<M: Linear<V>, V: Vector> Affine<M, V> {
     }
 }
 
-/// The entries of a vector that is a plain array of `f64`.
-fn entries(vector: &dyn Any) -> Option<&[f64]> {
-    vector.downcast_ref::<Array1<f64>>()?.as_slice()
+/// [`Operator::blend_into`] for F(x) = d·x + q, entry by entry, with the inputs [d, q, x].
+pub(crate) fn blend_diagonal<V: Vector>(inputs: [&V; 3], weights: [f64; 3], out: &mut V) -> bool {
+    out.blend_diagonal(Sealed, inputs, weights)
 }
 
-/// [`Operator::blend_into`] for F(x) = d·x + q, entry by entry, if these are plain arrays.
-pub(crate) fn blend_diagonal(
-    inputs: [&dyn Any; 3],
-    [a, b, c]: [f64; 3],
-    out: &mut dyn Any,
-) -> bool {
-    let out = out
-        .downcast_mut::<Array1<f64>>()
-        .and_then(|out| out.as_slice_mut());
-    let ([Some(d), Some(q), Some(x)], Some(out)) = (inputs.map(entries), out) else {
-        return false;
-    };
-    let fits = [d, q, x].iter().all(|input| input.len() == out.len());
-    if fits {
-        kernel::update(out, [d, q, x], move |old, [d, q, x]| {
-            a * old + (c * (d * x + q) + b * x)
-        });
+/// Checks, before a run, that the value of a map at `x` is in the space of `x`. A failure of the
+/// map is left for the run to meet, unless it is a mismatch or a user's own error.
+pub(crate) fn check_value<V: Vector>(map: &dyn Operator<V>, x: &V) -> Result<()> {
+    let mut value = x.zero_like();
+    match map.try_apply(x, &mut value) {
+        Ok(()) => x.same_space(&value),
+        Err(error @ (Error::Custom(_) | Error::Mismatch { .. })) => Err(error),
+        Err(_) => Ok(()),
     }
-    fits
 }
 
 impl<M: Linear<V> + 'static, V: Vector> Operator<V> for Affine<M, V> {
     fn blend_into(&self, x: &V, weights: [f64; 3], out: &mut V) -> bool {
-        let diagonal = (&self.linear as &dyn Any).downcast_ref::<Diagonal<V>>();
-        diagonal
-            .is_some_and(|diagonal| blend_diagonal([&diagonal.0, &self.offset, x], weights, out))
+        self.linear
+            .as_diagonal()
+            .is_some_and(|diagonal| blend_diagonal([diagonal, &self.offset, x], weights, out))
+    }
+
+    #[inline]
+    fn try_apply(&self, x: &V, out: &mut V) -> Result<()> {
+        self.linear.try_apply_plus(x, &self.offset, out)
+    }
+
+    fn try_derivative(&self, _x: &V, direction: &V, out: &mut V) -> Result<Derivative> {
+        self.linear.try_apply(direction, out)?;
+        Ok(Derivative::Constant)
     }
 
     #[inline]

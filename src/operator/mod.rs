@@ -2,14 +2,15 @@
 //!
 //! | kind | what |
 //! |---|---|
-//! | [`Operator`] | a closure, [`in_place`], [`Affine`] |
-//! | [`Linear`], any space | [`Identity`], [`Diagonal`], [`from_closures`]; [`sum`], [`scale`], [`compose`], [`transpose`] |
+//! | [`Operator`] | a closure, [`in_place`], [`fallible`], [`with_derivative`], [`Affine`] |
+//! | [`Linear`], any space | [`Identity`], [`Diagonal`], [`from_closures`], [`fallible_linear`]; [`sum`], [`scale`], [`compose`], [`transpose`] |
 //! | [`Linear`], ℝⁿ | `[[f64; N]; M]`, ndarray's `Array2`, [`Sparse`], [`Convolution`], [`Shift`] |
 //! | [`Linear`], ℓ² | [`Shift`], [`Every`], [`Cesaro`], [`Diagonal`] of [`Weights`](crate::space::Weights) |
 //! | [`Linear`], L² | [`Volterra`], [`Kernel`], [`Composition`], [`Diagonal`] of a function |
 //! | [`Linear`], any space to ℝⁿ | [`Functionals`] |
 
 mod algebra;
+mod closures;
 mod composition;
 mod convolution;
 mod dense;
@@ -25,16 +26,19 @@ mod sparse;
 mod volterra;
 
 pub use algebra::{compose, scale, sum, transpose};
+pub(crate) use closures::try_in_place;
+pub use closures::{fallible, fallible_linear, in_place, with_derivative};
 pub use composition::Composition;
 pub use convolution::Convolution;
 pub use elementary::{Diagonal, Identity, Shift};
 pub use functionals::Functionals;
 pub use kernel::Kernel;
+pub(crate) use linear::infallible_forms;
 pub use linear::{Linear, from_closures};
-pub(crate) use map::Derivative;
 #[cfg(feature = "files")]
 pub(crate) use map::blend_diagonal;
-pub use map::{Affine, Operator, in_place};
+pub(crate) use map::check_value;
+pub use map::{Affine, Derivative, Operator};
 pub use norm::estimate_norm;
 pub(crate) use norm::lanczos_norm;
 pub(crate) use scratch::Scratch;

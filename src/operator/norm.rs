@@ -4,7 +4,8 @@ use super::Linear;
 use crate::error::{Error, Result};
 use crate::numeric::deadline;
 use crate::numeric::max_abs;
-use crate::space::{Vector, normalize};
+use crate::space::{Vector, normalize, poison};
+use std::cell::RefCell;
 
 /// An estimate ends when a round adds under this share of it, which is rounding; or after the most
 /// rounds, at which the end of a continuum is known to about 1e-4.
@@ -37,14 +38,32 @@ pub fn estimate_norm<V: Vector, W: Vector>(
             "it is 0, and its type draws no samples",
         ));
     }
+    // After a failure every product is NaN, which ends the estimate.
+    let state = RefCell::new(Ok(()));
+    let succeeds = |product: &mut dyn FnMut() -> Result<()>| {
+        let mut state = state.borrow_mut();
+        if state.is_ok() {
+            *state = product();
+        }
+        state.is_ok()
+    };
     let norm = lanczos_norm(
-        |x, out| a.apply(x, out),
-        |y, out| a.apply_adjoint(y, out),
+        |x, out| {
+            if !succeeds(&mut || a.try_apply(x, out)) {
+                poison(out)
+            }
+        },
+        |y, out| {
+            if !succeeds(&mut || a.try_apply_adjoint(y, out)) {
+                poison(out)
+            }
+        },
         start,
         zero,
         SETTLED,
         MOST_ROUNDS,
     );
+    state.into_inner()?;
     if norm.is_finite() {
         Ok(norm)
     } else {

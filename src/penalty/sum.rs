@@ -13,6 +13,10 @@ impl<V: Vector> Resolvent<V> for NormalCone<V> {
     fn resolve(&self, _lambda: f64, x: &mut V) -> Result<()> {
         self.0.project(x)
     }
+
+    fn is_separable(&self) -> bool {
+        self.0.is_box()
+    }
 }
 
 pub(crate) struct Sum<V> {
@@ -50,6 +54,10 @@ impl<V: Vector> Resolvent<V> for Sum<V> {
             &step,
             &|_| Ok(()),
         )
+    }
+
+    fn is_separable(&self) -> bool {
+        self.terms.iter().all(|term| term.is_separable())
     }
 
     fn check(&self, x: &V) -> Result<()> {

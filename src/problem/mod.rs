@@ -8,7 +8,7 @@ mod several;
 mod statement;
 
 pub use parts::{Condition, Selection};
-pub(crate) use parts::{Rule, Split, Target, Term, TermKind, Vi};
+pub(crate) use parts::{Names, Rule, Split, Target, Term, TermKind, Vi};
 pub(crate) use residual::Residual;
 pub(crate) use several::{Pieces, merge};
 pub use statement::Problem;

@@ -1,7 +1,7 @@
 //! The parts of a problem: a variational inequality, a split condition, a selection.
 
-use crate::error::{Result, require};
-use crate::operator::{Linear, Operator};
+use crate::error::{Error, Failure, require};
+use crate::operator::{Linear, Operator, check_value};
 use crate::penalty::{NormalCone, Resolvent, Sum};
 use crate::set::Set;
 use crate::space::{Vector, validate};
@@ -37,12 +37,31 @@ pub(crate) enum TermKind {
 }
 
 /// Checks that a map, called `name` in errors, keeps the space of `x`.
-fn check_map<V: Vector>(name: &str, map: &dyn Operator<V>, x: &V) -> Result<()> {
-    map.check(x).map_err(|e| e.about(name))?;
-    let mut value = x.zero_like();
-    map.apply(x, &mut value);
-    x.same_space(&value)
-        .map_err(|e| e.about(&format!("the value of {name}")))
+fn check_map<V: Vector>(name: &str, map: &dyn Operator<V>, x: &V) -> Result<(), Failure> {
+    map.check(x).map_err(misfit(name))?;
+    check_value(map, x).map_err(|e| Failure::of(name, e.about(&format!("the value of {name}"))))
+}
+
+/// Names the part whose check gave an error.
+fn misfit(name: &str) -> impl Fn(Error) -> Failure {
+    move |error| Failure::of(name, error.about(name))
+}
+
+/// What the operator and the set of a variational inequality are called in messages.
+pub(crate) struct Names {
+    pub(crate) operator: &'static str,
+    pub(crate) set: &'static str,
+}
+
+impl Names {
+    pub(crate) const FIRST: &Self = &Self {
+        operator: "the operator F",
+        set: "the set C",
+    };
+    pub(crate) const SECOND: &Self = &Self {
+        operator: "the operator in H₂",
+        set: "the set Q",
+    };
 }
 
 impl<V: Vector> Vi<V> {
@@ -73,7 +92,9 @@ impl<V: Vector> Vi<V> {
 
     /// Whether there are both a set and a term, with no formula for the resolvent of their sum.
     pub(crate) fn is_iterative(&self) -> bool {
-        let has_no_formula = |term: &Term<V>| !(self.is_box && term.kind == TermKind::Separable);
+        let has_no_formula = |term: &Term<V>| {
+            !(self.is_box && (term.kind == TermKind::Separable || term.resolvent.is_separable()))
+        };
         self.set.is_some() && self.term.as_ref().is_some_and(has_no_formula)
     }
 
@@ -84,7 +105,7 @@ impl<V: Vector> Vi<V> {
 
     /// out ← J_λ(x − λd), where J is the projection unless there is a term.
     #[inline]
-    pub(crate) fn descend(&self, x: &V, lambda: f64, d: &V, out: &mut V) -> Result<()> {
+    pub(crate) fn descend(&self, x: &V, lambda: f64, d: &V, out: &mut V) -> Result<(), Error> {
         if let (Some(set), None) = (&self.set, &self.backward) {
             return set.project_step(x, -lambda, d, out);
         }
@@ -94,23 +115,34 @@ impl<V: Vector> Vi<V> {
             .map_or(Ok(()), |backward| backward.resolve(lambda, out))
     }
 
-    pub(super) fn check(&self, [operator, set]: [&str; 2], x: &V) -> Result<()> {
+    /// What [`descend`](Self::descend) calls, for messages.
+    pub(crate) fn backward_name(&self, names: &Names) -> &'static str {
+        match (&self.term, &self.set) {
+            (None, _) => names.set,
+            (Some(_), None) => "the resolvent",
+            (Some(_), Some(_)) => "the resolvent or the set C",
+        }
+    }
+
+    pub(super) fn check(&self, names: &Names, x: &V) -> Result<(), Failure> {
         self.lipschitz
             .map(|l| require("Lipschitz constant", l, l > 0.0, "positive"))
             .transpose()?;
         self.set
-            .as_ref()
-            .map(|c| c.check(x).map_err(|e| e.about(set)))
-            .transpose()?;
+            .iter()
+            .try_for_each(|set| set.check(x).map_err(misfit(names.set)))?;
         self.term
             .iter()
-            .try_for_each(|term| term.resolvent.check(x).map_err(|e| e.about("the penalty")))?;
+            .try_for_each(|term| term.resolvent.check(x).map_err(misfit("the penalty")))?;
         let Some(f) = &self.operator else {
             return Ok(());
         };
         // The operator may be undefined outside its set.
-        let inside = self.set.as_ref().and_then(|c| c.projection(x).ok());
-        check_map(operator, f.as_ref(), inside.as_ref().unwrap_or(x))
+        let inside = match self.set.as_ref().map(|set| set.projection(x)) {
+            Some(Err(error)) if error.is_custom() => return Err(Failure::of(names.set, error)),
+            nearest => nearest.and_then(Result::ok),
+        };
+        check_map(names.operator, f.as_ref(), inside.as_ref().unwrap_or(x))
     }
 }
 
@@ -167,15 +199,19 @@ pub(crate) struct Split<V, W> {
 }
 
 impl<V: Vector, W: Vector> Split<V, W> {
-    pub(super) fn check(&self, x: &V) -> Result<W> {
-        let image = self
-            .linear
-            .image(x)
-            .map_err(|e| e.about("the linear operator A"))?;
-        x.same_space(&self.linear.domain_zero(&image)?)
-            .map_err(|e| e.about("the adjoint of A"))?;
+    pub(super) fn check(&self, x: &V) -> Result<W, Failure> {
+        let blame = misfit("the linear operator A");
+        let mut image = self.linear.range_zero(x).map_err(&blame)?;
+        match self.linear.try_apply(x, &mut image) {
+            // The run will meet this, unless it has no need of A at its start.
+            Err(error) if error.is_pointwise() => image = image.zero_like(),
+            result => result.map_err(blame)?,
+        }
+        let zero = self.linear.domain_zero(&image);
+        x.same_space(&zero.map_err(|e| Failure::of("the adjoint of A", e))?)
+            .map_err(misfit("the adjoint of A"))?;
         match &self.target {
-            Target::Vi(vi) => vi.check(["the operator in H₂", "the set Q"], &image)?,
+            Target::Vi(vi) => vi.check(Names::SECOND, &image)?,
             Target::FixedPoint {
                 map,
                 demicontractive,
@@ -228,11 +264,13 @@ impl<V: Vector> Selection<V> {
 }
 
 impl<V: Vector> Rule<V> {
-    pub(super) fn check(&self, x: &V) -> Result<()> {
+    pub(super) fn check(&self, x: &V) -> Result<(), Failure> {
         match self {
             Self::LeastNorm => Ok(()),
-            Self::Nearest(anchor) => validate("the anchor", anchor)
-                .and(x.same_space(anchor).map_err(|e| e.about("the anchor"))),
+            Self::Nearest(anchor) => {
+                validate("the anchor", anchor)?;
+                x.same_space(anchor).map_err(misfit("the anchor"))
+            }
             Self::Contraction(map) | Self::Upper(map) => {
                 check_map("the selection's map", map.as_ref(), x)
             }

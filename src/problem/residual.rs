@@ -1,8 +1,8 @@
 //! The residual of a point, on kept buffers.
 
 use super::separator::Separator;
-use super::{Problem, Target, Vi};
-use crate::error::{Error, Result};
+use super::{Names, Problem, Target, Vi};
+use crate::error::{Error, Failure};
 use crate::space::{Vector, assign, validate};
 
 /// A residual under this share of F may have lost F in rounding beside x. It is measured again,
@@ -19,20 +19,28 @@ pub(crate) struct Residual<V, W> {
     has_value: bool,
 }
 
+/// The norm of the value that a call of the operator `name` wrote, if it succeeded with a sound one.
+#[inline]
+fn value_of<V: Vector>(name: &str, call: Result<(), Error>, value: &V) -> Result<f64, Failure> {
+    call.map_err(|error| Failure::of_operator(name, error))?;
+    validate("", value)
+        .map_err(|error| Failure::of_operator(name, error.about(&format!("the value of {name}"))))
+}
+
 /// The natural residual at the projection of x, where F is sure to have a meaning, together with
 /// the distance to there. If that distance alone is over `limit`, the rest is left out.
 /// Also returns the distance.
 fn natural<V: Vector>(
-    name: &str,
+    names: &Names,
     vi: &Vi<V>,
     x: &V,
     limit: f64,
     [inside, value, nearest]: &mut [V; 3],
-) -> Result<[f64; 2]> {
+) -> Result<[f64; 2], Failure> {
     let mut distance = 0.0;
     if let Some(set) = &vi.set {
         assign(inside, x);
-        set.project(inside)?;
+        set.project(inside).map_err(|e| Failure::of(names.set, e))?;
         inside
             .fault()
             .map_or(Ok(()), |fault| Err(fault.about("the projection")))?;
@@ -43,27 +51,27 @@ fn natural<V: Vector>(
     }
     let inside = if distance == 0.0 { x } else { inside };
     Ok([
-        distance.hypot(natural_inside(name, vi, inside, [value, nearest])?),
+        distance.hypot(natural_inside(names, vi, inside, [value, nearest])?),
         distance,
     ])
 }
 
 /// ‖x − P(x − F(x))‖.
 fn natural_inside<V: Vector>(
-    name: &str,
+    names: &Names,
     vi: &Vi<V>,
     x: &V,
     [value, nearest]: [&mut V; 2],
-) -> Result<f64> {
+) -> Result<f64, Failure> {
     let mut size = 0.0;
     if let Some(f) = &vi.operator {
-        f.apply(x, value);
-        size = validate(name, value)?;
+        size = value_of(names.operator, f.try_apply(x, value), value)?;
     }
     if vi.set.is_none() && vi.term.is_none() {
         return Ok(size);
     }
-    vi.descend(x, 1.0, value, nearest)?;
+    let blame = |error| Failure::of(vi.backward_name(names), error);
+    vi.descend(x, 1.0, value, nearest).map_err(blame)?;
     nearest
         .fault()
         .map_or(Ok(()), |fault| Err(fault.about("the projection")))?;
@@ -77,7 +85,7 @@ fn natural_inside<V: Vector>(
         return Ok(residual);
     }
     // F may have been lost in rounding beside x. A longer step, over its length, is a lower bound.
-    vi.descend(x, stretch, value, nearest)?;
+    vi.descend(x, stretch, value, nearest).map_err(blame)?;
     Ok(residual.max(nearest.distance(x) / stretch))
 }
 
@@ -91,23 +99,26 @@ impl<V: Vector, W: Vector> Residual<V, W> {
         }
     }
 
-    pub(crate) fn at(&mut self, problem: &Problem<V, W>, x: &V) -> Result<f64> {
+    pub(crate) fn at(&mut self, problem: &Problem<V, W>, x: &V) -> Result<f64, Failure> {
         self.up_to(f64::INFINITY, problem, x)
     }
 
     /// The residual if it is at most `limit`. The work ends as soon as a bound shows that it is not.
-    pub(crate) fn within(&mut self, limit: f64, problem: &Problem<V, W>, x: &V) -> Option<f64> {
+    pub(crate) fn within(
+        &mut self,
+        limit: f64,
+        problem: &Problem<V, W>,
+        x: &V,
+    ) -> Result<Option<f64>, Failure> {
         self.has_value = false;
         if self
             .separator
             .as_mut()
             .is_some_and(|separator| separator.rules_out(x, limit))
         {
-            return None;
+            return Ok(None);
         }
-        self.up_to(limit, problem, x)
-            .ok()
-            .filter(|&residual| residual <= limit)
+        Ok(Some(self.up_to(limit, problem, x)?).filter(|&residual| residual <= limit))
     }
 
     /// F at the point of the last call, if that was evaluated on the way. The caller may overwrite it.
@@ -116,44 +127,42 @@ impl<V: Vector, W: Vector> Residual<V, W> {
     }
 
     /// The residual, or a part of it that is over `limit`.
-    fn up_to(&mut self, limit: f64, problem: &Problem<V, W>, x: &V) -> Result<f64> {
+    fn up_to(&mut self, limit: f64, problem: &Problem<V, W>, x: &V) -> Result<f64, Failure> {
         self.has_value = false;
-        let [mut residual, outside] = natural(
-            "the value of the operator F",
-            &problem.vi,
-            x,
-            limit,
-            &mut self.first,
-        )?;
+        let [mut residual, outside] =
+            natural(Names::FIRST, &problem.vi, x, limit, &mut self.first)?;
         self.has_value = outside == 0.0 && problem.vi.operator.is_some();
         if residual > limit {
             return Ok(residual);
         }
         if let (Some(split), Some((image, buffers))) = (&problem.split, &mut self.second) {
-            split.linear.apply(x, image);
-            validate("the value of the linear operator A", image)?;
+            value_of(
+                "the linear operator A",
+                split.linear.try_apply(x, image),
+                image,
+            )?;
             residual = residual.hypot(match &split.target {
                 Target::Vi(vi) => {
-                    let [residual, outside] =
-                        natural("the value of the operator in H₂", vi, image, limit, buffers)?;
+                    let [residual, outside] = natural(Names::SECOND, vi, image, limit, buffers)?;
                     if outside > limit {
                         self.separator
                             .get_or_insert_with(|| Separator::new(x))
-                            .renew(&*split.linear, x, image, &mut buffers[0]);
+                            .renew(&*split.linear, x, image, &mut buffers[0])
+                            .map_err(|e| Failure::of_operator("the adjoint of A", e))?;
                     }
                     residual
                 }
                 Target::FixedPoint { map, .. } => {
-                    map.apply(image, &mut buffers[0]);
-                    validate("the value of the fixed-point map", &buffers[0])?;
-                    buffers[0].distance(image)
+                    let value = &mut buffers[0];
+                    value_of("the fixed-point map", map.try_apply(image, value), value)?;
+                    value.distance(image)
                 }
             });
         }
         if residual.is_finite() {
             Ok(residual)
         } else {
-            Err(Error::not_finite("the residual"))
+            Err(Error::not_finite("the residual").into())
         }
     }
 }
@@ -166,7 +175,9 @@ impl<V: Vector, W: Vector> Problem<V, W> {
     ///
     /// A point outside a set counts with its distance from it and with the measure at its
     /// projection, so no operator is evaluated outside its set.
-    pub fn residual(&self, x: &V) -> Result<f64> {
-        Residual::new(x, self.check(x)?).at(self, x)
+    pub fn residual(&self, x: &V) -> crate::Result<f64> {
+        Residual::new(x, self.check(x)?)
+            .at(self, x)
+            .map_err(|failure| failure.error)
     }
 }

@@ -1,5 +1,6 @@
 //! A lower bound on the distance of Ax from Q that costs no product with A.
 
+use crate::error::Result;
 use crate::operator::Linear;
 use crate::space::{Vector, assign, normalize};
 
@@ -60,26 +61,26 @@ impl<V: Vector> Separator<V> {
         z: &V,
         image: &W,
         projection: &mut W,
-    ) {
+    ) -> Result<()> {
         if self.rest.0 > 0 {
             self.rest.0 -= 1;
-            return;
+            return Ok(());
         }
         self.rest = (self.rest.1, (2 * self.rest.1).clamp(1, MOST_USES));
         let normal = projection;
         normal.accumulate(-1.0, [(1.0, image)]);
         let distance = normalize(normal);
-        linear.apply_adjoint(normal, &mut self.slope);
+        self.uses_left = 0;
+        linear.try_apply_adjoint(normal, &mut self.slope)?;
         assign(&mut self.z, z);
         let rounding = ROUNDINGS * z.resolution().max(image.resolution());
         let gain = self.slope.norm();
         let error = rounding * (image.norm() + gain * z.norm());
         self.offset = distance - self.slope.inner(z) - error;
         self.blur = [rounding * gain, error / distance * gain];
-        self.uses_left = if self.slope.fault().is_none() {
-            MOST_USES
-        } else {
-            0
-        };
+        if self.slope.fault().is_none() {
+            self.uses_left = MOST_USES;
+        }
+        Ok(())
     }
 }

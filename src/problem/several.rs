@@ -2,7 +2,9 @@
 
 use super::{Condition, Problem, Split, Target, Vi};
 use crate::error::Result;
-use crate::operator::{Identity, Linear, Operator, Scratch, in_place, scale};
+use crate::operator::{
+    Identity, Linear, Operator, Scratch, in_place, infallible_forms, scale, try_in_place,
+};
 use crate::set::{Set, Whole};
 use crate::space::{Vector, assign};
 use std::any::Any;
@@ -41,18 +43,17 @@ impl<W: Vector> Condition<W> {
             (Target::FixedPoint { map, .. }, Form::FixedPoint(_)) => (map, None),
             (Target::FixedPoint { map, .. }, _) => {
                 let displacement = move |y: &W, out: &mut W| {
-                    map.apply(y, out);
-                    out.accumulate(-1.0, [(1.0, y)]);
+                    map.try_apply(y, out)
+                        .map(|()| out.accumulate(-1.0, [(1.0, y)]))
                 };
-                (Arc::new(in_place(displacement)), None)
+                (Arc::new(try_in_place(displacement)), None)
             }
             (Target::Vi(Vi { set: Some(set), .. }), Form::FixedPoint(_)) => {
                 let projection = move |y: &W, out: &mut W| {
                     assign(out, y);
                     set.project(out)
-                        .unwrap_or_else(|_| out.accumulate(f64::NAN, []));
                 };
-                (Arc::new(in_place(projection)), None)
+                (Arc::new(try_in_place(projection)), None)
             }
             (Target::Vi(vi), _) => (
                 vi.operator
@@ -90,18 +91,27 @@ pub(crate) fn merge<P: Vector>(
 struct Stack<V, W, U>(Arc<dyn Linear<V, W>>, Arc<dyn Linear<V, U>>, Scratch<V>);
 
 impl<V: Vector, W: Vector, U: Vector> Linear<V, (W, U)> for Stack<V, W, U> {
-    fn apply(&self, x: &V, out: &mut (W, U)) {
-        self.0.apply(x, &mut out.0);
-        self.1.apply(x, &mut out.1);
+    infallible_forms!(V, (W, U));
+
+    fn try_apply(&self, x: &V, out: &mut (W, U)) -> Result<()> {
+        self.0.try_apply(x, &mut out.0)?;
+        self.1.try_apply(x, &mut out.1)
     }
 
-    fn apply_adjoint(&self, y: &(W, U), out: &mut V) {
-        self.0.apply_adjoint(&y.0, out);
+    fn try_apply_adjoint(&self, y: &(W, U), out: &mut V) -> Result<()> {
+        self.0.try_apply_adjoint(&y.0, out)?;
         self.2.with(|kept| {
             let second = kept.get_or_insert_with(|| out.zero_like());
-            self.1.apply_adjoint(&y.1, second);
+            self.1.try_apply_adjoint(&y.1, second)?;
             out.accumulate(1.0, [(1.0, second)]);
-        });
+            Ok(())
+        })
+    }
+
+    fn try_apply_plus(&self, x: &V, offset: &(W, U), out: &mut (W, U)) -> Result<()> {
+        self.try_apply(x, out)?;
+        out.accumulate(1.0, [(1.0, offset)]);
+        Ok(())
     }
 
     fn range_zero(&self, x: &V) -> Result<(W, U)> {
@@ -151,11 +161,11 @@ impl<V: Vector, W: Vector> Problem<V, W> {
         let merged = merge(&[first.form(), condition.form()], |form| {
             let (a, b) = (first.pieces(form), condition.pieces(form));
             let both = move |y: &(W, U), out: &mut (W, U)| {
-                a.map.apply(&y.0, &mut out.0);
-                b.map.apply(&y.1, &mut out.1);
+                a.map.try_apply(&y.0, &mut out.0)?;
+                b.map.try_apply(&y.1, &mut out.1)
             };
             Pieces {
-                map: Arc::new(in_place(both)),
+                map: Arc::new(try_in_place(both)),
                 set: Arc::new((a.set, b.set)),
             }
         });

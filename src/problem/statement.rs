@@ -1,12 +1,11 @@
 //! The problem type.
 
-use super::{Condition, Rule, Selection, Split, Term, TermKind, Vi};
-use crate::error::{Result, require};
+use super::{Condition, Names, Rule, Selection, Split, Term, TermKind, Vi};
+use crate::error::{Error, Failure, require};
 use crate::operator::{Linear, Operator};
-use crate::penalty::{L1Norm, Resolvent};
-use crate::set::{BoxSet, Set};
+use crate::penalty::Resolvent;
+use crate::set::Set;
 use crate::space::{Vector, validate};
-use std::any::Any;
 use std::sync::Arc;
 
 /// A variational inequality in the space `V`: find x ∈ C with ⟨F(x), y − x⟩ ≥ 0 for all y ∈ C.
@@ -66,7 +65,7 @@ impl<V: Vector, W: Vector> Problem<V, W> {
     /// Sets C.
     #[must_use]
     pub fn set(self, set: impl Set<V> + 'static) -> Self {
-        let is_box = (&set as &dyn Any).is::<BoxSet<V>>();
+        let is_box = set.is_box();
         self.with_set(Arc::new(set), is_box)
     }
 
@@ -78,18 +77,14 @@ impl<V: Vector, W: Vector> Problem<V, W> {
 
     /// Adds a convex term φ, so that 0 ∈ F(x) + ∂φ(x) + N_C(x), in place of any earlier penalty or resolvent.
     ///
-    /// The resolvent of φ and C together is exact for an [`L1Norm`] on a [`BoxSet`]. Otherwise it is
+    /// The resolvent of φ and C together is exact if φ [is separable](Resolvent::is_separable), as the
+    /// 1-norm is, and C [is a box](Set::is_box). Otherwise it is
     /// iterative, to 1e-13, and a run ends as `unresolved` where that is not reached.
     #[must_use]
     pub fn penalty(self, penalty: impl Resolvent<V> + 'static) -> Self {
-        let kind = if (&penalty as &dyn Any).is::<L1Norm<V>>() {
-            TermKind::Separable
-        } else {
-            TermKind::Penalty
-        };
         self.with_term(Term {
             resolvent: Arc::new(penalty),
-            kind,
+            kind: TermKind::Penalty,
         })
     }
 
@@ -157,8 +152,13 @@ impl<V: Vector, W: Vector> Problem<V, W> {
     }
 
     /// Checks that all parts fit the space of `x`, and returns the zero of H₂ if there is a split.
-    pub(crate) fn check(&self, x: &V) -> Result<Option<W>> {
-        self.vi.check(["the operator F", "the set C"], x)?;
+    pub(crate) fn check(&self, x: &V) -> Result<Option<W>, Error> {
+        self.check_parts(x).map_err(|failure| failure.error)
+    }
+
+    /// The same, with the name of the part that fails.
+    pub(crate) fn check_parts(&self, x: &V) -> Result<Option<W>, Failure> {
+        self.vi.check(Names::FIRST, x)?;
         self.linear_norm
             .map(|norm| require("norm of A", norm, norm > 0.0, "positive"))
             .transpose()?;

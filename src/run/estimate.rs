@@ -169,7 +169,10 @@ impl<V: Vector, W: Vector> Setup<'_, V, W> {
     /// The slopes of F.
     pub(crate) fn slopes(&self) -> Slopes {
         let vi = self.oracle.vi();
-        self.announce(vi.name, vi.slopes(&self.start.point, self.rounds()))
+        self.announce(
+            vi.names.operator,
+            vi.slopes(&self.start.point, self.rounds()),
+        )
     }
 
     /// The slopes of the operator in H₂.
@@ -177,7 +180,7 @@ impl<V: Vector, W: Vector> Setup<'_, V, W> {
         let vi = self.oracle.split_vi().filter(ViOracle::has_operator)?;
         let [mut image] = self.split_buffers()?;
         self.oracle.linear(&self.start.point, &mut image);
-        Some(self.announce(vi.name, vi.slopes(&image, self.rounds())))
+        Some(self.announce(vi.names.operator, vi.slopes(&image, self.rounds())))
     }
 
     /// The Lipschitz constant of the split's fixed-point map near the image of the start, and at least 1.

@@ -11,6 +11,7 @@ mod outcome;
 mod spare;
 mod start;
 mod stop;
+mod tally;
 
 pub use driver::Run;
 pub(crate) use estimate::Slopes;

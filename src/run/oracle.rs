@@ -1,109 +1,18 @@
 //! A method's view of the problem. Every call through it is counted.
 
 use super::spare::Spare;
+use super::tally::{Tally, is_fatal};
 use super::{Phase, Status};
-use crate::error::Error;
+use crate::error::{Error, Failure};
 use crate::numeric::kernel::clamp;
 use crate::operator::{Derivative, Operator};
-use crate::problem::{Problem, Rule, Split, Target, TermKind, Vi};
-use crate::space::{Vector, assign, validate};
-use std::cell::{Cell, RefCell};
-
-/// Past this size it is the iterates that are to blame for a value that is not finite.
-const RUN_AWAY: f64 = 1e100;
-
-/// What the calls of a run have cost, and what they have to tell the loop.
-#[derive(Default)]
-pub(super) struct Tally {
-    pub(super) evaluations: Cell<usize>,
-    pub(super) projections: Cell<usize>,
-    /// Whether the penalty has had its say.
-    pub(super) has_resolved: Cell<bool>,
-    /// Set while a failed step is repeated, to find the call that is to blame.
-    pub(super) watching: Cell<bool>,
-    /// Set with the verdict.
-    pub(super) halted: Cell<bool>,
-    /// Set with a verdict after which the step's point is not to be kept.
-    pub(super) spoilt: Cell<bool>,
-    pub(super) verdict: RefCell<Option<(Status, String)>>,
-    pub(super) warnings: RefCell<Vec<String>>,
-    pub(super) estimates: RefCell<Vec<String>>,
-    pub(super) phase: Cell<Option<Phase>>,
-    pub(super) error_estimate: Cell<Option<f64>>,
-}
-
-impl Tally {
-    #[cold]
-    fn halt(&self, status: Status, cause: String) {
-        if !self.halted.replace(true) {
-            self.verdict.replace(Some((status, cause)));
-        }
-    }
-
-    #[cold]
-    pub(super) fn fail(&self, error: &Error) {
-        let status = match error {
-            Error::EmptySet { .. } => Status::Infeasible,
-            Error::Unresolved { .. } => Status::Unresolved,
-            _ => Status::Diverged,
-        };
-        if !self.spoilt.replace(true) {
-            self.halted.set(false);
-            self.halt(status, error.to_string());
-        }
-    }
-
-    #[cold]
-    fn inspect<V: Vector, W: Vector>(&self, name: &str, input: &V, output: &W) {
-        if let (Ok(size), Err(error)) = (
-            validate("", input),
-            validate(&format!("the value of {name}"), output),
-        ) && size < RUN_AWAY
-        {
-            self.fail(&error);
-        }
-    }
-
-    #[inline(always)]
-    fn evaluated<V: Vector, W: Vector>(&self, name: &str, input: &V, output: &W) {
-        self.evaluations.set(self.evaluations.get() + 1);
-        if self.watching.get() {
-            self.inspect(name, input, output);
-        }
-    }
-
-    #[inline(always)]
-    fn apply<V: Vector>(&self, name: &str, map: &dyn Operator<V>, x: &V, out: &mut V) {
-        map.apply(x, out);
-        self.evaluated(name, x, out);
-    }
-
-    /// A derivative costs about what a value does, and counts as one.
-    fn differentiate<V: Vector>(
-        &self,
-        map: &dyn Operator<V>,
-        [x, direction]: [&V; 2],
-        out: &mut V,
-    ) -> Derivative {
-        let kind = map.derivative(x, direction, out);
-        self.evaluations
-            .set(self.evaluations.get() + usize::from(kind != Derivative::Unknown));
-        kind
-    }
-
-    #[inline(always)]
-    fn projected(&self, result: crate::Result<()>) {
-        self.projections.set(self.projections.get() + 1);
-        if let Err(error) = result {
-            self.fail(&error);
-        }
-    }
-}
+use crate::problem::{Names, Problem, Rule, Split, Target, TermKind, Vi};
+use crate::space::{Vector, assign};
 
 /// A variational inequality as a method sees it: its operator and its projection.
 pub struct ViOracle<'a, V> {
     pub(super) vi: &'a Vi<V>,
-    pub(super) name: &'static str,
+    pub(super) names: &'static Names,
     tally: &'a Tally,
     spare: Option<&'a Spare<V>>,
 }
@@ -123,14 +32,14 @@ impl<V: Vector> ViOracle<'_, V> {
         self.vi.operator.is_some()
     }
 
-    /// out ← F(x).
+    /// out ← F(x). Where F fails that is NaN, and the run reports the cause if the step keeps it.
     #[inline]
     pub fn operator(&self, x: &V, out: &mut V) {
         match &self.vi.operator {
             Some(_) if self.spare.is_some_and(|spare| spare.take(x, out)) => {
-                self.tally.evaluated(self.name, x, out)
+                self.tally.evaluated(self.names.operator, x, out)
             }
-            Some(f) => self.tally.apply(self.name, f.as_ref(), x, out),
+            Some(f) => self.tally.apply(self.names.operator, f.as_ref(), x, out),
             None => out.combine([(0.0, x)]),
         }
     }
@@ -138,14 +47,15 @@ impl<V: Vector> ViOracle<'_, V> {
     /// out ← the derivative of F at x along a direction, if F knows it.
     pub(crate) fn derivative(&self, x: &V, direction: &V, out: &mut V) -> Derivative {
         self.vi.operator.as_ref().map_or(Derivative::Unknown, |f| {
-            self.tally.differentiate(f.as_ref(), [x, direction], out)
+            self.tally
+                .differentiate(self.names.operator, f.as_ref(), [x, direction], out)
         })
     }
 
     /// As [`Operator::blend_into`], for F.
     #[inline]
     pub(crate) fn blend_into(&self, x: &V, weights: [f64; 3], out: &mut V) -> bool {
-        let done = !self.tally.watching.get()
+        let done = self.tally.may_fuse()
             && self
                 .vi
                 .operator
@@ -161,7 +71,7 @@ impl<V: Vector> ViOracle<'_, V> {
     #[inline]
     pub fn project(&self, x: &mut V) {
         if let Some(set) = &self.vi.set {
-            self.tally.projected(set.project(x));
+            self.tally.project(self.names.set, x, |x| set.project(x));
         }
     }
 
@@ -172,27 +82,38 @@ impl<V: Vector> ViOracle<'_, V> {
             return self.project(x);
         };
         self.tally.has_resolved.set(true);
-        self.tally.projected(backward.resolve(lambda, x));
+        let name = self.vi.backward_name(self.names);
+        self.tally.project(name, x, |x| backward.resolve(lambda, x));
     }
 
     /// x ← its projection on the half-space that is tangent to a level set at the point `at`. For any
     /// other set it is P(x).
     pub fn project_relaxed(&self, at: &V, x: &mut V) {
         if let Some(set) = &self.vi.set {
-            self.tally.projected(set.project_relaxed(at, x));
+            self.tally
+                .project(self.names.set, x, |x| set.project_relaxed(at, x));
         }
     }
 
     /// out ← P(x − λd); with a penalty, J_λ(x − λd).
     #[inline]
     pub fn descend(&self, x: &V, lambda: f64, d: &V, out: &mut V) {
-        let result = self.vi.descend(x, lambda, d, out);
-        if self.vi.backward.is_some() {
+        let name = if self.vi.backward.is_some() {
             self.tally.has_resolved.set(true);
-        } else if self.vi.set.is_none() {
-            return;
-        }
-        self.tally.projected(result);
+            self.vi.backward_name(self.names)
+        } else if self.vi.set.is_some() {
+            self.names.set
+        } else {
+            return out.combine([(1.0, x), (-lambda, d)]);
+        };
+        self.tally
+            .project(name, out, |out| self.vi.descend(x, lambda, d, out));
+    }
+
+    /// Whether a failure has ended the run, so that every further value is NaN.
+    #[inline]
+    pub(crate) fn is_aborted(&self) -> bool {
+        self.tally.aborted.get()
     }
 
     /// Whether there is an operator or a penalty.
@@ -212,7 +133,9 @@ impl<V: Vector> ViOracle<'_, V> {
         let mut pull = 0.0;
         for lambda in STEPS {
             assign(spare, x);
-            self.tally.projected(term.resolvent.resolve(lambda, spare));
+            self.tally.project("the resolvent", spare, |x| {
+                term.resolvent.resolve(lambda, x)
+            });
             let moved = spare.distance(x);
             pull = moved / lambda;
             if 2.0 * moved <= x.norm() {
@@ -249,7 +172,7 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
     pub fn vi(&self) -> ViOracle<'_, V> {
         ViOracle {
             vi: &self.problem.vi,
-            name: "the operator F",
+            names: Names::FIRST,
             tally: &self.tally,
             spare: Some(&self.spare),
         }
@@ -261,7 +184,7 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
         match &self.problem.split.as_ref()?.target {
             Target::Vi(vi) => Some(ViOracle {
                 vi,
-                name: "the operator in H₂",
+                names: Names::SECOND,
                 tally: &self.tally,
                 spare: None,
             }),
@@ -273,17 +196,26 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
     #[inline]
     pub fn linear(&self, x: &V, out: &mut W) {
         if let Some(split) = &self.problem.split {
-            split.linear.apply(x, out);
-            self.tally.evaluated("the linear operator A", x, out);
+            self.tally.evaluate("the linear operator A", x, out, |out| {
+                split.linear.try_apply(x, out)
+            });
         }
+    }
+
+    /// The zero of the space of Ax, if there is a split and A can make it.
+    pub(crate) fn range_zero(&self, x: &V) -> Option<W> {
+        let linear = &self.problem.split.as_ref()?.linear;
+        let blame = |error| Failure::of_operator("the linear operator A", error);
+        self.uncounted(|_| linear.range_zero(x).map_err(blame)).ok()
     }
 
     /// out ← A*y.
     #[inline]
     pub fn adjoint(&self, y: &W, out: &mut V) {
         if let Some(split) = &self.problem.split {
-            split.linear.apply_adjoint(y, out);
-            self.tally.evaluated("the adjoint of A", y, out);
+            self.tally.evaluate("the adjoint of A", y, out, |out| {
+                split.linear.try_apply_adjoint(y, out)
+            });
         }
     }
 
@@ -317,11 +249,11 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
             })
         };
         let done = set.entry_bounds(0).is_some()
-            && !self.tally.watching.get()
+            && self.tally.may_fuse()
             && linear.apply_there_and_back(x, &rule, gap, out);
         if done {
             self.tally.evaluations.set(self.tally.evaluations.get() + 2);
-            self.tally.projected(Ok(()));
+            self.tally.projections.set(self.tally.projections.get() + 1);
         }
         done
     }
@@ -360,11 +292,32 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
         else {
             return Derivative::Unknown;
         };
-        let kind = self.tally.differentiate(map.as_ref(), [x, direction], out);
+        let kind =
+            self.tally
+                .differentiate("the selection's map", map.as_ref(), [x, direction], out);
         if matches!(rule, Rule::Contraction(_)) {
             out.accumulate(-1.0, [(1.0, direction)]);
         }
         kind
+    }
+
+    /// Work on the problem that is not counted, such as a residual. Its error ends the run only if
+    /// it forbids further calls, and after such an error the work is not done.
+    #[inline]
+    pub(crate) fn uncounted<T>(
+        &self,
+        work: impl FnOnce(&Problem<V, W>) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        if self.tally.aborted.get()
+            && let Some((_, failure)) = &*self.tally.fatal.borrow()
+        {
+            return Err(failure.clone());
+        }
+        work(self.problem).inspect_err(|failure| {
+            if is_fatal(&failure.error) {
+                self.tally.abort(failure.clone());
+            }
+        })
     }
 
     /// Warns of a constant that was estimated, or of a choice that was made for the user.
@@ -405,6 +358,11 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
     /// Whether a failed step is being made once more, to find what is to blame.
     pub(crate) fn is_watching(&self) -> bool {
         self.tally.watching.get()
+    }
+
+    /// Whether an operator has said, in this iteration or the last, that it has no value at a point.
+    pub(crate) fn has_left_domain(&self) -> bool {
+        self.tally.recently_undefined().is_some()
     }
 
     /// Whether a call has failed in this step.

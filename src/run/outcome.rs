@@ -1,6 +1,7 @@
 //! How a run ended.
 
 use super::Record;
+use crate::error::Error;
 use std::fmt;
 
 /// Why a run ended. It prints as `converged`, `small-step` and so on.
@@ -25,6 +26,9 @@ pub enum Status {
     Unresolved,
     /// The problem has no solution.
     Infeasible,
+    /// A part of the problem gave an error of another kind, such as a value that is not in the space
+    /// or an [`Error::custom`].
+    Failed,
 }
 
 impl fmt::Display for Status {
@@ -39,6 +43,7 @@ impl fmt::Display for Status {
             Self::Diverged => "diverged",
             Self::Unresolved => "unresolved",
             Self::Infeasible => "infeasible",
+            Self::Failed => "failed",
         })
     }
 }
@@ -65,6 +70,9 @@ pub struct Outcome<V> {
     pub status: Status,
     /// What went wrong and at which iteration, if the run failed or stalled.
     pub cause: Option<String>,
+    /// The error behind the cause, if there is one. That of an operator, a set or a resolvent is as
+    /// it was returned.
+    pub error: Option<Error>,
     /// The last good point.
     pub point: V,
     /// The work done.

@@ -3,8 +3,6 @@
 use super::{Constraints, Set};
 use crate::error::{Error, Result};
 use crate::space::{Bound, Pointwise, Sealed, validate};
-use ndarray::Array1;
-use std::any::Any;
 
 /// Bounds that cross by under this share of their size were meant to be equal.
 const TOUCHING: f64 = 1e-13;
@@ -113,10 +111,7 @@ impl<V: Pointwise> Set<V> for BoxSet<V> {
     fn entry_bounds(&self, index: usize) -> Option<(f64, f64)> {
         let at = |bound: &Bound<V>| match bound {
             Bound::Constant(constant) => Some(*constant),
-            Bound::Vector(vector) => (vector as &dyn Any)
-                .downcast_ref::<Array1<f64>>()?
-                .get(index)
-                .copied(),
+            Bound::Vector(vector) => vector.coordinate(Sealed, index),
         };
         at(&self.lower).zip(at(&self.upper))
     }

@@ -36,18 +36,23 @@ pub trait Set<V: Vector>: Send + Sync {
         false
     }
 
-    /// The bounds on entry `index`, counted from 0, if this is a box of ℝⁿ. They let a split step
-    /// save a pass over a large matrix.
-    #[doc(hidden)]
+    /// The lower and upper bound on entry `index`, counted from 0, if this is a box of ℝⁿ. They are
+    /// its [`constraints`](Self::constraints) by default, and let a split step save a pass over a
+    /// large matrix.
     fn entry_bounds(&self, _index: usize) -> Option<(f64, f64)> {
         None
     }
 
-    /// The set written out, if it is one of ℝⁿ that is made of bounds, linear constraints and
-    /// balls. `like` is any vector of its space.
-    #[doc(hidden)]
-    fn constraints(&self, _like: &V) -> Option<Constraints> {
-        None
+    /// The set written out, if it is one of ℝⁿ that is made of bounds and linear rows. `like` is any
+    /// vector of its space. The default solver can then take Newton steps on the set, and an
+    /// [`Intersection`](super::Intersection) with another such set is exact. Constraints of another
+    /// dimension than `like` are not used.
+    fn constraints(&self, like: &V) -> Option<Constraints> {
+        self.entry_bounds(0)?;
+        let (lower, upper): (Vec<f64>, Vec<f64>) = (0..like.coordinates(Sealed)?.len())
+            .map(|index| self.entry_bounds(index))
+            .collect::<Option<_>>()?;
+        Constraints::bounds(lower, upper).ok()
     }
 
     /// The projection of `x`, as a new vector.
@@ -62,6 +67,15 @@ pub trait Set<V: Vector>: Send + Sync {
         self.projection(x)
             .is_ok_and(|nearest| nearest.distance(x) <= tolerance)
     }
+}
+
+/// The constraints that a set declares, if they have the dimension of `like`.
+pub(crate) fn written_out<V: Vector>(
+    set: &(impl Set<V> + ?Sized),
+    like: &V,
+) -> Option<Constraints> {
+    let constraints = set.constraints(like)?;
+    (constraints.len() == like.coordinates(Sealed)?.len()).then_some(constraints)
 }
 
 impl<V: Vector, C: Set<V> + ?Sized> Set<V> for Arc<C> {
@@ -127,6 +141,10 @@ pub struct Whole;
 impl<V: Vector> Set<V> for Whole {
     fn project(&self, _x: &mut V) -> Result<()> {
         Ok(())
+    }
+
+    fn is_box(&self) -> bool {
+        true
     }
 
     fn constraints(&self, like: &V) -> Option<Constraints> {

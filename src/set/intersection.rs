@@ -2,7 +2,7 @@
 //! Dykstra (1983).
 
 use super::linear::LinearSet;
-use super::{ActiveSet, Constraints, Dykstra, Face, Set};
+use super::{ActiveSet, Constraints, Dykstra, Face, Set, written_out};
 use crate::error::{Error, Result, require};
 
 use crate::operator::Scratch;
@@ -58,15 +58,15 @@ impl<V: Vector> Intersection<V> {
         let entries = x.coordinates(Sealed)?;
         self.linear.with(|kept| {
             kept.take_if(|(len, _)| *len != entries.len());
-            let set = kept.get_or_insert_with(|| {
-                (
-                    entries.len(),
-                    self.check(x)
-                        .ok()
-                        .and_then(|()| LinearSet::new(self.constraints(x)?)),
-                )
-            });
-            set.1.as_mut().map(|set| set.nearest(entries))
+            if kept.is_none() {
+                let set = match self.check(x) {
+                    Ok(()) => self.constraints(x).and_then(LinearSet::new),
+                    Err(error) if error.is_custom() => return Some(Err(error)),
+                    Err(_) => None,
+                };
+                *kept = Some((entries.len(), set));
+            }
+            kept.as_mut()?.1.as_mut().map(|set| set.nearest(entries))
         })
     }
 
@@ -122,12 +122,13 @@ impl<V: Vector> Set<V> for Intersection<V> {
             .run("the projection on the intersection", x, &step, &inspect)
     }
 
+    fn is_box(&self) -> bool {
+        self.sets.iter().all(|set| set.is_box())
+    }
+
     fn constraints(&self, like: &V) -> Option<Constraints> {
-        Some(
-            self.sets[0]
-                .constraints(like)?
-                .meet(self.sets[1].constraints(like)?),
-        )
+        let [first, second] = &self.sets;
+        Some(written_out(&**first, like)?.meet(written_out(&**second, like)?))
     }
 
     fn check(&self, x: &V) -> Result<()> {

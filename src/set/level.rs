@@ -3,8 +3,8 @@
 use super::{ActiveSet, Face, Set};
 use crate::error::{Error, Result};
 use crate::numeric::{deadline, root};
-use crate::operator::Operator;
-use crate::space::{Vector, assign, component};
+use crate::operator::{Operator, check_value};
+use crate::space::{Vector, assign, component, poison};
 
 /// A gap within this many rounding errors is closed.
 const ROUNDINGS: f64 = 8.0;
@@ -35,9 +35,11 @@ const OUT_OF_REACH: f64 = 1e14;
 /// # Ok::<(), hilbert_vi::Error>(())
 /// ```
 pub struct LevelSet<V> {
-    function: Box<dyn Fn(&V) -> f64 + Send + Sync>,
+    function: Box<ConvexFunction<V>>,
     gradient: Box<dyn Operator<V>>,
 }
+
+type ConvexFunction<V> = dyn Fn(&V) -> Result<f64> + Send + Sync;
 
 fn unresolved(reached: f64, tolerance: f64) -> Error {
     Error::Unresolved {
@@ -54,20 +56,37 @@ impl<V: Vector> LevelSet<V> {
         gradient: impl Operator<V> + 'static,
     ) -> Self {
         Self {
-            function: Box::new(function),
+            function: Box::new(move |x| Ok(function(x))),
+            gradient: Box::new(gradient),
+        }
+    }
+
+    /// The same for a function that can fail, as in [`operator::fallible`](crate::operator::fallible).
+    /// Its error, or that of the gradient, is the error of the projection.
+    pub fn fallible<E: Into<Box<dyn std::error::Error + Send + Sync>>>(
+        function: impl Fn(&V) -> std::result::Result<f64, E> + Send + Sync + 'static,
+        gradient: impl Operator<V> + 'static,
+    ) -> Self {
+        Self {
+            function: Box::new(move |x| function(x).map_err(Error::adopt)),
             gradient: Box::new(gradient),
         }
     }
 
     /// c(y), with the gradient there written to `normal`.
-    pub(crate) fn tangent(&self, y: &V, normal: &mut V) -> f64 {
-        self.gradient.apply(y, normal);
+    pub(crate) fn try_tangent(&self, y: &V, normal: &mut V) -> Result<f64> {
+        self.gradient.try_apply(y, normal)?;
         (self.function)(y)
+    }
+
+    /// The same, with NaN for a failure.
+    pub(crate) fn tangent(&self, y: &V, normal: &mut V) -> f64 {
+        self.try_tangent(y, normal).unwrap_or(f64::NAN)
     }
 
     /// The distance from y to its tangent half-space. No point of the set is nearer.
     fn excess(&self, y: &V, size: f64, normal: &mut V) -> Result<f64> {
-        let value = self.tangent(y, normal);
+        let value = self.try_tangent(y, normal)?;
         let slope = normal.norm();
         if !(value + slope).is_finite() {
             return Err(Error::not_finite(
@@ -86,11 +105,16 @@ impl<V: Vector> LevelSet<V> {
     /// Fails at a kink.
     fn descend(&self, x: &V, mu: f64, y: &mut V) -> Result<()> {
         let gradient = |y: &V, out: &mut V| {
-            self.gradient.apply(y, out);
-            out.accumulate(mu, [(1.0, y), (-1.0, x)]);
+            match self.gradient.try_apply(y, out) {
+                Ok(()) => out.accumulate(mu, [(1.0, y), (-1.0, x)]),
+                // The line search may have left the domain of c.
+                Err(error) if error.is_pointwise() => poison(out),
+                Err(error) => return Err(error),
+            }
+            Ok(())
         };
         let [mut r, mut next_r, mut next] = [(); 3].map(|()| x.zero_like());
-        gradient(y, &mut r);
+        gradient(y, &mut r)?;
         let mut d = r.scaled(-1.0);
         let (mut stiffness, mut curvature) = (1.0_f64, 1.0);
         for _ in 0..MOST_DESCENTS {
@@ -104,7 +128,7 @@ impl<V: Vector> LevelSet<V> {
             let mut trials = 0;
             let is_found = root::seek(slope, -slope / curvature, |t| {
                 next.combine([(1.0, &*y), (t, &d)]);
-                gradient(&next, &mut next_r);
+                gradient(&next, &mut next_r)?;
                 let found = component(&next_r, &d);
                 curvature = ((found - slope) / t).max(1.0);
                 trials += 1;
@@ -145,10 +169,9 @@ impl<V: Vector> LevelSet<V> {
         root::seek(-excess * slope, excess / slope, |mu| {
             self.descend(x, mu, &mut y)?;
             gap = self.excess(&y, size, normal)?;
-            Ok::<_, Error>(
-                (gap.abs() > ROUNDINGS * y.resolution() * size.max(y.norm()))
-                    .then(|| -(self.function)(&y)),
-            )
+            (gap.abs() > ROUNDINGS * y.resolution() * size.max(y.norm()))
+                .then(|| (self.function)(&y).map(|value| -value))
+                .transpose()
         })?;
         let share = gap.abs() / size.max(y.norm());
         if share > CANCELLED.max(ROUNDINGS * y.resolution()) {
@@ -186,9 +209,12 @@ impl<V: Vector> LevelSet<V> {
 
 impl<V: Vector> Set<V> for LevelSet<V> {
     fn project(&self, x: &mut V) -> Result<()> {
-        if (self.function)(x) <= 0.0 || !x.norm().is_finite() {
-            return Ok(());
-        }
+        match (self.function)(x) {
+            Ok(value) if value <= 0.0 => return Ok(()),
+            Err(error) if error.is_custom() => return Err(error),
+            _ if !x.norm().is_finite() => return Ok(()),
+            value => value?,
+        };
         let mut normal = x.zero_like();
         let excess = self.excess(x, f64::INFINITY, &mut normal)?;
         if excess.is_infinite() {
@@ -206,7 +232,7 @@ impl<V: Vector> Set<V> for LevelSet<V> {
     /// The half-space c(at) + ⟨∇c(at), x − at⟩ ≤ 0.
     fn project_relaxed(&self, at: &V, x: &mut V) -> Result<()> {
         let mut normal = x.zero_like();
-        let value = self.tangent(at, &mut normal) + normal.inner(x) - normal.inner(at);
+        let value = self.try_tangent(at, &mut normal)? + normal.inner(x) - normal.inner(at);
         match normal.norm() {
             _ if value <= 0.0 => {}
             0.0 => {
@@ -221,8 +247,6 @@ impl<V: Vector> Set<V> for LevelSet<V> {
 
     fn check(&self, x: &V) -> Result<()> {
         self.gradient.check(x)?;
-        let mut normal = x.zero_like();
-        self.gradient.apply(x, &mut normal);
-        x.same_space(&normal)
+        check_value(&*self.gradient, x)
     }
 }

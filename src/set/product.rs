@@ -1,6 +1,6 @@
 //! Products of sets.
 
-use super::{Constraints, Set};
+use super::{Constraints, Set, written_out};
 use crate::error::{Error, Result};
 use crate::operator::Scratch;
 use crate::space::Vector;
@@ -9,25 +9,26 @@ use ndarray::{Array1, Axis};
 /// The product of two sets, in the product of their spaces.
 impl<V: Vector, W: Vector, C: Set<V>, Q: Set<W>> Set<(V, W)> for (C, Q) {
     fn project(&self, x: &mut (V, W)) -> Result<()> {
-        self.0.project(&mut x.0).and(self.1.project(&mut x.1))
+        self.0.project(&mut x.0)?;
+        self.1.project(&mut x.1)
     }
 
     fn project_relaxed(&self, at: &(V, W), x: &mut (V, W)) -> Result<()> {
-        self.0
-            .project_relaxed(&at.0, &mut x.0)
-            .and(self.1.project_relaxed(&at.1, &mut x.1))
+        self.0.project_relaxed(&at.0, &mut x.0)?;
+        self.1.project_relaxed(&at.1, &mut x.1)
+    }
+
+    fn is_box(&self) -> bool {
+        self.0.is_box() && self.1.is_box()
     }
 
     fn constraints(&self, like: &(V, W)) -> Option<Constraints> {
-        Some(
-            self.0
-                .constraints(&like.0)?
-                .then(self.1.constraints(&like.1)?),
-        )
+        Some(written_out(&self.0, &like.0)?.then(written_out(&self.1, &like.1)?))
     }
 
     fn check(&self, x: &(V, W)) -> Result<()> {
-        self.0.check(&x.0).and(self.1.check(&x.1))
+        self.0.check(&x.0)?;
+        self.1.check(&x.1)
     }
 }
 
@@ -91,11 +92,15 @@ impl Set<Array1<f64>> for Blocks {
         })
     }
 
+    fn is_box(&self) -> bool {
+        self.0.iter().all(|(_, set, _)| set.is_box())
+    }
+
     fn constraints(&self, _like: &Array1<f64>) -> Option<Constraints> {
         self.0
             .iter()
             .try_fold(Constraints::default(), |all, (len, set, _)| {
-                Some(all.then(set.constraints(&Array1::zeros(*len))?))
+                Some(all.then(written_out(&**set, &Array1::zeros(*len))?))
             })
     }
 

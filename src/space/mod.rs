@@ -30,4 +30,4 @@ pub use precision::{Accuracy, Precision};
 pub(crate) use sequence::Reindex;
 pub use sequence::{Sequence, Weights};
 pub use vector::Vector;
-pub(crate) use vector::{Sealed, assign, component, normalize, square_ratio, validate};
+pub(crate) use vector::{Sealed, assign, component, normalize, poison, square_ratio, validate};

@@ -131,6 +131,29 @@ pub trait Vector: Clone + Send + Sync + 'static {
     /// Takes as many entries as [`coordinates`](Self::coordinates) gives.
     #[doc(hidden)]
     fn set_coordinates(&mut self, _: Sealed, _entries: &mut dyn Iterator<Item = f64>) {}
+
+    /// One of the [`coordinates`](Self::coordinates), if it can be read without the others.
+    #[doc(hidden)]
+    fn coordinate(&self, _: Sealed, _index: usize) -> Option<f64> {
+        None
+    }
+
+    /// self ← a · self + b · x + c · (d · x + q), entry by entry, for the inputs [d, q, x] and the
+    /// weights [a, b, c], if that can be done in one pass. Returns whether it was.
+    #[doc(hidden)]
+    fn blend_diagonal(&mut self, _: Sealed, _inputs: [&Self; 3], _weights: [f64; 3]) -> bool {
+        false
+    }
+}
+
+/// Makes a vector NaN, to stand for a value that could not be computed.
+#[cold]
+pub(crate) fn poison<V: Vector>(out: &mut V) {
+    out.accumulate(f64::NAN, []);
+    // A zero that stores no numbers stays 0 under any factor.
+    if !out.norm().is_nan() {
+        *out = out.sample(0).scaled(f64::NAN);
+    }
 }
 
 /// out ← x, in the storage that `out` has. As a function of the trait, this would hide ndarray's

@@ -2,6 +2,7 @@
 
 mod applications;
 mod convergence;
+mod declarations;
 mod example_5_2;
 mod families;
 mod files;

@@ -80,7 +80,10 @@ impl<V: Vector> Corrector<V> {
                     .take(MOST_TRIALS)
                 {
                     trial.attempt(&mut vi, x, lambda);
-                    if lambda <= *mu * trial.run_over_rise(x) || deadline::has_passed() {
+                    if lambda <= *mu * trial.run_over_rise(x)
+                        || vi.is_aborted()
+                        || deadline::has_passed()
+                    {
                         break;
                     }
                 }

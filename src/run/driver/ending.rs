@@ -4,6 +4,7 @@ use super::Run;
 use crate::error::Error;
 use crate::numeric::deadline::{self};
 use crate::run::Status;
+use crate::run::tally::status_of;
 use crate::space::Vector;
 
 /// A run has stalled when this many steps in a row have length 0.
@@ -46,14 +47,71 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
         );
         self.last_step.get_or_insert(f64::NAN);
         self.take_verdict(self.iterations + 1);
-        if let (0, Some((Status::Diverged, Some(cause)))) = (self.iterations, &mut self.end)
-            && matches!(
-                self.residual.at(self.oracle.problem, &self.x),
-                Err(Error::NotFinite { .. })
-            )
+        if self.iterations == 0
+            && matches!(self.end, Some((Status::Diverged, _)))
+            && self
+                .residual_at_point()
+                .is_err_and(|failure| matches!(failure.error, Error::NotFinite { .. }))
+            && let Some((_, Some(cause))) = &mut self.end
         {
             cause.push_str("; it has no value at the start, so choose another start");
         }
+    }
+
+    /// Ends the run if a failure forbids further calls. [`explain`](Self::explain) gives the cause.
+    pub(super) fn end_if_aborted(&mut self) {
+        if self.oracle.tally.aborted.get() {
+            self.end.get_or_insert((Status::Failed, None));
+        }
+    }
+
+    /// Completes the status and the cause of a run that has ended, and returns the error behind them.
+    pub(super) fn explain(
+        &mut self,
+        status: &mut Status,
+        cause: &mut Option<String>,
+    ) -> Option<Error> {
+        let tally = &self.oracle.tally;
+        if let Some((iteration, failure)) = tally.fatal.take() {
+            let place = match iteration {
+                0 => "at the start".into(),
+                _ => format!("at iteration {iteration}"),
+            };
+            *status = status_of(&failure.error);
+            *cause = Some(format!("{place}, {}", failure.cause));
+            return Some(failure.error);
+        }
+        let undefined = tally.recently_undefined();
+        if let Some(error) = tally.error.take() {
+            // Without a cause the step was cut short, and may have failed for that reason alone.
+            let cause = cause.as_mut()?;
+            // An inner iteration that missed its tolerance may have been held back by another failure.
+            if let (Error::Unresolved { .. }, Some(failure)) = (&error, undefined)
+                && !matches!(failure.error, Error::Unresolved { .. })
+            {
+                *cause = format!("{cause}; at a trial point, {}", failure.cause);
+            }
+            return Some(error);
+        }
+        if matches!(
+            status,
+            Status::Converged | Status::TimeLimit | Status::Interrupted
+        ) {
+            return None;
+        }
+        // No failure ended the run, but one may have kept its steps short or its residual unknown.
+        let (place, failure) = match (self.residual_failure.take(), undefined) {
+            (Some(failure), _) => ("at the last point", failure),
+            (None, Some(failure)) => ("at a trial point", failure),
+            (None, None) => return None,
+        };
+        let remark = format!("{place}, {}", failure.cause);
+        let Some(cause) = cause else {
+            self.oracle.warn(remark);
+            return None;
+        };
+        *cause = format!("{cause}; {remark}");
+        Some(failure.error)
     }
 
     #[cold]
@@ -62,11 +120,7 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
         let short = verdict
             .as_ref()
             .is_some_and(|(status, _)| matches!(status, Status::Stalled | Status::Infeasible));
-        let gap = self
-            .residual
-            .at(self.oracle.problem, &self.x)
-            .ok()
-            .filter(|_| short);
+        let gap = self.residual_at_point().ok().filter(|_| short);
         let gap = gap
             .map(|gap| format!("; a residual of {gap:.2e} remains"))
             .unwrap_or_default();
@@ -134,8 +188,10 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
         } else {
             limit
         };
-        let residual = self.residual.within(limit, self.oracle.problem, &self.x);
-        self.known_residual = residual.filter(|_| !deadline::has_cut());
+        let residual = self
+            .oracle
+            .uncounted(|problem| self.residual.within(limit, problem, &self.x));
+        self.known_residual = residual.unwrap_or(None).filter(|_| !deadline::has_cut());
         if let Some(value) = self.residual.take_value().filter(|_| !deadline::has_cut()) {
             self.oracle.spare.keep(value);
         }

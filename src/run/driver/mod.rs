@@ -2,7 +2,7 @@
 
 mod ending;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Failure, Result};
 use crate::numeric::deadline::{self, Deadline};
 use crate::problem::{Problem, Residual};
 use crate::run::clock::Clock;
@@ -54,6 +54,8 @@ pub struct Run<'a, V, W = V> {
     deadline: Deadline,
     /// The residual at `x`, if it has met the stopping rule.
     known_residual: Option<f64>,
+    /// Why the last record has no residual.
+    residual_failure: Option<Failure>,
     history: (History, Vec<Record>),
     opening: Option<Record>,
     next_record: usize,
@@ -63,6 +65,9 @@ pub struct Run<'a, V, W = V> {
 
 impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
     /// Checks the problem, the start, the rules and the method's parameters, and prepares the run.
+    ///
+    /// An [`Error::custom`] from a part of the problem is not returned here, even at the start: it
+    /// ends the run, and is in the outcome.
     pub fn new(
         problem: &'a Problem<V, W>,
         method: &(impl Method<V, W> + ?Sized),
@@ -95,14 +100,21 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         };
         let _guard = deadline.impose();
         start.check()?;
-        let image = problem.check(&start.point)?;
+        let oracle = Oracle::new(problem);
+        let image = match problem.check_parts(&start.point) {
+            Ok(image) => image,
+            Err(failure) if failure.error.is_custom() => {
+                oracle.tally.abort(failure);
+                None
+            }
+            Err(failure) => return Err(failure.error),
+        };
         if stop.distance.is_some() && problem.solution.is_none() {
             return Err(Error::invalid(
                 "stopping rule",
                 "a rule on the distance needs a known solution",
             ));
         }
-        let oracle = Oracle::new(problem);
         let residual = Residual::new(&start.point, image.clone());
         clock.exclude_all();
         let setup = Setup {
@@ -114,7 +126,15 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             checking: Cell::default(),
             off_the_clock: Cell::default(),
         };
-        let step = first_step(&setup)?;
+        // After an abort the method's estimates are NaN, so its errors and warnings mean nothing.
+        let step = match (!oracle.tally.aborted.get()).then(|| first_step(&setup)) {
+            Some(step) if !oracle.tally.aborted.get() => step?,
+            _ => {
+                oracle.tally.warnings.take();
+                oracle.tally.estimates.take();
+                Step::new(|_, _, _, _| {}).selecting()
+            }
+        };
         clock.exclude(setup.off_the_clock.get());
         if problem.selection.is_some() && !step.selects {
             oracle.warn(format!(
@@ -134,6 +154,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             clock,
             deadline,
             known_residual: None,
+            residual_failure: None,
             history: (History::Off, Vec::new()),
             opening: None,
             next_record: usize::MAX,
@@ -147,6 +168,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
                 .judge(run.distance(), !run.step.certifies)
                 .map(|status| (status, None));
         }
+        run.end_if_aborted();
         Ok(run)
     }
 
@@ -178,7 +200,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
     /// Runs to the end.
     pub fn finish(mut self) -> Outcome<V> {
         let _guard = self.deadline.impose();
-        let (status, cause) = loop {
+        let (mut status, mut cause) = loop {
             match self.end.take() {
                 Some(end) => break end,
                 None => self.advance(),
@@ -192,6 +214,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         }
         let _guard = self.deadline.impose();
         let last = self.record();
+        let error = self.explain(&mut status, &mut cause);
         let (kind, mut history) = self.history;
         if kind != History::Off
             && history.last().map_or(0, |record| record.iteration) < self.iterations
@@ -208,6 +231,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         Outcome {
             status,
             cause,
+            error,
             point: self.x,
             counts: Counts {
                 iterations: self.iterations,
@@ -235,8 +259,15 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
     }
 
     fn measure_residual(&mut self) -> Option<f64> {
-        let residual = self.residual.at(self.oracle.problem, &self.x);
+        let residual = self.residual_at_point();
+        self.end_if_aborted();
+        self.residual_failure = residual.as_ref().err().cloned();
         residual.ok().filter(|_| !deadline::has_cut())
+    }
+
+    fn residual_at_point(&mut self) -> std::result::Result<f64, Failure> {
+        self.oracle
+            .uncounted(|problem| self.residual.at(problem, &self.x))
     }
 
     fn record(&mut self) -> Record {
@@ -260,6 +291,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
     #[inline]
     fn advance(&mut self) {
         let n = self.step.first_index + self.iterations;
+        self.oracle.tally.iteration.set(self.iterations + 1);
         self.oracle.spare.offer_at(&self.x);
         let vouched = (self.step.update)(n, &self.oracle, &self.x, &mut self.other);
         self.oracle.spare.withdraw();

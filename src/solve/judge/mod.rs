@@ -148,8 +148,8 @@ impl<V: Vector, W: Vector> Judge<V, W> {
     }
 
     fn residual_at(&mut self, problem: &Oracle<V, W>, x: &V) -> f64 {
-        self.residual
-            .at(problem.problem, x)
+        problem
+            .uncounted(|problem| self.residual.at(problem, x))
             .unwrap_or(f64::INFINITY)
     }
 
@@ -280,6 +280,11 @@ impl<V: Vector, W: Vector> Judge<V, W> {
             );
         }
         let is_large = self.residual_at(problem, next) > CONVERGED_ERROR * next.norm().max(1.0);
+        if is_large && problem.has_left_domain() {
+            return Judgement::Stuck(
+                "every step that would move the point leaves the domain of an operator".into(),
+            );
+        }
         self.solved(
             seen,
             is_large.then_some(

@@ -13,6 +13,7 @@ use crate::complementarity::Constraints;
 use crate::numeric::lu::{Row, sparse_row};
 use crate::problem::{Rule, Target};
 use crate::run::{Oracle, Setup};
+use crate::set::written_out;
 use crate::space::{Sealed, Vector, assign};
 use jacobian::{CoordinateMap, Directional};
 use proximal::{Proximal, ProximalStatus};
@@ -110,16 +111,13 @@ impl<V: Vector> Newton<V> {
             .vi
             .set
             .as_ref()
-            .map_or(Some(Constraints::whole(len)), |set| set.constraints(&like))?
+            .map_or(Some(Constraints::whole(len)), |set| written_out(set, &like))?
             .with_pairs_joined();
         let target = match problem.split.as_ref().map(|split| &split.target) {
             None => None,
             Some(Target::Vi(vi)) if vi.operator.is_none() => {
                 let [image] = setup.split_buffers()?;
-                let target = vi
-                    .set
-                    .as_ref()?
-                    .constraints(&image)
+                let target = written_out(vi.set.as_ref()?, &image)
                     .filter(|target| target.len() <= MOST_PROBED_UNKNOWNS)?;
                 Some(target.with_pairs_joined())
             }
@@ -170,13 +168,7 @@ impl<V: Vector> Newton<V> {
     fn matrix<W: Vector>(&self, problem: &Oracle<V, W>) -> Option<Vec<Row>> {
         let count = self.target.as_ref()?.len();
         let mut row = self.like.zero_like();
-        let image = problem
-            .problem
-            .split
-            .as_ref()?
-            .linear
-            .range_zero(&self.like)
-            .ok()?;
+        let image = problem.range_zero(&self.like)?;
         let read = |i: usize| {
             problem.adjoint(
                 &vector_of(

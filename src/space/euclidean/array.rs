@@ -136,6 +136,21 @@ impl<T: Element, D: Dimension + 'static> Vector for Array<T, D> {
             .for_each(|(entry, value)| *entry = T::nearest(value));
     }
 
+    #[inline]
+    fn coordinate(&self, _: Sealed, index: usize) -> Option<f64> {
+        self.as_slice()?.get(index).map(|entry| entry.as_())
+    }
+
+    fn blend_diagonal(&mut self, _: Sealed, inputs: [&Self; 3], [a, b, c]: [f64; 3]) -> bool {
+        let fits = inputs.iter().all(|input| input.shape() == self.shape());
+        if fits {
+            update(self, inputs, move |old, [d, q, x]| {
+                a * old + (c * (d * x + q) + b * x)
+            });
+        }
+        fits
+    }
+
     fn sample(&self, seed: u64) -> Self {
         let mut draw = super::noise(seed);
         Array::from_shape_simple_fn(self.raw_dim(), || T::nearest(draw()))

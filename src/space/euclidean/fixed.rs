@@ -50,6 +50,10 @@ impl<const N: usize> Vector for [f64; N] {
             .for_each(|(entry, value)| *entry = value);
     }
 
+    fn coordinate(&self, _: Sealed, index: usize) -> Option<f64> {
+        self.get(index).copied()
+    }
+
     fn sample(&self, seed: u64) -> Self {
         let mut draw = super::noise(seed);
         from_fn(|_| draw())

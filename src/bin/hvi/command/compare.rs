@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer> {
     let has_failed = |outcome: &Outcome<Point>| {
         matches!(
             outcome.status,
-            Status::Diverged | Status::Unresolved | Status::Infeasible
+            Status::Diverged | Status::Unresolved | Status::Infeasible | Status::Failed
         )
     };
     let success = !runner.was_interrupted()

@@ -1,0 +1,228 @@
+//! The counts of a run's calls, and what becomes of a call that fails.
+
+use super::Status;
+use crate::error::{Error, Failure, Result};
+use crate::numeric::deadline;
+use crate::operator::{Derivative, Operator};
+use crate::run::Phase;
+use crate::space::{Vector, poison, validate};
+use std::cell::{Cell, RefCell};
+
+/// Past this size it is the iterates that are to blame for a value that is not finite.
+const RUN_AWAY: f64 = 1e100;
+
+/// What the calls of a run have cost, and what they have to tell the loop.
+#[derive(Default)]
+pub(super) struct Tally {
+    pub(super) evaluations: Cell<usize>,
+    pub(super) projections: Cell<usize>,
+    /// The iteration under way or just made, counted from 1; 0 before the first.
+    pub(super) iteration: Cell<usize>,
+    /// Whether the resolvent of the penalty has been applied in this run.
+    pub(super) has_resolved: Cell<bool>,
+    /// Set while a failed step is repeated, to find the call that is to blame.
+    pub(super) watching: Cell<bool>,
+    /// Set with the verdict.
+    pub(super) halted: Cell<bool>,
+    /// Set with a verdict after which the step's point is not to be kept.
+    pub(super) spoilt: Cell<bool>,
+    /// Set with `fatal`. No part of the problem is called from then on, and every value is NaN.
+    pub(super) aborted: Cell<bool>,
+    pub(super) verdict: RefCell<Option<(Status, String)>>,
+    /// The error behind the verdict, if there is one.
+    pub(super) error: RefCell<Option<Error>>,
+    /// The failure that ended the run at once, and its iteration. It overrules any verdict.
+    pub(super) fatal: RefCell<Option<(usize, Failure)>>,
+    /// The last failure of an operator that was passed on as NaN, and its iteration.
+    undefined: RefCell<Option<(usize, Failure)>>,
+    pub(super) warnings: RefCell<Vec<String>>,
+    pub(super) estimates: RefCell<Vec<String>>,
+    pub(super) phase: Cell<Option<Phase>>,
+    pub(super) error_estimate: Cell<Option<f64>>,
+}
+
+/// The status of a run that this error ends.
+pub(super) fn status_of(error: &Error) -> Status {
+    match error {
+        Error::EmptySet { .. } => Status::Infeasible,
+        Error::Unresolved { .. } => Status::Unresolved,
+        Error::NotFinite { .. } => Status::Diverged,
+        _ => Status::Failed,
+    }
+}
+
+/// Whether an error of a part of the problem forbids any further call. An empty set does not, since
+/// the residual is still reported; nor does work that gave up at the deadline.
+pub(super) fn is_fatal(error: &Error) -> bool {
+    error.is_custom()
+        || !(error.is_pointwise() || matches!(error, Error::EmptySet { .. }) || deadline::has_cut())
+}
+
+/// Whether an operator can be blamed for having no value at this point.
+fn is_sound<V: Vector>(input: &V) -> bool {
+    validate("", input).is_ok_and(|size| size < RUN_AWAY)
+}
+
+impl Tally {
+    #[cold]
+    pub(super) fn halt(&self, status: Status, cause: String) {
+        if !self.halted.replace(true) {
+            self.verdict.replace(Some((status, cause)));
+        }
+    }
+
+    /// Ends the run at the point before this step, unless an earlier failure has.
+    #[cold]
+    fn spoil(&self, Failure { error, cause }: Failure) {
+        if !self.spoilt.replace(true) {
+            self.halted.set(false);
+            self.halt(status_of(&error), cause);
+            self.error.replace(Some(error));
+        }
+    }
+
+    /// The same, with no further call. Only a user's own error overrules an earlier failure.
+    #[cold]
+    pub(super) fn abort(&self, failure: Failure) {
+        if (failure.error.is_custom() || !self.spoilt.get()) && !self.aborted.replace(true) {
+            self.fatal
+                .replace(Some((self.iteration.get(), failure.clone())));
+        }
+        self.spoil(failure);
+    }
+
+    /// The failure that was passed on as NaN in this iteration or the last. Methods such as Popov's
+    /// keep a value for one iteration before they use it.
+    pub(super) fn recently_undefined(&self) -> Option<Failure> {
+        let (iteration, failure) = self.undefined.borrow().clone()?;
+        (iteration + 1 >= self.iteration.get()).then_some(failure)
+    }
+
+    /// Ends the run at the point before this step. A NaN is traced to the failure that made it.
+    #[cold]
+    pub(super) fn fail(&self, error: &Error) {
+        let origin = self
+            .recently_undefined()
+            .filter(|_| matches!(error, Error::NotFinite { .. }));
+        self.spoil(origin.unwrap_or_else(|| error.clone().into()));
+    }
+
+    #[cold]
+    fn inspect<V: Vector, W: Vector>(&self, name: &str, input: &V, output: &W) {
+        if let Err(error) = validate(&format!("the value of {name}"), output)
+            && is_sound(input)
+        {
+            self.spoil(error.into());
+        }
+    }
+
+    /// Takes the error of an operator. One that holds at this input only becomes NaN, from which a
+    /// line search can back off; it ends the run if the step does not.
+    #[cold]
+    #[inline(never)]
+    fn take_error<V: Vector, W: Vector>(&self, name: &str, error: Error, input: &V, out: &mut W) {
+        poison(out);
+        if !(error.is_custom() || is_sound(input)) {
+            return;
+        }
+        let failure = Failure::of_operator(name, error);
+        if is_fatal(&failure.error) {
+            self.abort(failure);
+        } else if failure.error.is_pointwise() && !self.watching.get() {
+            self.undefined
+                .replace(Some((self.iteration.get(), failure)));
+        } else {
+            self.spoil(failure);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn evaluated<V: Vector, W: Vector>(&self, name: &str, input: &V, output: &W) {
+        self.evaluations.set(self.evaluations.get() + 1);
+        if self.watching.get() {
+            self.inspect(name, input, output);
+        }
+    }
+
+    /// Makes and counts the `call` of an operator, which writes its value at `input` to `out`.
+    #[inline(always)]
+    pub(super) fn evaluate<V: Vector, W: Vector>(
+        &self,
+        name: &str,
+        input: &V,
+        out: &mut W,
+        call: impl FnOnce(&mut W) -> Result<()>,
+    ) {
+        if self.aborted.get() {
+            return poison(out);
+        }
+        if let Err(error) = call(out) {
+            self.take_error(name, error, input, out);
+        }
+        self.evaluated(name, input, out);
+    }
+
+    #[inline(always)]
+    pub(super) fn apply<V: Vector>(&self, name: &str, map: &dyn Operator<V>, x: &V, out: &mut V) {
+        self.evaluate(name, x, out, |out| map.try_apply(x, out));
+    }
+
+    /// A derivative costs about what a value does, and counts as one. Where there is none, the
+    /// caller takes differences.
+    pub(super) fn differentiate<V: Vector>(
+        &self,
+        name: &str,
+        map: &dyn Operator<V>,
+        [x, direction]: [&V; 2],
+        out: &mut V,
+    ) -> Derivative {
+        if self.aborted.get() {
+            return Derivative::Unknown;
+        }
+        let kind = match map.try_derivative(x, direction, out) {
+            Ok(Derivative::Unknown) => return Derivative::Unknown,
+            kind => kind.and_then(|kind| x.same_space(out).map(|()| kind)),
+        };
+        self.evaluations.set(self.evaluations.get() + 1);
+        kind.unwrap_or_else(|error| {
+            *out = x.zero_like();
+            if is_fatal(&error) {
+                self.abort(Failure::of(&format!("the derivative of {name}"), error));
+            }
+            Derivative::Unknown
+        })
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn take_projection_error(&self, name: &str, error: Error) {
+        if is_fatal(&error) {
+            self.abort(Failure::of(name, error));
+        } else {
+            self.fail(&error);
+        }
+    }
+
+    /// Makes and counts the `call` of a projection or a resolvent, which writes to `out`.
+    #[inline(always)]
+    pub(super) fn project<V: Vector>(
+        &self,
+        name: &str,
+        out: &mut V,
+        call: impl FnOnce(&mut V) -> Result<()>,
+    ) {
+        if self.aborted.get() {
+            return poison(out);
+        }
+        self.projections.set(self.projections.get() + 1);
+        if let Err(error) = call(out) {
+            self.take_projection_error(name, error);
+        }
+    }
+
+    /// Whether calls may be fused into one pass, in which they can neither be watched nor fail.
+    #[inline(always)]
+    pub(super) fn may_fuse(&self) -> bool {
+        !(self.watching.get() || self.aborted.get())
+    }
+}
