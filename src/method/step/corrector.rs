@@ -80,7 +80,12 @@ impl<V: Vector> Corrector<V> {
                     .take(MOST_TRIALS)
                 {
                     trial.attempt(&mut vi, x, lambda);
-                    if lambda <= *mu * trial.run_over_rise(x)
+                    let ratio = trial.run_over_rise(x);
+                    // Where only Fy is NaN, y is outside the domain of F, and a shorter step may not be.
+                    let is_outside = ratio.is_infinite()
+                        && trial.fy.norm().is_nan()
+                        && trial.fx.norm().is_finite();
+                    if lambda <= *mu * ratio && !is_outside
                         || vi.is_aborted()
                         || deadline::has_passed()
                     {
