@@ -186,12 +186,12 @@ impl Error {
 
 /// The error of a part of a problem, unchanged, with a sentence that names the part.
 #[derive(Clone, Debug)]
-pub(crate) struct Failure {
+pub(crate) struct PartFailure {
     pub(crate) error: Error,
     pub(crate) cause: String,
 }
 
-impl Failure {
+impl PartFailure {
     #[cold]
     pub(crate) fn of(part: &str, error: Error) -> Self {
         let cause = format!("{part} failed: {error}");
@@ -210,7 +210,7 @@ impl Failure {
     }
 }
 
-impl From<Error> for Failure {
+impl From<Error> for PartFailure {
     #[cold]
     fn from(error: Error) -> Self {
         let cause = error.to_string();

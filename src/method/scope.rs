@@ -1,6 +1,6 @@
 //! Which problems a method treats.
 
-use crate::error::Failure;
+use crate::error::PartFailure;
 use crate::problem::Target;
 use crate::run::Oracle;
 use crate::space::Vector;
@@ -53,7 +53,7 @@ impl Scope {
                         split
                             .linear
                             .image(x)
-                            .map_err(|e| Failure::of_operator("the linear operator A", e))
+                            .map_err(|e| PartFailure::of_operator("the linear operator A", e))
                     })
                     .ok();
                 let same = image

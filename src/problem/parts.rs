@@ -1,6 +1,6 @@
 //! The parts of a problem: a variational inequality, a split condition, a selection.
 
-use crate::error::{Error, Failure, require};
+use crate::error::{Error, PartFailure, require};
 use crate::operator::{Linear, Operator, check_value};
 use crate::penalty::{NormalCone, Resolvent, Sum};
 use crate::set::Set;
@@ -14,14 +14,14 @@ pub(crate) struct Vi<V> {
     pub(crate) set: Option<Arc<dyn Set<V>>>,
     pub(crate) lipschitz: Option<f64>,
     /// The B of an inclusion 0 ∈ F(x) + B(x) + N_C(x).
-    pub(crate) term: Option<Term<V>>,
+    pub(crate) term: Option<MonotoneTerm<V>>,
     pub(crate) is_box: bool,
     /// The resolvent of B + N_C, if there is a B.
     pub(crate) backward: Option<Arc<dyn Resolvent<V>>>,
 }
 
 #[derive(Clone)]
-pub(crate) struct Term<V> {
+pub(crate) struct MonotoneTerm<V> {
     pub(crate) resolvent: Arc<dyn Resolvent<V>>,
     pub(crate) kind: TermKind,
 }
@@ -37,14 +37,14 @@ pub(crate) enum TermKind {
 }
 
 /// Checks that a map, called `name` in errors, keeps the space of `x`.
-fn check_map<V: Vector>(name: &str, map: &dyn Operator<V>, x: &V) -> Result<(), Failure> {
+fn check_map<V: Vector>(name: &str, map: &dyn Operator<V>, x: &V) -> Result<(), PartFailure> {
     map.check(x).map_err(misfit(name))?;
-    check_value(map, x).map_err(|e| Failure::of(name, e.about(&format!("the value of {name}"))))
+    check_value(map, x).map_err(|e| PartFailure::of(name, e.about(&format!("the value of {name}"))))
 }
 
 /// Names the part whose check gave an error.
-fn misfit(name: &str) -> impl Fn(Error) -> Failure {
-    move |error| Failure::of(name, error.about(name))
+fn misfit(name: &str) -> impl Fn(Error) -> PartFailure {
+    move |error| PartFailure::of(name, error.about(name))
 }
 
 /// What the operator and the set of a variational inequality are called in messages.
@@ -81,7 +81,7 @@ impl<V: Vector> Vi<V> {
         self.backward = self
             .term
             .as_ref()
-            .map(|Term { resolvent, .. }| match &self.set {
+            .map(|MonotoneTerm { resolvent, .. }| match &self.set {
                 Some(set) => Arc::new(Sum::new(
                     [resolvent.clone(), Arc::new(NormalCone(set.clone()))],
                     !self.is_iterative(),
@@ -92,7 +92,7 @@ impl<V: Vector> Vi<V> {
 
     /// Whether there are both a set and a term, with no formula for the resolvent of their sum.
     pub(crate) fn is_iterative(&self) -> bool {
-        let has_no_formula = |term: &Term<V>| {
+        let has_no_formula = |term: &MonotoneTerm<V>| {
             !(self.is_box && (term.kind == TermKind::Separable || term.resolvent.is_separable()))
         };
         self.set.is_some() && self.term.as_ref().is_some_and(has_no_formula)
@@ -124,7 +124,7 @@ impl<V: Vector> Vi<V> {
         }
     }
 
-    pub(super) fn check(&self, names: &Names, x: &V) -> Result<(), Failure> {
+    pub(super) fn check(&self, names: &Names, x: &V) -> Result<(), PartFailure> {
         self.lipschitz
             .map(|l| require("Lipschitz constant", l, l > 0.0, "positive"))
             .transpose()?;
@@ -139,7 +139,7 @@ impl<V: Vector> Vi<V> {
         };
         // The operator may be undefined outside its set.
         let inside = match self.set.as_ref().map(|set| set.projection(x)) {
-            Some(Err(error)) if error.is_custom() => return Err(Failure::of(names.set, error)),
+            Some(Err(error)) if error.is_custom() => return Err(PartFailure::of(names.set, error)),
             nearest => nearest.and_then(Result::ok),
         };
         check_map(names.operator, f.as_ref(), inside.as_ref().unwrap_or(x))
@@ -199,7 +199,7 @@ pub(crate) struct Split<V, W> {
 }
 
 impl<V: Vector, W: Vector> Split<V, W> {
-    pub(super) fn check(&self, x: &V) -> Result<W, Failure> {
+    pub(super) fn check(&self, x: &V) -> Result<W, PartFailure> {
         let blame = misfit("the linear operator A");
         let mut image = self.linear.range_zero(x).map_err(&blame)?;
         match self.linear.try_apply(x, &mut image) {
@@ -208,7 +208,7 @@ impl<V: Vector, W: Vector> Split<V, W> {
             result => result.map_err(blame)?,
         }
         let zero = self.linear.domain_zero(&image);
-        x.same_space(&zero.map_err(|e| Failure::of("the adjoint of A", e))?)
+        x.same_space(&zero.map_err(|e| PartFailure::of("the adjoint of A", e))?)
             .map_err(misfit("the adjoint of A"))?;
         match &self.target {
             Target::Vi(vi) => vi.check(Names::SECOND, &image)?,
@@ -230,7 +230,7 @@ impl<V: Vector, W: Vector> Split<V, W> {
 }
 
 #[derive(Clone)]
-pub(crate) enum Rule<V> {
+pub(crate) enum SelectionRule<V> {
     Nearest(V),
     LeastNorm,
     Contraction(Arc<dyn Operator<V>>),
@@ -239,32 +239,32 @@ pub(crate) enum Rule<V> {
 
 /// The choice of one point among the solutions: the x with ⟨S(x), y − x⟩ ≥ 0 for every solution y.
 #[derive(Clone)]
-pub struct Selection<V>(pub(crate) Rule<V>);
+pub struct Selection<V>(pub(crate) SelectionRule<V>);
 
 impl<V: Vector> Selection<V> {
     /// The solution nearest to `anchor`: S = I − anchor.
     pub fn nearest(anchor: V) -> Self {
-        Self(Rule::Nearest(anchor))
+        Self(SelectionRule::Nearest(anchor))
     }
 
     /// The solution of least norm: S = I.
     pub fn least_norm() -> Self {
-        Self(Rule::LeastNorm)
+        Self(SelectionRule::LeastNorm)
     }
 
     /// The solution that is nearest to its own image under the contraction g: S = I − g.
     pub fn contraction(g: impl Operator<V> + 'static) -> Self {
-        Self(Rule::Contraction(Arc::new(g)))
+        Self(SelectionRule::Contraction(Arc::new(g)))
     }
 
     /// The solution chosen by a strongly monotone, Lipschitz upper-level operator S.
     pub fn operator(s: impl Operator<V> + 'static) -> Self {
-        Self(Rule::Upper(Arc::new(s)))
+        Self(SelectionRule::Upper(Arc::new(s)))
     }
 }
 
-impl<V: Vector> Rule<V> {
-    pub(super) fn check(&self, x: &V) -> Result<(), Failure> {
+impl<V: Vector> SelectionRule<V> {
+    pub(super) fn check(&self, x: &V) -> Result<(), PartFailure> {
         match self {
             Self::LeastNorm => Ok(()),
             Self::Nearest(anchor) => {
@@ -291,10 +291,10 @@ impl<W> std::fmt::Debug for Condition<W> {
 impl<V> std::fmt::Debug for Selection<V> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(match self.0 {
-            Rule::Nearest(_) => "Selection::nearest(..)",
-            Rule::LeastNorm => "Selection::least_norm()",
-            Rule::Contraction(_) => "Selection::contraction(..)",
-            Rule::Upper(_) => "Selection::operator(..)",
+            SelectionRule::Nearest(_) => "Selection::nearest(..)",
+            SelectionRule::LeastNorm => "Selection::least_norm()",
+            SelectionRule::Contraction(_) => "Selection::contraction(..)",
+            SelectionRule::Upper(_) => "Selection::operator(..)",
         })
     }
 }

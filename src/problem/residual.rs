@@ -2,7 +2,7 @@
 
 use super::separator::Separator;
 use super::{Names, Problem, Target, Vi};
-use crate::error::{Error, Failure};
+use crate::error::{Error, PartFailure};
 use crate::space::{Vector, assign, validate};
 
 /// A residual under this share of F may have lost F in rounding beside x. It is measured again,
@@ -21,10 +21,11 @@ pub(crate) struct Residual<V, W> {
 
 /// The norm of the value that a call of the operator `name` wrote, if it succeeded with a sound one.
 #[inline]
-fn value_of<V: Vector>(name: &str, call: Result<(), Error>, value: &V) -> Result<f64, Failure> {
-    call.map_err(|error| Failure::of_operator(name, error))?;
-    validate("", value)
-        .map_err(|error| Failure::of_operator(name, error.about(&format!("the value of {name}"))))
+fn value_of<V: Vector>(name: &str, call: Result<(), Error>, value: &V) -> Result<f64, PartFailure> {
+    call.map_err(|error| PartFailure::of_operator(name, error))?;
+    validate("", value).map_err(|error| {
+        PartFailure::of_operator(name, error.about(&format!("the value of {name}")))
+    })
 }
 
 /// The natural residual at the projection of x, where F is sure to have a meaning, together with
@@ -36,11 +37,12 @@ fn natural<V: Vector>(
     x: &V,
     limit: f64,
     [inside, value, nearest]: &mut [V; 3],
-) -> Result<[f64; 2], Failure> {
+) -> Result<[f64; 2], PartFailure> {
     let mut distance = 0.0;
     if let Some(set) = &vi.set {
         assign(inside, x);
-        set.project(inside).map_err(|e| Failure::of(names.set, e))?;
+        set.project(inside)
+            .map_err(|e| PartFailure::of(names.set, e))?;
         inside
             .fault()
             .map_or(Ok(()), |fault| Err(fault.about("the projection")))?;
@@ -62,7 +64,7 @@ fn natural_inside<V: Vector>(
     vi: &Vi<V>,
     x: &V,
     [value, nearest]: [&mut V; 2],
-) -> Result<f64, Failure> {
+) -> Result<f64, PartFailure> {
     let mut size = 0.0;
     if let Some(f) = &vi.operator {
         size = value_of(names.operator, f.try_apply(x, value), value)?;
@@ -70,7 +72,7 @@ fn natural_inside<V: Vector>(
     if vi.set.is_none() && vi.term.is_none() {
         return Ok(size);
     }
-    let blame = |error| Failure::of(vi.backward_name(names), error);
+    let blame = |error| PartFailure::of(vi.backward_name(names), error);
     vi.descend(x, 1.0, value, nearest).map_err(blame)?;
     nearest
         .fault()
@@ -99,7 +101,7 @@ impl<V: Vector, W: Vector> Residual<V, W> {
         }
     }
 
-    pub(crate) fn at(&mut self, problem: &Problem<V, W>, x: &V) -> Result<f64, Failure> {
+    pub(crate) fn at(&mut self, problem: &Problem<V, W>, x: &V) -> Result<f64, PartFailure> {
         self.up_to(f64::INFINITY, problem, x)
     }
 
@@ -109,7 +111,7 @@ impl<V: Vector, W: Vector> Residual<V, W> {
         limit: f64,
         problem: &Problem<V, W>,
         x: &V,
-    ) -> Result<Option<f64>, Failure> {
+    ) -> Result<Option<f64>, PartFailure> {
         self.has_value = false;
         if self
             .separator
@@ -127,7 +129,7 @@ impl<V: Vector, W: Vector> Residual<V, W> {
     }
 
     /// The residual, or a part of it that is over `limit`.
-    fn up_to(&mut self, limit: f64, problem: &Problem<V, W>, x: &V) -> Result<f64, Failure> {
+    fn up_to(&mut self, limit: f64, problem: &Problem<V, W>, x: &V) -> Result<f64, PartFailure> {
         self.has_value = false;
         let [mut residual, outside] =
             natural(Names::FIRST, &problem.vi, x, limit, &mut self.first)?;
@@ -148,7 +150,7 @@ impl<V: Vector, W: Vector> Residual<V, W> {
                         self.separator
                             .get_or_insert_with(|| Separator::new(x))
                             .renew(&*split.linear, x, image, &mut buffers[0])
-                            .map_err(|e| Failure::of_operator("the adjoint of A", e))?;
+                            .map_err(|e| PartFailure::of_operator("the adjoint of A", e))?;
                     }
                     residual
                 }

@@ -1,7 +1,7 @@
 //! The problem type.
 
-use super::{Condition, Names, Rule, Selection, Split, Term, TermKind, Vi};
-use crate::error::{Error, Failure, require};
+use super::{Condition, MonotoneTerm, Names, Selection, SelectionRule, Split, TermKind, Vi};
+use crate::error::{Error, PartFailure, require};
 use crate::operator::{Linear, Operator};
 use crate::penalty::Resolvent;
 use crate::set::Set;
@@ -30,7 +30,7 @@ use std::sync::Arc;
 pub struct Problem<V, W = V> {
     pub(crate) vi: Vi<V>,
     pub(crate) split: Option<Split<V, W>>,
-    pub(crate) selection: Option<Rule<V>>,
+    pub(crate) selection: Option<SelectionRule<V>>,
     pub(crate) solution: Option<V>,
     pub(crate) linear_norm: Option<f64>,
 }
@@ -82,7 +82,7 @@ impl<V: Vector, W: Vector> Problem<V, W> {
     /// iterative, to 1e-13, and a run ends as `unresolved` where that is not reached.
     #[must_use]
     pub fn penalty(self, penalty: impl Resolvent<V> + 'static) -> Self {
-        self.with_term(Term {
+        self.with_term(MonotoneTerm {
             resolvent: Arc::new(penalty),
             kind: TermKind::Penalty,
         })
@@ -91,13 +91,13 @@ impl<V: Vector, W: Vector> Problem<V, W> {
     /// The same for any maximal monotone B, which need not be the subdifferential of a function.
     #[must_use]
     pub fn resolvent(self, b: impl Resolvent<V> + 'static) -> Self {
-        self.with_term(Term {
+        self.with_term(MonotoneTerm {
             resolvent: Arc::new(b),
             kind: TermKind::Operator,
         })
     }
 
-    pub(crate) fn with_term(mut self, term: Term<V>) -> Self {
+    pub(crate) fn with_term(mut self, term: MonotoneTerm<V>) -> Self {
         self.vi.term = Some(term);
         self.vi.rejoin();
         self
@@ -157,7 +157,7 @@ impl<V: Vector, W: Vector> Problem<V, W> {
     }
 
     /// The same, with the name of the part that fails.
-    pub(crate) fn check_parts(&self, x: &V) -> Result<Option<W>, Failure> {
+    pub(crate) fn check_parts(&self, x: &V) -> Result<Option<W>, PartFailure> {
         self.vi.check(Names::FIRST, x)?;
         self.linear_norm
             .map(|norm| require("norm of A", norm, norm > 0.0, "positive"))

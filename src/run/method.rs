@@ -2,7 +2,7 @@
 
 use super::{Oracle, Start, Stop};
 use crate::error::Result;
-use crate::problem::Rule;
+use crate::problem::SelectionRule;
 use crate::space::Vector;
 use std::cell::Cell;
 use std::time::Duration;
@@ -142,9 +142,9 @@ impl<'a, V: Vector, W: Vector> Setup<'a, V, W> {
     /// The anchor, if the problem selects the solution nearest to one. For least norm it is 0.
     pub fn anchor(&self) -> Option<V> {
         match self.oracle.problem.selection.as_ref()? {
-            Rule::Nearest(anchor) => Some(anchor.clone()),
-            Rule::LeastNorm => Some(self.start.point.zero_like()),
-            Rule::Contraction(_) | Rule::Upper(_) => None,
+            SelectionRule::Nearest(anchor) => Some(anchor.clone()),
+            SelectionRule::LeastNorm => Some(self.start.point.zero_like()),
+            SelectionRule::Contraction(_) | SelectionRule::Upper(_) => None,
         }
     }
 

@@ -3,10 +3,10 @@
 use super::spare::Spare;
 use super::tally::{Tally, is_fatal};
 use super::{Phase, Status};
-use crate::error::{Error, Failure};
+use crate::error::{Error, PartFailure};
 use crate::numeric::kernel::clamp;
 use crate::operator::{Derivative, Operator};
-use crate::problem::{Names, Problem, Rule, Split, Target, TermKind, Vi};
+use crate::problem::{Names, Problem, SelectionRule, Split, Target, TermKind, Vi};
 use crate::space::{Vector, assign};
 
 /// A variational inequality as a method sees it: its operator and its projection.
@@ -205,7 +205,7 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
     /// The zero of the space of Ax, if there is a split and A can make it.
     pub(crate) fn range_zero(&self, x: &V) -> Option<W> {
         let linear = &self.problem.split.as_ref()?.linear;
-        let blame = |error| Failure::of_operator("the linear operator A", error);
+        let blame = |error| PartFailure::of_operator("the linear operator A", error);
         self.uncounted(|_| linear.range_zero(x).map_err(blame)).ok()
     }
 
@@ -272,30 +272,31 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
     #[inline]
     pub fn upper_level(&self, x: &V, out: &mut V) {
         match &self.problem.selection {
-            Some(Rule::Upper(s)) => {
+            Some(SelectionRule::Upper(s)) => {
                 self.tally
                     .apply("the upper-level operator", s.as_ref(), x, out)
             }
-            Some(Rule::Contraction(g)) => {
+            Some(SelectionRule::Contraction(g)) => {
                 self.contraction(g.as_ref(), x, out);
                 out.accumulate(-1.0, [(1.0, x)]);
             }
-            Some(Rule::Nearest(anchor)) => out.combine([(1.0, x), (-1.0, anchor)]),
-            Some(Rule::LeastNorm) => assign(out, x),
+            Some(SelectionRule::Nearest(anchor)) => out.combine([(1.0, x), (-1.0, anchor)]),
+            Some(SelectionRule::LeastNorm) => assign(out, x),
             None => out.combine([(0.0, x)]),
         }
     }
 
     /// out ← the derivative of S at x along a direction, if the selection's map knows it.
     pub(crate) fn upper_derivative(&self, x: &V, direction: &V, out: &mut V) -> Derivative {
-        let Some(rule @ (Rule::Upper(map) | Rule::Contraction(map))) = &self.problem.selection
+        let Some(rule @ (SelectionRule::Upper(map) | SelectionRule::Contraction(map))) =
+            &self.problem.selection
         else {
             return Derivative::Unknown;
         };
         let kind =
             self.tally
                 .differentiate("the selection's map", map.as_ref(), [x, direction], out);
-        if matches!(rule, Rule::Contraction(_)) {
+        if matches!(rule, SelectionRule::Contraction(_)) {
             out.accumulate(-1.0, [(1.0, direction)]);
         }
         kind
@@ -306,8 +307,8 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
     #[inline]
     pub(crate) fn uncounted<T>(
         &self,
-        work: impl FnOnce(&Problem<V, W>) -> Result<T, Failure>,
-    ) -> Result<T, Failure> {
+        work: impl FnOnce(&Problem<V, W>) -> Result<T, PartFailure>,
+    ) -> Result<T, PartFailure> {
         if self.tally.aborted.get()
             && let Some((_, failure)) = &*self.tally.fatal.borrow()
         {

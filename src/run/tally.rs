@@ -1,7 +1,7 @@
 //! The counts of a run's calls, and what becomes of a call that fails.
 
 use super::Status;
-use crate::error::{Error, Failure, Result};
+use crate::error::{Error, PartFailure, Result};
 use crate::numeric::deadline;
 use crate::operator::{Derivative, Operator};
 use crate::run::Phase;
@@ -32,9 +32,9 @@ pub(super) struct Tally {
     /// The error behind the verdict, if there is one.
     pub(super) error: RefCell<Option<Error>>,
     /// The failure that ended the run at once, and its iteration. It overrules any verdict.
-    pub(super) fatal: RefCell<Option<(usize, Failure)>>,
+    pub(super) fatal: RefCell<Option<(usize, PartFailure)>>,
     /// The last failure of an operator that was passed on as NaN, and its iteration.
-    undefined: RefCell<Option<(usize, Failure)>>,
+    undefined: RefCell<Option<(usize, PartFailure)>>,
     pub(super) warnings: RefCell<Vec<String>>,
     pub(super) estimates: RefCell<Vec<String>>,
     pub(super) phase: Cell<Option<Phase>>,
@@ -73,7 +73,7 @@ impl Tally {
 
     /// Ends the run at the point before this step, unless an earlier failure has.
     #[cold]
-    fn spoil(&self, Failure { error, cause }: Failure) {
+    fn spoil(&self, PartFailure { error, cause }: PartFailure) {
         if !self.spoilt.replace(true) {
             self.halted.set(false);
             self.halt(status_of(&error), cause);
@@ -83,7 +83,7 @@ impl Tally {
 
     /// The same, with no further call. Only a user's own error overrules an earlier failure.
     #[cold]
-    pub(super) fn abort(&self, failure: Failure) {
+    pub(super) fn abort(&self, failure: PartFailure) {
         if (failure.error.is_custom() || !self.spoilt.get()) && !self.aborted.replace(true) {
             self.fatal
                 .replace(Some((self.iteration.get(), failure.clone())));
@@ -93,7 +93,7 @@ impl Tally {
 
     /// The failure that was passed on as NaN in this iteration or the last. Methods such as Popov's
     /// keep a value for one iteration before they use it.
-    pub(super) fn recently_undefined(&self) -> Option<Failure> {
+    pub(super) fn recently_undefined(&self) -> Option<PartFailure> {
         let (iteration, failure) = self.undefined.borrow().clone()?;
         (iteration + 1 >= self.iteration.get()).then_some(failure)
     }
@@ -125,7 +125,7 @@ impl Tally {
         if !(error.is_custom() || is_sound(input)) {
             return;
         }
-        let failure = Failure::of_operator(name, error);
+        let failure = PartFailure::of_operator(name, error);
         if is_fatal(&failure.error) {
             self.abort(failure);
         } else if failure.error.is_pointwise() && !self.watching.get() {
@@ -187,7 +187,7 @@ impl Tally {
         kind.unwrap_or_else(|error| {
             *out = x.zero_like();
             if is_fatal(&error) {
-                self.abort(Failure::of(&format!("the derivative of {name}"), error));
+                self.abort(PartFailure::of(&format!("the derivative of {name}"), error));
             }
             Derivative::Unknown
         })
@@ -197,7 +197,7 @@ impl Tally {
     #[inline(never)]
     fn take_projection_error(&self, name: &str, error: Error) {
         if is_fatal(&error) {
-            self.abort(Failure::of(name, error));
+            self.abort(PartFailure::of(name, error));
         } else {
             self.fail(&error);
         }

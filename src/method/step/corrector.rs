@@ -1,6 +1,6 @@
 //! The extragradient family: a trial point y = P(x − λFx), and a correction from Fy.
 
-use super::size::{Rule, run_over_rise};
+use super::size::{SizeRule, run_over_rise};
 use super::{StepSize, Trial};
 use crate::numeric::deadline;
 use crate::run::ViOracle;
@@ -16,7 +16,7 @@ const ROUNDING: f64 = 1e-15;
 /// Each costs two evaluations of F, and one more for each further trial of a line search. Where
 /// F = 0, each is the projection.
 pub struct Corrector<V> {
-    rule: Rule,
+    rule: SizeRule,
     trial: Option<Trial<V>>,
 }
 
@@ -70,12 +70,12 @@ impl<V: Vector> Corrector<V> {
         let trial = self.trial.get_or_insert_with(|| Trial::new(x));
         vi.operator(x, &mut trial.fx);
         match &mut self.rule {
-            Rule::Fixed(lambda) => trial.attempt(&mut vi, x, lambda.at(n)),
-            Rule::Adaptive { next, mu, growth } => {
+            SizeRule::Fixed(lambda) => trial.attempt(&mut vi, x, lambda.at(n)),
+            SizeRule::Adaptive { next, mu, growth } => {
                 trial.attempt(&mut vi, x, *next);
                 *next = (*mu * trial.run_over_rise(x)).min(*next + growth.at(n));
             }
-            Rule::Backtracking { first, shrink, mu } => {
+            SizeRule::Backtracking { first, shrink, mu } => {
                 for lambda in std::iter::successors(Some(*first), |lambda| Some(lambda * *shrink))
                     .take(MOST_TRIALS)
                 {
@@ -101,7 +101,8 @@ impl<V: Vector> Corrector<V> {
     #[inline]
     pub fn tseng(&mut self, n: usize, vi: ViOracle<V>, x: &V, out: &mut V) {
         // A fixed step has no further use for Fy, so it need not be stored.
-        if let (Rule::Fixed(lambda), Some(Trial { fx, y, fy, .. })) = (&self.rule, &mut self.trial)
+        if let (SizeRule::Fixed(lambda), Some(Trial { fx, y, fy, .. })) =
+            (&self.rule, &mut self.trial)
         {
             let lambda = lambda.at(n);
             vi.operator(x, fx);

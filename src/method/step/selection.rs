@@ -1,6 +1,6 @@
 //! The steps that lead to the selected solution.
 
-use crate::problem::Rule;
+use crate::problem::SelectionRule;
 use crate::run::{Oracle, Setup};
 use crate::space::Vector;
 
@@ -19,8 +19,8 @@ impl<V: Vector> Viscosity<V> {
     pub fn new<W: Vector>(setup: &Setup<V, W>) -> Self {
         let start = setup.start().point();
         let (value, sigma) = match &setup.problem().problem.selection {
-            Some(Rule::Nearest(anchor)) => (anchor.clone(), 1.0),
-            Some(Rule::Upper(_)) => (start.clone(), setup.upper_slopes().cocoercivity),
+            Some(SelectionRule::Nearest(anchor)) => (anchor.clone(), 1.0),
+            Some(SelectionRule::Upper(_)) => (start.clone(), setup.upper_slopes().cocoercivity),
             Some(_) => (start.zero_like(), 1.0),
             None => (setup.start_as_anchor().clone(), 1.0),
         };
@@ -37,8 +37,10 @@ impl<V: Vector> Viscosity<V> {
     #[inline]
     pub(crate) fn at<W: Vector>(&mut self, problem: &Oracle<V, W>, w: &V) -> &V {
         match &problem.problem.selection {
-            Some(Rule::Contraction(g)) => problem.contraction(g.as_ref(), w, &mut self.value),
-            Some(Rule::Upper(_)) => {
+            Some(SelectionRule::Contraction(g)) => {
+                problem.contraction(g.as_ref(), w, &mut self.value)
+            }
+            Some(SelectionRule::Upper(_)) => {
                 problem.upper_level(w, &mut self.value);
                 self.value.accumulate(-self.sigma, [(1.0, w)]);
             }

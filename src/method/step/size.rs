@@ -17,10 +17,10 @@ pub(in crate::method) fn run_over_rise<V: Vector>([x, y]: [&V; 2], [fx, fy]: [&V
 
 /// A rule for the step size of a [`Corrector`](super::Corrector).
 #[derive(Clone, Debug)]
-pub struct StepSize(pub(super) Rule);
+pub struct StepSize(pub(super) SizeRule);
 
 #[derive(Clone, Debug)]
-pub(super) enum Rule {
+pub(super) enum SizeRule {
     Fixed(Schedule),
     Adaptive {
         next: f64,
@@ -37,7 +37,7 @@ pub(super) enum Rule {
 impl StepSize {
     /// λₙ as given.
     pub fn fixed(lambda: impl Into<Schedule>) -> Self {
-        Self(Rule::Fixed(lambda.into()))
+        Self(SizeRule::Fixed(lambda.into()))
     }
 
     /// λₙ₊₁ = min{μ‖x − y‖/‖Fx − Fy‖, λₙ}, from `first`.
@@ -47,7 +47,7 @@ impl StepSize {
 
     /// λₙ₊₁ = min{μ‖x − y‖/‖Fx − Fy‖, λₙ + growthₙ}, from `first`.
     pub fn growing(first: f64, mu: f64, growth: impl Into<Schedule>) -> Self {
-        Self(Rule::Adaptive {
+        Self(SizeRule::Adaptive {
             next: first,
             mu,
             growth: growth.into(),
@@ -56,6 +56,6 @@ impl StepSize {
 
     /// The largest λ of first, first · shrink, first · shrink², … with λ‖Fx − Fy‖ ≤ μ‖x − y‖.
     pub fn backtracking(first: f64, shrink: f64, mu: f64) -> Self {
-        Self(Rule::Backtracking { first, shrink, mu })
+        Self(SizeRule::Backtracking { first, shrink, mu })
     }
 }

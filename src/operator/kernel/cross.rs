@@ -1,7 +1,7 @@
 //! A block of a kernel as a short sum of products, by Gaussian elimination on its slices.
 
 use super::Interval;
-use super::source::{Reach, Source, Term};
+use super::source::{RankOneKernel, RawKernel, Reach};
 use crate::error::Result;
 use crate::numeric::{kernel, max_abs};
 use crate::space::{Vector, around};
@@ -41,7 +41,7 @@ fn points((from, to): Interval, offset: f64) -> Vec<f64> {
 }
 
 /// The values of t and of s on which pivots are sought.
-fn grid(source: &Source, block: [Interval; 2]) -> [Vec<f64>; 2] {
+fn grid(source: &RawKernel, block: [Interval; 2]) -> [Vec<f64>; 2] {
     [0, 1].map(|side| {
         let offset = PIVOT_OFFSETS[side];
         let part @ (from, to) = block[side];
@@ -70,7 +70,7 @@ fn grid(source: &Source, block: [Interval; 2]) -> [Vec<f64>; 2] {
     })
 }
 
-fn sample(source: &Source, ts: &[f64], ss: &[f64]) -> Result<Vec<f64>> {
+fn sample(source: &RawKernel, ts: &[f64], ss: &[f64]) -> Result<Vec<f64>> {
     ts.iter()
         .flat_map(|&t| ss.iter().map(move |&s| source.read(t, s)))
         .collect()
@@ -78,7 +78,7 @@ fn sample(source: &Source, ts: &[f64], ss: &[f64]) -> Result<Vec<f64>> {
 
 /// The largest size of the kernel, and the error that rounding its arguments leaves in a sum of
 /// products.
-pub(super) fn largest_and_noise(source: &Source) -> Result<(f64, f64)> {
+pub(super) fn largest_and_noise(source: &RawKernel) -> Result<(f64, f64)> {
     let [ts, ss] = grid(source, [source.interval; 2]);
     let [next_ts, next_ss] = [&ts, &ss].map(|side| {
         side.iter()
@@ -98,10 +98,10 @@ pub(super) fn largest_and_noise(source: &Source) -> Result<(f64, f64)> {
 
 /// The terms of a block, or else the error that remains with as many as are allowed.
 pub(super) fn approximate(
-    source: &Source,
+    source: &RawKernel,
     [t, s]: [Interval; 2],
     slack: f64,
-) -> Result<std::result::Result<Vec<Term>, f64>> {
+) -> Result<std::result::Result<Vec<RankOneKernel>, f64>> {
     let [ts, ss] = grid(source, [t, s]);
     let columns = ss.len();
     let mut rest = sample(source, &ts, &ss)?;
@@ -132,7 +132,7 @@ pub(super) fn approximate(
         }
         pivots.push((i, j, pivot, column, row));
     }
-    let mut terms: Vec<Term> = Vec::new();
+    let mut terms: Vec<RankOneKernel> = Vec::new();
     for (i, j, pivot, ..) in &pivots {
         let mut g = source.on(t, |t| (source.k)(t, ss[*j]))?;
         let mut h = source.on(s, |s| (source.k)(ts[*i], s))?;
@@ -140,7 +140,7 @@ pub(super) fn approximate(
             g.accumulate(1.0, [(-row[*j], &term.g)]);
             h.accumulate(1.0, [(-column[*i], &term.h)]);
         }
-        terms.push(Term {
+        terms.push(RankOneKernel {
             g: g.scaled(pivot.recip()),
             h,
             reach: Reach::All,

@@ -42,12 +42,12 @@ const SAME: f64 = 1e-9;
 #[derive(Clone, Debug)]
 pub struct Kernel {
     zero: Function,
-    parts: Vec<Part>,
+    parts: Vec<KernelSummand>,
 }
 
 /// A kernel is a sum of these.
 #[derive(Clone, Debug)]
-enum Part {
+enum KernelSummand {
     Products(Products),
     /// κ(t − s), times a sum of products if there is one.
     Difference(Arc<DifferenceKernel>, Option<Products>),
@@ -101,11 +101,11 @@ impl Kernel {
     ) -> Result<Self> {
         let zero = Function::constant(a, b, 0.0)?;
         let part = match Products::of_closure(&k, (a, b), precision) {
-            Err(_) if is_in_difference(&k, (a, b)) => Part::Difference(
+            Err(_) if is_in_difference(&k, (a, b)) => KernelSummand::Difference(
                 DifferenceKernel::new(b - a, &|u| (profile_of(&k, u), 0.0), &[])?.into(),
                 None,
             ),
-            products => Part::Products(products?),
+            products => KernelSummand::Products(products?),
         };
         Ok(Self {
             zero,
@@ -122,7 +122,7 @@ impl Kernel {
     ) -> Result<Self> {
         let zero = Function::constant(a, b, 0.0)?;
         let whole = || {
-            Ok::<_, Error>(vec![Part::Products(Products::of_formula(
+            Ok::<_, Error>(vec![KernelSummand::Products(Products::of_formula(
                 formula,
                 (a, b),
                 precision,
@@ -131,7 +131,7 @@ impl Kernel {
         let parts = match Self::factored(formula, (a, b), precision) {
             Ok(parts)
                 if parts.iter().any(
-                    |part| matches!(part, Part::Difference(kernel, _) if !kernel.is_tame()),
+                    |part| matches!(part, KernelSummand::Difference(kernel, _) if !kernel.is_tame()),
                 ) =>
             {
                 parts
@@ -150,7 +150,7 @@ impl Kernel {
         formula: &Formula,
         interval @ (a, b): Interval,
         precision: Precision,
-    ) -> Result<Vec<Part>> {
+    ) -> Result<Vec<KernelSummand>> {
         if !formula.has_profile() {
             return Err(Error::invalid("kernel", "it has no factor in t − s"));
         }
@@ -159,13 +159,13 @@ impl Kernel {
             let (profile, rest) = match (term.profile.constant(), term.rest.constant()) {
                 (Some(factor), _) => {
                     return products(&term.rest.binary(Binary::Multiply, factor))
-                        .map(Part::Products);
+                        .map(KernelSummand::Products);
                 }
                 (_, Some(factor)) => (term.profile.binary(Binary::Multiply, factor), None),
                 _ => (term.profile, Some(products(&term.rest)?.without_kinks()?)),
             };
             let marks = Landmarks::between(&profile, (a - b, b - a)).places;
-            Ok(Part::Difference(
+            Ok(KernelSummand::Difference(
                 DifferenceKernel::new(b - a, &|u| profile.value_and_error(u), &marks)?.into(),
                 rest,
             ))
@@ -177,10 +177,10 @@ impl Kernel {
         if self.zero.same_space(x).is_err() {
             return out.combine([(f64::NAN, x)]);
         }
-        let image = |part: &Part| match part {
-            Part::Products(products) => products.image(x, adjoint),
-            Part::Difference(kernel, None) => kernel.image(x, adjoint),
-            Part::Difference(kernel, Some(products)) => {
+        let image = |part: &KernelSummand| match part {
+            KernelSummand::Products(products) => products.image(x, adjoint),
+            KernelSummand::Difference(kernel, None) => kernel.image(x, adjoint),
+            KernelSummand::Difference(kernel, Some(products)) => {
                 products.around(x, adjoint, |x| kernel.image(x, adjoint))
             }
         };

@@ -1,7 +1,7 @@
 //! A kernel as a sum of products g(t)h(s), each on a block of the square or on one side of its
 //! diagonal.
 
-use super::source::{Reach, Source, Term};
+use super::source::{RankOneKernel, RawKernel, Reach};
 use super::{Interval, cross, triangle};
 use crate::error::{Error, Result};
 use crate::formula::{Formula, Landmarks, Unary};
@@ -24,14 +24,14 @@ const MISSED: f64 = 1e-9;
 /// A square is halved at most this often.
 const DEEPEST: usize = 5;
 
-impl Source<'_> {
+impl RawKernel<'_> {
     /// Adds the terms of one block, to within `slack` in each value.
     fn cover(
         &self,
         block @ [t, s]: [Interval; 2],
         slack: f64,
         depth: usize,
-        terms: &mut Vec<Term>,
+        terms: &mut Vec<RankOneKernel>,
     ) -> Result<()> {
         let mut found = cross::approximate(self, block, slack)?;
         if t == s && found.is_err() {
@@ -67,7 +67,7 @@ impl Source<'_> {
 
 #[derive(Clone, Debug)]
 pub(super) struct Products {
-    terms: Vec<Term>,
+    terms: Vec<RankOneKernel>,
     /// Bounds on the norm of the operator, and on that of its error.
     norm: f64,
     error: f64,
@@ -85,7 +85,7 @@ fn of_a_slice(error: Error) -> Error {
 }
 
 impl Products {
-    fn new(source: &Source) -> Result<Self> {
+    fn new(source: &RawKernel) -> Result<Self> {
         let mut terms = Vec::new();
         let (largest, noise) = cross::largest_and_noise(source)?;
         let slack =
@@ -106,7 +106,7 @@ impl Products {
         interval: Interval,
         precision: Precision,
     ) -> Result<Self> {
-        Self::new(&Source {
+        Self::new(&RawKernel {
             k,
             interval,
             marks: Default::default(),
@@ -133,7 +133,7 @@ impl Products {
             marks.dedup();
             marks
         });
-        let source = Source {
+        let source = RawKernel {
             k: &|t, s| formula.at(&[t, s]),
             interval,
             marks,
@@ -175,8 +175,9 @@ impl Products {
     }
 
     fn at(&self, t: f64, s: f64) -> f64 {
-        let reaches =
-            |term: &&Term| term.reach == Reach::All || (term.reach == Reach::Below) == (s < t);
+        let reaches = |term: &&RankOneKernel| {
+            term.reach == Reach::All || (term.reach == Reach::Below) == (s < t)
+        };
         self.terms
             .iter()
             .filter(reaches)
@@ -202,7 +203,7 @@ impl Products {
         adjoint: bool,
         inner: impl Fn(&Function) -> Function,
     ) -> Function {
-        let term = |Term { g, h, .. }: &Term| {
+        let term = |RankOneKernel { g, h, .. }: &RankOneKernel| {
             if adjoint {
                 h.times(&inner(&g.times(x)))
             } else {
@@ -217,7 +218,7 @@ impl Products {
 
     pub(super) fn image(&self, x: &Function, adjoint: bool) -> Function {
         let [mut out, mut integral, mut product] = [(); 3].map(|()| x.zero_like());
-        for Term { g, h, reach } in &self.terms {
+        for RankOneKernel { g, h, reach } in &self.terms {
             let (g, h) = if adjoint { (h, g) } else { (g, h) };
             if *reach == Reach::All {
                 out.accumulate(1.0, [(h.inner(x), g)]);

@@ -19,14 +19,14 @@ pub(super) enum Reach {
 
 /// g(t) h(s), for the s in reach.
 #[derive(Clone, Debug)]
-pub(super) struct Term {
+pub(super) struct RankOneKernel {
     pub(super) g: Function,
     pub(super) h: Function,
     pub(super) reach: Reach,
 }
 
 /// A kernel that is being prepared.
-pub(super) struct Source<'a> {
+pub(super) struct RawKernel<'a> {
     pub(super) k: &'a dyn Fn(f64, f64) -> f64,
     pub(super) interval: Interval,
     /// The values of t and of s at which there may be narrow features, in rising order.
@@ -34,7 +34,7 @@ pub(super) struct Source<'a> {
     pub(super) precision: Precision,
 }
 
-impl Source<'_> {
+impl RawKernel<'_> {
     pub(super) fn read(&self, t: f64, s: f64) -> Result<f64> {
         Some((self.k)(t, s))
             .filter(|k| k.is_finite())

@@ -1,7 +1,7 @@
 //! A block on the diagonal as one polynomial on each side of t = s.
 
 use super::Interval;
-use super::source::{Reach, Source, Term};
+use super::source::{RankOneKernel, RawKernel, Reach};
 use crate::error::Result;
 use crate::numeric::max_abs;
 use crate::space::LeastSquares;
@@ -56,10 +56,10 @@ fn fit(points: &[(f64, f64)], values: &[f64], slack: f64) -> Option<Vec<((i32, i
 }
 
 pub(super) fn approximate(
-    source: &Source,
+    source: &RawKernel,
     part @ (from, to): Interval,
     slack: f64,
-) -> Result<Option<Vec<Term>>> {
+) -> Result<Option<Vec<RankOneKernel>>> {
     let middle = f64::midpoint(from, to);
     let half = (to - from) / 2.0;
     let mut terms = Vec::new();
@@ -92,7 +92,7 @@ pub(super) fn approximate(
                         .map(|(power, c)| c * ((t - middle) / half).powi(power.0))
                         .sum()
                 })?;
-                terms.push(Term {
+                terms.push(RankOneKernel {
                     g,
                     h: source.on(part, |s| ((s - middle) / half).powi(j))?,
                     reach,

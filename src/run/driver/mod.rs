@@ -2,7 +2,7 @@
 
 mod ending;
 
-use crate::error::{Error, Failure, Result};
+use crate::error::{Error, PartFailure, Result};
 use crate::numeric::deadline::{self, Deadline};
 use crate::problem::{Problem, Residual};
 use crate::run::clock::Clock;
@@ -55,7 +55,7 @@ pub struct Run<'a, V, W = V> {
     /// The residual at `x`, if it has met the stopping rule.
     known_residual: Option<f64>,
     /// Why the last record has no residual.
-    residual_failure: Option<Failure>,
+    residual_failure: Option<PartFailure>,
     history: (History, Vec<Record>),
     opening: Option<Record>,
     next_record: usize,
@@ -265,7 +265,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         residual.ok().filter(|_| !deadline::has_cut())
     }
 
-    fn residual_at_point(&mut self) -> std::result::Result<f64, Failure> {
+    fn residual_at_point(&mut self) -> std::result::Result<f64, PartFailure> {
         self.oracle
             .uncounted(|problem| self.residual.at(problem, &self.x))
     }

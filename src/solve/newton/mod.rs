@@ -11,7 +11,7 @@ use super::thresholds::MOST_PROBED_UNKNOWNS;
 use super::{Candidate, Progress};
 use crate::complementarity::Constraints;
 use crate::numeric::lu::{Row, sparse_row};
-use crate::problem::{Rule, Target};
+use crate::problem::{SelectionRule, Target};
 use crate::run::{Oracle, Setup};
 use crate::set::written_out;
 use crate::space::{Sealed, Vector, assign};
@@ -195,9 +195,9 @@ impl<V: Vector> Newton<V> {
         };
         let anchor = match &problem.problem.selection {
             None => Some(near.to_vec()),
-            Some(Rule::Nearest(anchor)) => anchor.coordinates(Sealed),
-            Some(Rule::LeastNorm) => Some(vec![0.0; self.len]),
-            Some(Rule::Contraction(_) | Rule::Upper(_)) => None,
+            Some(SelectionRule::Nearest(anchor)) => anchor.coordinates(Sealed),
+            Some(SelectionRule::LeastNorm) => Some(vec![0.0; self.len]),
+            Some(SelectionRule::Contraction(_) | SelectionRule::Upper(_)) => None,
         };
         let upper = OracleMap {
             problem,
