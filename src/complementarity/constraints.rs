@@ -20,8 +20,16 @@ pub(crate) struct Quadratic {
     pub(crate) radius: f64,
 }
 
-/// Bounds on the entries, sparse linear constraints, and balls. Only the library's own sets make
-/// one.
+/// A set of ℝⁿ written out, as [`Set::constraints`](crate::set::Set::constraints) declares it:
+/// bounds on the entries and sparse linear rows. The library's own sets may add balls.
+///
+/// ```
+/// use hilbert_vi::set::Constraints;
+///
+/// // x ≥ 0 and x₀ + x₁ + x₂ = 1.
+/// let simplex = Constraints::bounds([0.0; 3], [f64::INFINITY; 3])?.equal_to((0..3).map(|j| (j, 1.0)), 1.0)?;
+/// # Ok::<(), hilbert_vi::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Constraints {
     pub(crate) lower: Vec<f64>,
