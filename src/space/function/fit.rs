@@ -6,7 +6,7 @@ use super::algebra::Merging;
 use super::piece::{LegendrePiece, slack_per_value};
 use super::pieces::View;
 use super::probe::{PointSample, Probe, ProbedFunction, ever_nearer, ulp};
-use super::transform::{GRIDS, to_legendre};
+use super::transform::{grids, to_legendre};
 use crate::error::{Error, Result};
 use crate::numeric::deadline;
 use crate::numeric::max_abs;
@@ -129,7 +129,7 @@ impl Fit<'_> {
         let allowed = 0.5 * slack_per_value(self.quality.allowance(self.norm), width, self.length);
         let noise = self.f.noise(ends)?;
         let mut last = (Vec::new(), 0.0);
-        for grid in GRIDS.iter() {
+        for grid in grids() {
             let samples = grid
                 .shares
                 .iter()

@@ -4,7 +4,7 @@ use super::legendre::{self, LONGEST, Series};
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 use std::f64::consts::PI;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 /// Chebyshev points of the first kind, which leave out the ends, with their transform.
 pub(super) struct ChebyshevGrid {
@@ -15,7 +15,14 @@ pub(super) struct ChebyshevGrid {
 }
 
 /// The grids that are tried on a piece, in order.
-pub(super) static GRIDS: LazyLock<[ChebyshevGrid; 4]> = LazyLock::new(|| {
+pub(super) fn grids() -> &'static [ChebyshevGrid; 4] {
+    // A `LazyLock` would name `plan_grids` in a static. That compiles all of RustFFT into the unit
+    // tests, though they do not call it.
+    static GRIDS: OnceLock<[ChebyshevGrid; 4]> = OnceLock::new();
+    GRIDS.get_or_init(plan_grids)
+}
+
+fn plan_grids() -> [ChebyshevGrid; 4] {
     let mut planner = FftPlanner::new();
     [LONGEST / 8, LONGEST / 4, LONGEST / 2, LONGEST].map(|n| {
         let angle = |k: f64| PI * k / (2 * n) as f64;
@@ -34,7 +41,7 @@ pub(super) static GRIDS: LazyLock<[ChebyshevGrid; 4]> = LazyLock::new(|| {
                 .collect(),
         }
     })
-});
+}
 
 /// The Legendre series of each Chebyshev polynomial.
 static CHEBYSHEV: LazyLock<Vec<Vec<f64>>> = LazyLock::new(|| {
