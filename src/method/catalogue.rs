@@ -110,8 +110,11 @@ macro_rules! catalogue {
         pub fn by_name<V: Vector, W: Vector>(id: &str, parameters: &[(&str, Schedule)]) -> Result<Box<dyn Method<V, W>>> {
             $(
                 if id == $type::ENTRY.id {
-                    let assign = |method: $type, (name, value): &(&str, Schedule)| method.assign(name, value.clone());
-                    return Ok(Box::new(parameters.iter().try_fold($type::default(), assign)?));
+                    fn assigned(parameters: &[(&str, Schedule)]) -> Result<$type> {
+                        let assign = |method: $type, (name, value): &(&str, Schedule)| method.assign(name, value.clone());
+                        parameters.iter().try_fold($type::default(), assign)
+                    }
+                    return Ok(Box::new(assigned(parameters)?));
                 }
             )*
             Err(Error::invalid("method", format!("there is none called `{id}`")))

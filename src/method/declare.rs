@@ -70,7 +70,7 @@ macro_rules! method {
                 setup.first_index.set($first);
                 $(
                     if let Some(value) = method!(@given $kind self.$name) {
-                        setup.unclocked(|| Range::check($range, stringify!($name), &value, $first, setup))?;
+                        Range::check($range, stringify!($name), &value, $first, setup)?;
                     }
                 )*
                 Ok(self.clone().iteration(setup).counting_from($first))

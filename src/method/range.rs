@@ -108,6 +108,18 @@ impl Range {
         first: usize,
         setup: &Setup<V, W>,
     ) -> Result<()> {
+        let warn = |warning: String| setup.problem().warn(warning);
+        setup.unclocked(|| self.check_values(name, value, first, &warn))
+    }
+
+    /// The part of [`Self::check`] that is the same in every space, and so is compiled once.
+    fn check_values(
+        self,
+        name: &str,
+        value: &Schedule,
+        first: usize,
+        warn: &dyn Fn(String),
+    ) -> Result<()> {
         let (sensible, least) = match self {
             Self::Positive | Self::Below(_) => {
                 (f64::MIN_POSITIVE..f64::INFINITY, "positive and finite")
@@ -129,7 +141,7 @@ impl Range {
         }
         let (low, high) = match self {
             Self::Summable if !is_summable(value) => {
-                setup.problem().warn(format!(
+                warn(format!(
                     "`{name}` is outside the theorem's range: it must have a finite sum"
                 ));
                 return Ok(());
@@ -144,12 +156,12 @@ impl Range {
             let place = place(n);
             let low = low as f32;
             let high = high as f32;
-            setup.problem().warn(format!(
+            warn(format!(
                 "`{name}` = {value}{place} is outside the theorem's range, from {low} to {high}"
             ));
         }
         if self == Self::Vanishing && (!vanishes(|n| value.at_real(n)) || is_summable(value)) {
-            setup.problem().warn(format!(
+            warn(format!(
                 "`{name}` is outside the theorem's range: it must tend to 0 and have an infinite sum"
             ));
         }
@@ -178,7 +190,18 @@ pub(super) fn limited<V: Vector, W: Vector>(
     given: Option<&Schedule>,
     share: f64,
     setup: &Setup<V, W>,
-    limit: impl FnOnce() -> f64,
+    limit: impl Fn() -> f64,
+) -> Schedule {
+    limited_by(name, given, share, setup, &limit)
+}
+
+/// The body of [`limited`], compiled once for each space and not for each method.
+fn limited_by<V: Vector, W: Vector>(
+    name: &str,
+    given: Option<&Schedule>,
+    share: f64,
+    setup: &Setup<V, W>,
+    limit: &dyn Fn() -> f64,
 ) -> Schedule {
     let Some(given) = given else {
         let limit = limit();
