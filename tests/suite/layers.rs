@@ -104,32 +104,40 @@ fn modules(folder: &Path, parent: &Names, found: &mut BTreeMap<Names, String>) {
     }
 }
 
+/// The paths by which a module names items of its children.
+fn exports(module: &Names, modules: &BTreeMap<Names, String>) -> Vec<Names> {
+    let children: Vec<&str> = modules
+        .keys()
+        .filter(|child| child.len() == module.len() + 1 && child.starts_with(module))
+        .map(|child| child[module.len()].as_str())
+        .collect();
+    paths(&modules[module], module, &children)
+}
+
 /// Where a path leads, through all re-exports on its way.
-fn resolved(path: &Names, modules: &BTreeMap<Names, String>) -> Names {
+fn resolved(path: &Names, exports: &BTreeMap<Names, Vec<Names>>) -> Names {
     let depth = (0..=path.len())
-        .rfind(|&depth| modules.contains_key(&path[..depth]))
+        .rfind(|&depth| exports.contains_key(&path[..depth]))
         .unwrap();
     let (module, Some(item)) = (path[..depth].to_vec(), path.get(depth)) else {
         return path.clone();
     };
-    let children: Vec<&str> = modules
-        .keys()
-        .filter(|child| child.len() == depth + 1 && child.starts_with(&module))
-        .map(|child| child[depth].as_str())
-        .collect();
-    let exports = paths(&modules[&module], &module, &children);
-    exports
+    exports[&module]
         .iter()
         .find(|export| export.last() == Some(item))
-        .map_or(module, |export| resolved(export, modules))
+        .map_or(module, |export| resolved(export, exports))
 }
 
 /// Each pair of a module and one that it imports from.
 fn imports(modules: &BTreeMap<Names, String>) -> BTreeSet<(Names, Names)> {
+    let exports = modules
+        .keys()
+        .map(|module| (module.clone(), exports(module, modules)))
+        .collect();
     let of = |(module, code): (&Names, &String)| -> Vec<_> {
         paths(code, module, &["crate", "super"])
             .iter()
-            .map(|path| (module.clone(), resolved(path, modules)))
+            .map(|path| (module.clone(), resolved(path, &exports)))
             .collect()
     };
     modules.iter().flat_map(of).collect()
