@@ -37,7 +37,7 @@ impl<V: Vector> ViOracle<'_, V> {
     pub fn operator(&self, x: &V, out: &mut V) {
         match &self.vi.operator {
             Some(_) if self.spare.is_some_and(|spare| spare.take(x, out)) => {
-                self.tally.evaluated(self.names.operator, x, out)
+                self.tally.count_evaluations(1)
             }
             Some(f) => self.tally.apply(self.names.operator, f.as_ref(), x, out),
             None => out.combine([(0.0, x)]),
@@ -55,15 +55,13 @@ impl<V: Vector> ViOracle<'_, V> {
     /// As [`Operator::blend_into`], for F.
     #[inline]
     pub(crate) fn blend_into(&self, x: &V, weights: [f64; 3], out: &mut V) -> bool {
-        let done = self.tally.may_fuse()
+        let done = self.tally.is_plain()
             && self
                 .vi
                 .operator
                 .as_ref()
                 .is_some_and(|f| f.blend_into(x, weights, out));
-        self.tally
-            .evaluations
-            .set(self.tally.evaluations.get() + usize::from(done));
+        self.tally.count_evaluations(usize::from(done));
         done
     }
 
@@ -113,7 +111,7 @@ impl<V: Vector> ViOracle<'_, V> {
     /// Whether a failure has ended the run, so that every further value is NaN.
     #[inline]
     pub(crate) fn is_aborted(&self) -> bool {
-        self.tally.aborted.get()
+        self.tally.is_aborted()
     }
 
     /// Whether there is an operator or a penalty.
@@ -249,10 +247,10 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
             })
         };
         let done = set.entry_bounds(0).is_some()
-            && self.tally.may_fuse()
+            && self.tally.is_plain()
             && linear.apply_there_and_back(x, &rule, gap, out);
         if done {
-            self.tally.evaluations.set(self.tally.evaluations.get() + 2);
+            self.tally.count_evaluations(2);
             self.tally.projections.set(self.tally.projections.get() + 1);
         }
         done
@@ -309,7 +307,7 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
         &self,
         work: impl FnOnce(&Problem<V, W>) -> Result<T, PartFailure>,
     ) -> Result<T, PartFailure> {
-        if self.tally.aborted.get()
+        if self.tally.is_aborted()
             && let Some((_, failure)) = &*self.tally.fatal.borrow()
         {
             return Err(failure.clone());
@@ -358,7 +356,7 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
 
     /// Whether a failed step is being made once more, to find what is to blame.
     pub(crate) fn is_watching(&self) -> bool {
-        self.tally.watching.get()
+        self.tally.is_watching()
     }
 
     /// Whether an operator has said, in this iteration or the last, that it has no value at a point.

@@ -11,6 +11,17 @@ use std::cell::{Cell, RefCell};
 /// Past this size it is the iterates that are to blame for a value that is not finite.
 const RUN_AWAY: f64 = 1e100;
 
+/// How the parts of the problem are called.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum CallMode {
+    #[default]
+    Plain,
+    /// A failed step is being repeated, and each value is tested to find the call that is to blame.
+    Watched,
+    /// A fatal error has ended the run. No part is called, and every value is NaN.
+    Aborted,
+}
+
 /// What the calls of a run have cost, and what they have to tell the loop.
 #[derive(Default)]
 pub(super) struct Tally {
@@ -20,14 +31,11 @@ pub(super) struct Tally {
     pub(super) iteration: Cell<usize>,
     /// Whether the resolvent of the penalty has been applied in this run.
     pub(super) has_resolved: Cell<bool>,
-    /// Set while a failed step is repeated, to find the call that is to blame.
-    pub(super) watching: Cell<bool>,
+    pub(super) mode: Cell<CallMode>,
     /// Set with the verdict.
     pub(super) halted: Cell<bool>,
     /// Set with a verdict after which the step's point is not to be kept.
     pub(super) spoilt: Cell<bool>,
-    /// Set with `fatal`. No part of the problem is called from then on, and every value is NaN.
-    pub(super) aborted: Cell<bool>,
     pub(super) verdict: RefCell<Option<(Status, String)>>,
     /// The error behind the verdict, if there is one.
     pub(super) error: RefCell<Option<Error>>,
@@ -84,7 +92,8 @@ impl Tally {
     /// The same, with no further call. Only a user's own error overrules an earlier failure.
     #[cold]
     pub(super) fn abort(&self, failure: PartFailure) {
-        if (failure.error.is_custom() || !self.spoilt.get()) && !self.aborted.replace(true) {
+        if (failure.error.is_custom() || !self.spoilt.get()) && !self.is_aborted() {
+            self.mode.set(CallMode::Aborted);
             self.fatal
                 .replace(Some((self.iteration.get(), failure.clone())));
         }
@@ -128,7 +137,7 @@ impl Tally {
         let failure = PartFailure::of_operator(name, error);
         if is_fatal(&failure.error) {
             self.abort(failure);
-        } else if failure.error.is_pointwise() && !self.watching.get() {
+        } else if failure.error.is_pointwise() && !self.is_watching() {
             self.undefined
                 .replace(Some((self.iteration.get(), failure)));
         } else {
@@ -137,11 +146,8 @@ impl Tally {
     }
 
     #[inline(always)]
-    pub(super) fn evaluated<V: Vector, W: Vector>(&self, name: &str, input: &V, output: &W) {
-        self.evaluations.set(self.evaluations.get() + 1);
-        if self.watching.get() {
-            self.inspect(name, input, output);
-        }
+    pub(super) fn count_evaluations(&self, calls: usize) {
+        self.evaluations.set(self.evaluations.get() + calls);
     }
 
     /// Makes and counts the `call` of an operator, which writes its value at `input` to `out`.
@@ -151,15 +157,34 @@ impl Tally {
         name: &str,
         input: &V,
         out: &mut W,
-        call: impl FnOnce(&mut W) -> Result<()>,
+        call: impl Fn(&mut W) -> Result<()>,
     ) {
-        if self.aborted.get() {
-            return poison(out);
+        if !self.is_plain() {
+            return self.evaluate_after_failure(name, input, out, call);
         }
+        self.count_evaluations(1);
         if let Err(error) = call(out) {
             self.take_error(name, error, input, out);
         }
-        self.evaluated(name, input, out);
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn evaluate_after_failure<V: Vector, W: Vector>(
+        &self,
+        name: &str,
+        input: &V,
+        out: &mut W,
+        call: impl Fn(&mut W) -> Result<()>,
+    ) {
+        if self.is_aborted() {
+            return poison(out);
+        }
+        self.count_evaluations(1);
+        match call(out) {
+            Ok(()) => self.inspect(name, input, out),
+            Err(error) => self.take_error(name, error, input, out),
+        }
     }
 
     #[inline(always)]
@@ -176,14 +201,14 @@ impl Tally {
         [x, direction]: [&V; 2],
         out: &mut V,
     ) -> Derivative {
-        if self.aborted.get() {
+        if self.is_aborted() {
             return Derivative::Unknown;
         }
         let kind = match map.try_derivative(x, direction, out) {
             Ok(Derivative::Unknown) => return Derivative::Unknown,
             kind => kind.and_then(|kind| x.same_space(out).map(|()| kind)),
         };
-        self.evaluations.set(self.evaluations.get() + 1);
+        self.count_evaluations(1);
         kind.unwrap_or_else(|error| {
             *out = x.zero_like();
             if is_fatal(&error) {
@@ -211,7 +236,7 @@ impl Tally {
         out: &mut V,
         call: impl FnOnce(&mut V) -> Result<()>,
     ) {
-        if self.aborted.get() {
+        if self.is_aborted() {
             return poison(out);
         }
         self.projections.set(self.projections.get() + 1);
@@ -220,9 +245,18 @@ impl Tally {
         }
     }
 
-    /// Whether calls may be fused into one pass, in which they can neither be watched nor fail.
+    /// Whether calls need no watching, so that several may also be fused into one pass.
     #[inline(always)]
-    pub(super) fn may_fuse(&self) -> bool {
-        !(self.watching.get() || self.aborted.get())
+    pub(super) fn is_plain(&self) -> bool {
+        self.mode.get() == CallMode::Plain
+    }
+
+    pub(super) fn is_watching(&self) -> bool {
+        self.mode.get() == CallMode::Watched
+    }
+
+    #[inline(always)]
+    pub(super) fn is_aborted(&self) -> bool {
+        self.mode.get() == CallMode::Aborted
     }
 }

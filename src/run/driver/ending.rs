@@ -4,7 +4,7 @@ use super::Run;
 use crate::error::Error;
 use crate::numeric::deadline::{self};
 use crate::run::Status;
-use crate::run::tally::status_of;
+use crate::run::tally::{CallMode, status_of};
 use crate::space::Vector;
 
 /// A run has stalled when this many steps in a row have length 0.
@@ -35,7 +35,7 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
         let fault = self.other.fault().filter(|_| self.other.norm().is_finite());
         if !tally.spoilt.get() {
             let counts = (tally.evaluations.get(), tally.projections.get());
-            tally.watching.set(true);
+            tally.mode.set(CallMode::Watched);
             (self.step.update)(n, &self.oracle, &self.x, &mut self.other);
             tally.evaluations.set(counts.0);
             tally.projections.set(counts.1);
@@ -60,7 +60,7 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
 
     /// Ends the run if a failure forbids further calls. [`explain`](Self::explain) gives the cause.
     pub(super) fn end_if_aborted(&mut self) {
-        if self.oracle.tally.aborted.get() {
+        if self.oracle.tally.is_aborted() {
             self.end.get_or_insert((Status::Failed, None));
         }
     }

@@ -127,8 +127,8 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             off_the_clock: Cell::default(),
         };
         // After an abort the method's estimates are NaN, so its errors and warnings mean nothing.
-        let step = match (!oracle.tally.aborted.get()).then(|| first_step(&setup)) {
-            Some(step) if !oracle.tally.aborted.get() => step?,
+        let step = match (!oracle.tally.is_aborted()).then(|| first_step(&setup)) {
+            Some(step) if !oracle.tally.is_aborted() => step?,
             _ => {
                 oracle.tally.warnings.take();
                 oracle.tally.estimates.take();
