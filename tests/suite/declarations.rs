@@ -390,9 +390,10 @@ fn several_split_conditions_pass_an_error_on() {
 
 #[test]
 fn checkers_residuals_and_estimates_return_an_own_error() {
+    type Use<'a> = &'a dyn Fn(&Fuse) -> Option<Error>;
     let points = check::samples(&[0.0; 2], 4, 1);
     let gradient = |fuse: &Fuse| LevelSet::new(disc, fuse.map(|x| x.scaled(2.0)));
-    let uses: [&dyn Fn(&Fuse) -> Option<Error>; 8] = [
+    let uses: [Use; 8] = [
         &|fuse| check::monotone(&fuse.map(monotone), &points).err(),
         &|fuse| check::pseudomonotone(&fuse.map(monotone), &points).err(),
         &|fuse| check::adjoint(&fuse.identity(), &points, &points).err(),
