@@ -36,6 +36,8 @@ mod error;
 pub mod file;
 mod formula;
 pub mod method;
+#[cfg(feature = "files")]
+mod model;
 mod numeric;
 pub mod operator;
 pub mod penalty;

@@ -2,9 +2,9 @@
 
 use crate::check::{self, Finding};
 use crate::file::document::{Choice, Document, Map, Split, Vi};
-use crate::file::fault::Result;
-use crate::file::lift::AnySet;
-use crate::file::point::Point;
+use crate::model::fault::Result;
+use crate::model::space::lift::AnySet;
+use crate::model::space::point::Point;
 use crate::problem::TermKind;
 use crate::{Outcome, Run, Vector};
 

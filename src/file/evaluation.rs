@@ -1,10 +1,10 @@
 //! The value of one expression.
 
-use super::Point;
-use super::document::{self, Changes};
-use super::expr::{self, Compiler, Settings};
-use super::fault::{At, Result, Span};
-use super::sources::Sources;
+use crate::file::Point;
+use crate::file::document::{self, Changes};
+use crate::file::expr::{self, Compiler, Settings};
+use crate::file::sources::Sources;
+use crate::model::fault::{At, Result, Span};
 use crate::space::Vector;
 
 /// What an expression came to.
@@ -44,7 +44,7 @@ pub(super) fn evaluate(
 
     let mut compiler = Compiler::new(changes.applied_to(Settings {
         accepts_shortfalls: true,
-        ..Settings::new(super::Space::Sequences)
+        ..Settings::new(crate::file::Space::Sequences)
     })?);
     compiler.notes.extend(doubt);
     changes.assign(&mut compiler, false, sources)?;

@@ -22,29 +22,20 @@
 //! ```
 
 mod audit;
-mod data;
+pub(crate) mod data;
 mod document;
 mod evaluation;
-mod expr;
-mod fault;
-mod lift;
-mod limits;
-mod point;
+pub(crate) mod expr;
 mod problem_file;
-mod product;
 mod reader;
 mod sources;
-mod space;
-mod stack;
-mod text;
-mod tuple;
 
+pub use crate::model::space::Space;
+pub use crate::model::space::point::Point;
+pub use crate::model::space::tuple::Tuple;
 pub use audit::{Check, Verdict};
 pub use document::{Entrant, FORMAT};
 pub use evaluation::{Evaluation, Value};
-pub use point::Point;
 pub use problem_file::ProblemFile;
 pub use reader::Reader;
 pub use sources::{Error, Location};
-pub use space::Space;
-pub use tuple::Tuple;

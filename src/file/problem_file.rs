@@ -1,10 +1,10 @@
 //! A file that has been read.
 
-use super::Point;
-use super::audit::{self, Check};
-use super::document::{self, Changes, Document, Entrant};
-use super::fault::Fault;
-use super::sources::{Error, Sources, reading};
+use crate::file::Point;
+use crate::file::audit::{self, Check};
+use crate::file::document::{self, Changes, Document, Entrant};
+use crate::file::sources::{Error, Sources, reading};
+use crate::model::fault::Fault;
 use crate::problem::Problem;
 use crate::report::{Report, Setting, Sweep};
 use crate::run::{History, Run, Start, Stop};

@@ -1,11 +1,11 @@
 //! Reading, with changes from outside the file.
 
-use super::document::{self, Changes};
-use super::evaluation::{self, Evaluation};
+use crate::file::document::{self, Changes};
+use crate::file::evaluation::{self, Evaluation};
 
-use super::ProblemFile;
-use super::problem_file::Origin;
-use super::sources::{Error, reading};
+use crate::file::ProblemFile;
+use crate::file::problem_file::Origin;
+use crate::file::sources::{Error, reading};
 use std::path::{Path, PathBuf};
 
 /// Reads files and expressions, with changes to what they say.

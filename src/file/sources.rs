@@ -1,6 +1,6 @@
 //! The texts that were read, and errors that point into them.
 
-use super::fault::{Fault, Span};
+use crate::model::fault::{Fault, Span};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use std::fmt;
 
@@ -151,7 +151,7 @@ pub(super) fn reading<T>(
     work: impl FnOnce(&mut Sources) -> Result<T, Fault>,
 ) -> Result<(T, Sources), Error> {
     let mut sources = Sources::default();
-    match super::stack::with_room(super::limits::CHAIN, || work(&mut sources)) {
+    match crate::model::stack::with_room(crate::model::limits::CHAIN, || work(&mut sources)) {
         Ok(value) => Ok((value, sources)),
         Err(fault) => Err(sources.explain(&fault)),
     }

@@ -14,8 +14,8 @@ mod rows;
 mod table;
 pub mod text;
 
-use crate::file::fault::{Fault, Result};
-use crate::file::limits;
+use crate::model::fault::{Fault, Result};
+use crate::model::limits;
 use crate::operator::Sparse;
 use ndarray::{Array2, ShapeBuilder};
 use std::io::Read;

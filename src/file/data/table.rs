@@ -3,7 +3,7 @@
 use super::cell::{Mark, number};
 use super::labels::{self, all_fractions, counts, has_fraction};
 use super::{Matrix, Other, Readings, check_shape, rows};
-use crate::file::fault::Fault;
+use crate::model::fault::Fault;
 use crate::numeric::memory;
 use ndarray::Array2;
 use rows::Row;
@@ -22,7 +22,7 @@ pub struct Options {
 }
 
 impl Options {
-    pub fn parse(words: &[String]) -> crate::file::fault::Result<Self> {
+    pub fn parse(words: &[String]) -> crate::model::fault::Result<Self> {
         const KNOWN: [&str; 6] = [
             "decimal-comma",
             "decimal-point",

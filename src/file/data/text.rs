@@ -1,6 +1,6 @@
 //! From a file to its text, in whatever encoding it was saved.
 
-use crate::file::fault::{Fault, Result};
+use crate::model::fault::{Fault, Result};
 use crate::numeric::memory;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;

@@ -12,11 +12,11 @@ pub use statement::{Choice, Map, Split, Statement, Vi};
 
 use crate::file::data::text;
 use crate::file::expr::Compiler;
-use crate::file::fault::{At, Fault, Result};
-use crate::file::limits;
-use crate::file::point::Point;
 use crate::file::sources::Sources;
-use crate::file::space::Space;
+use crate::model::fault::{At, Fault, Result};
+use crate::model::limits;
+use crate::model::space::Space;
+use crate::model::space::point::Point;
 use crate::report::Sweep;
 use crate::set::LevelSet;
 use crate::{Sequence, Start, Stop};

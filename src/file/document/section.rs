@@ -1,7 +1,7 @@
 //! The tables and values of a TOML document, each with its place.
 
 use crate::file::expr::{self, Expr, Kind};
-use crate::file::fault::{Result, Span};
+use crate::model::fault::{Result, Span};
 use crate::numeric::memory;
 use std::ops::Range;
 use toml::Spanned;

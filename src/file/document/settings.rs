@@ -4,10 +4,10 @@
 use super::FORMAT;
 use super::section::{Item, Section};
 use crate::file::expr::{self, Compiler, Kind, Settings};
-use crate::file::fault::{At, Fault, Result, Span};
-use crate::file::point::Point;
 use crate::file::sources::Sources;
-use crate::file::space::Space;
+use crate::model::fault::{At, Fault, Result, Span};
+use crate::model::space::Space;
+use crate::model::space::point::Point;
 use crate::numeric::memory;
 use crate::report::Setting;
 use crate::space::Precision;

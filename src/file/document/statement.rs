@@ -3,11 +3,11 @@
 use super::section::Section;
 use super::settings;
 use crate::file::expr::{Compiler, Expr, Kind, LinearMap, Parts};
-use crate::file::fault::Result;
-use crate::file::lift::AnySet;
-use crate::file::point::Point;
-use crate::file::product::Each;
-use crate::file::space::Space;
+use crate::model::fault::Result;
+use crate::model::space::Space;
+use crate::model::space::by_parts::Each;
+use crate::model::space::lift::AnySet;
+use crate::model::space::point::Point;
 use crate::operator::Operator;
 use crate::problem::{Pieces, Target, Term, merge};
 use crate::set::Whole;

@@ -3,7 +3,7 @@
 use super::section::Section;
 use super::settings::Changes;
 use crate::file::expr::Compiler;
-use crate::file::fault::Result;
+use crate::model::fault::Result;
 use crate::report::Sweep;
 
 /// Reads the sweep, and defines the swept names if a setting is chosen. A name that `--set` fixes is not swept.

@@ -1,36 +1,11 @@
-//! Expressions: parsed, checked for type and shape, and compiled once.
+//! The grammar of expressions.
 
-mod algebra;
-mod arithmetic;
-mod calls;
-mod compiler;
-mod convex;
-mod derivative;
-mod frame;
-mod instruction;
-mod lets;
-mod moving;
-mod notes;
-mod number;
-mod operators;
-mod parse;
-mod part;
-mod parts;
-mod places;
-mod pointwise;
-mod program;
-mod projections;
-mod recurrence;
-mod scope;
-mod sets;
-mod tables;
-mod token;
-mod value;
-mod vectors;
+pub(crate) mod parse;
+pub(crate) mod token;
 
-pub use compiler::{Compiler, Settings};
-pub use frame::Parts;
+pub use crate::model::recurrence::{Definition, Line};
+pub use crate::model::simplify::compiler::{Compiler, Settings};
+pub use crate::model::simplify::frame::Parts;
+pub use crate::model::simplify::value::{LinearMap, Value};
 pub use parse::{Expr, Kind, parse};
-pub use recurrence::{Definition, Line};
 pub use token::BACKSLASH;
-pub use value::{LinearMap, Value};

@@ -1,13 +1,13 @@
 //! The grammar, from loosest to tightest: `||`, `&&`, comparison, sum, product, sign, `2n`, power, postfix.
 
-use super::number::Binary;
-use super::token::{INNER_PRODUCT, Token, has_tight_sign, tokens};
-use crate::file::fault::{Fault, Result, Span};
-use crate::file::limits;
+use crate::file::expr::token::{INNER_PRODUCT, Token, has_tight_sign, tokens};
+use crate::model::code::number::Binary;
+use crate::model::fault::{Fault, Result, Span};
+use crate::model::limits;
 use std::collections::{HashMap, HashSet};
 
 /// The name of the call that `v[a:b]` stands for. Nobody can type it.
-pub(super) const SLICE: &str = "[:]";
+pub(crate) const SLICE: &str = "[:]";
 
 #[derive(Clone, Debug)]
 pub struct Expr {
@@ -16,9 +16,9 @@ pub struct Expr {
     /// The height of the tree.
     depth: usize,
     /// For a random call, the number of earlier ones with its span. A string with an escape gives all its parts one span.
-    pub(super) serial: usize,
+    pub(crate) serial: usize,
     /// Whether this whole expression has a list such as `[1 -2]`.
-    pub(super) has_tight_sign: bool,
+    pub(crate) has_tight_sign: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -39,7 +39,7 @@ pub enum Kind {
 
 impl Kind {
     /// The expressions that this one is made of.
-    pub(super) fn children(&self) -> &[Expr] {
+    pub(crate) fn children(&self) -> &[Expr] {
         match self {
             Self::Number(_) | Self::Name(_) | Self::Text(_) => &[],
             Self::List(items) | Self::Call(_, items) => items,
@@ -51,7 +51,7 @@ impl Kind {
 
 impl Expr {
     /// Adds the names that it mentions.
-    pub(super) fn mention<'a>(&'a self, names: &mut HashSet<&'a str>) {
+    pub(crate) fn mention<'a>(&'a self, names: &mut HashSet<&'a str>) {
         if let Kind::Name(name) = &self.kind {
             names.insert(name);
         }

@@ -1,6 +1,6 @@
 //! Splits an expression into tokens, and takes the symbols that people paste for plain ones.
 
-use crate::file::fault::{Result, Span};
+use crate::model::fault::{Result, Span};
 use winnow::Parser;
 use winnow::ascii::{digit0, digit1};
 use winnow::combinator::{alt, delimited, not, opt};
