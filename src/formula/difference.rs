@@ -1,7 +1,7 @@
 //! A kernel in t and s as a sum of terms κ(t − s) · r(t, s), so that what is narrow or singular
 //! along a diagonal is in the profiles κ.
 
-use super::{Binary, Formula, Unary};
+use super::{Binary, Tree, Unary};
 
 /// A product of sums is multiplied out up to this many terms.
 const MOST_TERMS: usize = 16;
@@ -10,9 +10,9 @@ const MOST_TERMS: usize = 16;
 #[derive(Clone)]
 pub(crate) struct Factored {
     /// A formula in the one variable t − s.
-    pub(crate) profile: Formula,
+    pub(crate) profile: Tree,
     /// A formula in t and s.
-    pub(crate) rest: Formula,
+    pub(crate) rest: Tree,
 }
 
 impl Factored {
@@ -26,7 +26,7 @@ impl Factored {
         }
     }
 
-    fn with_profile(self, change: impl FnOnce(Formula) -> Formula) -> Self {
+    fn with_profile(self, change: impl FnOnce(Tree) -> Tree) -> Self {
         Self {
             profile: change(self.profile),
             ..self
@@ -35,9 +35,8 @@ impl Factored {
 
     /// The exponential, if one of the two factors is a constant.
     fn exp(self) -> Option<Self> {
-        let exp = |factor: f64, formula: Formula| {
-            formula.binary(Binary::Multiply, factor).unary(Unary::Exp)
-        };
+        let exp =
+            |factor: f64, formula: Tree| formula.binary(Binary::Multiply, factor).unary(Unary::Exp);
         match (self.profile.constant(), self.rest.constant()) {
             (_, Some(factor)) => Some(Self {
                 profile: exp(factor, self.profile),
@@ -52,7 +51,7 @@ impl Factored {
     }
 }
 
-impl Formula {
+impl Tree {
     /// The factors of t and of s and the constant term, if the formula is affine.
     fn affine(&self) -> Option<[f64; 3]> {
         match self {

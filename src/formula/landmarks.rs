@@ -4,7 +4,7 @@
 //! inner one, which is itself wide. So the parts are searched from the inside out, and each place
 //! that is found joins the grid on which the parts around it are searched.
 
-use super::{Binary, Formula, Unary};
+use super::{Binary, Tree, Unary};
 
 /// The most jumps of one `floor`, or radians of one `sin`, that are followed.
 const MOST_STEPS: f64 = 20_000.0;
@@ -85,7 +85,7 @@ fn insert(sorted: &mut Vec<f64>, places: &[f64]) {
 
 impl Landmarks {
     /// Searches between the ends of `grid`, which rises and is fine enough for the innermost parts.
-    pub(crate) fn find(formula: &Formula, grid: Vec<f64>) -> Self {
+    pub(crate) fn find(formula: &Tree, grid: Vec<f64>) -> Self {
         let mut landmarks = Self {
             places: Vec::new(),
             complete: true,
@@ -96,7 +96,7 @@ impl Landmarks {
     }
 
     /// Searches an interval, and most closely near its ends and near 0.
-    pub(crate) fn between(formula: &Formula, (a, b): (f64, f64)) -> Self {
+    pub(crate) fn between(formula: &Tree, (a, b): (f64, f64)) -> Self {
         let even = (0..EVEN_STEPS).map(|i| a + (b - a) * (i as f64 + 0.5) / EVEN_STEPS as f64);
         let distances = (1..=OCTAVES).map(|octave| (b - a) * 0.5_f64.powi(octave));
         let near = distances.flat_map(|distance| [a + distance, b - distance, distance, -distance]);
@@ -118,37 +118,37 @@ impl Landmarks {
 
     /// `magnified` tells whether the part is the argument, or a factor of the argument, of a
     /// function.
-    fn visit(&mut self, formula: &Formula, magnified: bool) {
+    fn visit(&mut self, formula: &Tree, magnified: bool) {
         let passes_on = |child: usize| match formula {
-            Formula::Binary(Binary::Add | Binary::Subtract, _) => false,
-            Formula::Binary(Binary::Multiply, _) | Formula::Unary(Unary::Negate, _) => magnified,
-            Formula::Binary(Binary::Divide, _) => magnified || child == 1,
-            Formula::If(_) => magnified || child == 0,
+            Tree::Binary(Binary::Add | Binary::Subtract, _) => false,
+            Tree::Binary(Binary::Multiply, _) | Tree::Unary(Unary::Negate, _) => magnified,
+            Tree::Binary(Binary::Divide, _) => magnified || child == 1,
+            Tree::If(_) => magnified || child == 0,
             _ => true,
         };
         for (i, child) in formula.children().iter().enumerate() {
             self.visit(child, passes_on(i));
         }
         match formula {
-            Formula::Unary(Unary::Floor | Unary::Ceil, inner) => {
+            Tree::Unary(Unary::Floor | Unary::Ceil, inner) => {
                 self.steps(&|t| inner.at(&[t]), true)
             }
-            Formula::Binary(Binary::Modulo, pair) => {
+            Tree::Binary(Binary::Modulo, pair) => {
                 self.steps(&|t| pair[0].at(&[t]) / pair[1].at(&[t]), true)
             }
-            Formula::Unary(function @ (Unary::Sin | Unary::Cos | Unary::Tan), inner)
+            Tree::Unary(function @ (Unary::Sin | Unary::Cos | Unary::Tan), inner)
                 // A plain wave shows on any sample; only what magnifies it can hide something.
                 if (magnified || *function == Unary::Tan) => {
                     self.steps(&|t| inner.at(&[t]), false);
                     self.search(&|t| formula.at(&[t]));
                 }
-            Formula::Binary(operation, pair)
+            Tree::Binary(operation, pair)
                 if operation.is_comparison() || matches!(operation, Binary::Min | Binary::Max) =>
             {
                 self.search(&|t| pair[0].at(&[t]) - pair[1].at(&[t]));
             }
-            Formula::Lookup(lookup, place) if !lookup.breaks.is_empty() => {
-                if matches!(**place, Formula::Variable(_)) {
+            Tree::Lookup(lookup, place) if !lookup.breaks.is_empty() => {
+                if matches!(**place, Tree::Variable(_)) {
                     insert(&mut self.places, &lookup.breaks);
                     let middles = lookup
                         .breaks
@@ -160,7 +160,7 @@ impl Landmarks {
                     self.search(&|t| formula.at(&[t]));
                 }
             }
-            Formula::Constant(_) | Formula::Lookup(..) => {}
+            Tree::Constant(_) | Tree::Lookup(..) => {}
             _ if magnified => self.search(&|t| formula.at(&[t])),
             _ => {}
         }

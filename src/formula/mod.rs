@@ -50,28 +50,28 @@ impl Lookup {
 
 /// An expression tree.
 #[derive(Clone)]
-pub enum Formula {
+pub enum Tree {
     /// A number, which is taken to be exact.
     Constant(f64),
     /// A variable, by its position.
     Variable(usize),
     /// A function of one argument.
-    Unary(Unary, Arc<Formula>),
+    Unary(Unary, Arc<Tree>),
     /// An operation on two.
-    Binary(Binary, Arc<[Formula; 2]>),
+    Binary(Binary, Arc<[Tree; 2]>),
     /// The second formula where the first is not 0, and else the third.
-    If(Arc<[Formula; 3]>),
+    If(Arc<[Tree; 3]>),
     /// A table at a place.
-    Lookup(Lookup, Arc<Formula>),
+    Lookup(Lookup, Arc<Tree>),
 }
 
-impl From<f64> for Formula {
+impl From<f64> for Tree {
     fn from(value: f64) -> Self {
         Self::Constant(value)
     }
 }
 
-impl Formula {
+impl Tree {
     pub(crate) fn constant(&self) -> Option<f64> {
         if let Self::Constant(value) = self {
             Some(*value)

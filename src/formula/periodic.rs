@@ -3,7 +3,7 @@
 //! With k = pm + r and a fitting p, parts such as (−1)ᵏ, mod(k, 3), floor(k/2) and cos(πk/6) are
 //! constants or polynomials in m. What remains is smooth, and has a meaning for any real k.
 
-use super::{Binary, Formula, Unary};
+use super::{Binary, Tree, Unary};
 use std::f64::consts::TAU;
 
 /// Coefficients of the polynomials that are followed, which is enough for (−1)^(k(k + 1)/2) and k³.
@@ -51,7 +51,7 @@ fn snapped(value: f64) -> f64 {
 
 /// A part of the formula on one class, and the polynomial in m that it is, if it is one.
 struct Part {
-    formula: Formula,
+    formula: Tree,
     polynomial: Option<Polynomial>,
 }
 
@@ -96,11 +96,11 @@ impl Class {
     }
 
     fn written_out(&self, polynomial: Polynomial) -> Part {
-        let m = Formula::Variable(0)
+        let m = Tree::Variable(0)
             .binary(Binary::Subtract, self.residue as f64)
             .binary(Binary::Divide, self.period as f64);
         let used = polynomial.iter().rposition(|&c| c != 0.0).unwrap_or(0);
-        let step = |sum: Formula, &c: &f64| {
+        let step = |sum: Tree, &c: &f64| {
             sum.binary(Binary::Multiply, m.clone())
                 .binary(Binary::Add, c)
         };
@@ -113,7 +113,7 @@ impl Class {
         }
     }
 
-    fn reduce(&self, formula: &Formula) -> Result<Part, Longer> {
+    fn reduce(&self, formula: &Tree) -> Result<Part, Longer> {
         let parts = formula
             .children()
             .iter()
@@ -126,14 +126,14 @@ impl Class {
         let constant = |i: usize| parts[i].formula.constant();
         let [first, second] = [0, 1].map(|i| parts.get(i).and_then(|part| part.polynomial));
         let polynomial = match (formula, first, second) {
-            (Formula::Variable(0), ..) => Some([self.residue as f64, self.period as f64, 0.0, 0.0]),
-            (Formula::Unary(Unary::Negate, _), Some(a), _) => Some(a.map(|c| -c)),
-            (Formula::Unary(function @ (Unary::Floor | Unary::Ceil), _), Some(a), _)
+            (Tree::Variable(0), ..) => Some([self.residue as f64, self.period as f64, 0.0, 0.0]),
+            (Tree::Unary(Unary::Negate, _), Some(a), _) => Some(a.map(|c| -c)),
+            (Tree::Unary(function @ (Unary::Floor | Unary::Ceil), _), Some(a), _)
                 if self.repeats(&a, 1.0, self.longest[0])? =>
             {
                 return Ok(self.written_out(a.map(|c| function.apply(snapped(c)))));
             }
-            (Formula::Unary(function @ (Unary::Sin | Unary::Cos | Unary::Tan), _), Some(a), _)
+            (Tree::Unary(function @ (Unary::Sin | Unary::Cos | Unary::Tan), _), Some(a), _)
                 if self.repeats(&a, TAU, self.longest[1])? =>
             {
                 let value = function.apply(a[0]);
@@ -144,12 +144,12 @@ impl Class {
                 }
                 .into());
             }
-            (Formula::Binary(Binary::Modulo, _), Some(a), Some(b))
+            (Tree::Binary(Binary::Modulo, _), Some(a), Some(b))
                 if is_constant(&b) && self.repeats(&a, b[0], self.longest[0])? =>
             {
                 return Ok(Binary::Modulo.apply(snapped(a[0]), b[0]).into());
             }
-            (Formula::Binary(Binary::Power, _), _, Some(b))
+            (Tree::Binary(Binary::Power, _), _, Some(b))
                 if constant(1).is_none()
                     && self.is_negative(&parts[0].formula)
                     && self.repeats(&b, 2.0, self.longest[0])? =>
@@ -171,7 +171,7 @@ impl Class {
                     polynomial: None,
                 });
             }
-            (Formula::Binary(operation, _), Some(a), Some(b)) => match (operation, constant(1)) {
+            (Tree::Binary(operation, _), Some(a), Some(b)) => match (operation, constant(1)) {
                 (Binary::Add, _) => Some(sum(a, 1.0, b)),
                 (Binary::Subtract, _) => Some(sum(a, -1.0, b)),
                 (Binary::Multiply, _) => product(a, b),
@@ -199,14 +199,14 @@ impl Class {
     }
 
     /// Whether a base is negative at the start of the class or far along it.
-    fn is_negative(&self, base: &Formula) -> bool {
+    fn is_negative(&self, base: &Tree) -> bool {
         [1, FAR_ALONG]
             .into_iter()
             .any(|m| base.at(&[(self.period * m + self.residue) as f64]) < 0.0)
     }
 }
 
-impl Formula {
+impl Tree {
     /// This formula for each residue of k, modulo its period.
     ///
     /// Steps may ask for a period up to `longest`, and sines for one up to `longest_wave`. Parts

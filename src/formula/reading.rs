@@ -1,6 +1,6 @@
 //! The value of a formula with a wide exponent and a running bound on its rounding error.
 
-use super::{Binary, Formula, Unary};
+use super::{Binary, Tree, Unary};
 use crate::numeric::double::Double;
 use crate::numeric::wide::Wide;
 
@@ -353,7 +353,7 @@ impl Reading {
     }
 }
 
-impl Formula {
+impl Tree {
     /// The value of a formula in one variable as a float, and a bound on its rounding error.
     pub(crate) fn value_and_error(&self, t: f64) -> (f64, f64) {
         let reading = self.read(&[t.into()]);

@@ -1,6 +1,6 @@
 //! A formula in k as a sum of waves with smooth amplitudes, such as sin(k)/k.
 
-use super::{Binary, Formula, Unary};
+use super::{Binary, Tree, Unary};
 use crate::numeric::frequency::Frequency;
 
 /// The most frequencies in one formula.
@@ -13,12 +13,12 @@ const SLOWEST: f64 = 1e-12;
 #[derive(Clone)]
 pub(crate) struct Harmonic {
     pub(crate) frequency: Frequency,
-    pub(crate) cos: Formula,
-    pub(crate) sin: Formula,
+    pub(crate) cos: Tree,
+    pub(crate) sin: Tree,
 }
 
 /// A product in which an absent amplitude stays absent.
-fn times(a: &Formula, b: &Formula) -> Formula {
+fn times(a: &Tree, b: &Tree) -> Tree {
     if a.constant() == Some(0.0) || b.constant() == Some(0.0) {
         0.0.into()
     } else {
@@ -26,11 +26,11 @@ fn times(a: &Formula, b: &Formula) -> Formula {
     }
 }
 
-fn plus(a: Formula, sign: f64, b: &Formula) -> Formula {
+fn plus(a: Tree, sign: f64, b: &Tree) -> Tree {
     a.binary(Binary::Add, times(&sign.into(), b))
 }
 
-fn smooth(formula: Formula) -> Vec<Harmonic> {
+fn smooth(formula: Tree) -> Vec<Harmonic> {
     vec![Harmonic {
         frequency: Frequency::ZERO,
         cos: formula,
@@ -74,7 +74,7 @@ fn product(a: &[Harmonic], b: &[Harmonic]) -> Option<Vec<Harmonic>> {
         } else {
             &[1.0, -1.0]
         };
-        let share = Formula::from(1.0 / signs.len() as f64);
+        let share = Tree::from(1.0 / signs.len() as f64);
         let wave = |&sign: &f64| Harmonic {
             frequency: a.frequency + b.frequency.times(sign as i64),
             cos: times(
@@ -94,8 +94,8 @@ fn product(a: &[Harmonic], b: &[Harmonic]) -> Option<Vec<Harmonic>> {
     )
 }
 
-fn each_amplitude(waves: &[Harmonic], f: impl Fn(Formula) -> Formula) -> Vec<Harmonic> {
-    let apply = |amplitude: &Formula| {
+fn each_amplitude(waves: &[Harmonic], f: impl Fn(Tree) -> Tree) -> Vec<Harmonic> {
+    let apply = |amplitude: &Tree| {
         if amplitude.constant() == Some(0.0) {
             0.0.into()
         } else {
@@ -112,7 +112,7 @@ fn each_amplitude(waves: &[Harmonic], f: impl Fn(Formula) -> Formula) -> Vec<Har
         .collect()
 }
 
-impl Formula {
+impl Tree {
     /// The ω and the rest of an angle ωk + rest.
     fn angle(&self) -> (f64, Self) {
         match (self.line(), self) {

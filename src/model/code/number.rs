@@ -1,7 +1,7 @@
 //! Compiled expressions whose value is a number. Constants fold as they are built.
 
 pub use crate::formula::{Binary, Unary};
-use crate::formula::{Formula, Lookup};
+use crate::formula::{Lookup, Tree};
 use crate::model::code::scope::{Scope, Source};
 use crate::model::space::point::Point;
 use std::sync::Arc;
@@ -106,10 +106,10 @@ impl Number {
 
     /// The same as a formula, whose variables are the place and then the inputs, or the s of a
     /// kernel.
-    pub fn formula(&self, scope: &Scope) -> Formula {
+    pub fn formula(&self, scope: &Scope) -> Tree {
         match self {
-            Self::Variable(variable) => Formula::Variable(*variable as usize),
-            Self::Input(index) => Formula::Variable(1 + index),
+            Self::Variable(variable) => Tree::Variable(*variable as usize),
+            Self::Input(index) => Tree::Variable(1 + index),
             Self::Unary(f, inner) => inner.formula(scope).unary(*f),
             Self::Binary(operation, pair) => pair[0]
                 .formula(scope)
@@ -131,7 +131,7 @@ impl Number {
                         let value = Arc::new(move |index| {
                             entry(vector.as_ref(), index).unwrap_or(f64::NAN)
                         });
-                        Formula::Lookup(Lookup::table(value, length), index.formula(scope).into())
+                        Tree::Lookup(Lookup::table(value, length), index.formula(scope).into())
                     }
                 }
             }

@@ -142,7 +142,7 @@ impl Compiler {
                     .fold(0.0, f64::max),
                 0.0,
             )),
-            (Space::Sequences, _) => Weights::from_formula(rule.formula(&Scope::default()))
+            (Space::Sequences, _) => Weights::from_tree(rule.formula(&Scope::default()))
                 .ok()
                 .and_then(|weights| weights.supremum()),
             (Space::Functions(a, b), _) => Some(Function::supremum(

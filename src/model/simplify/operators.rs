@@ -209,7 +209,7 @@ impl Compiler {
                         .help("use `.*`"));
                 }
                 Value::Number(rule) if space == Space::Sequences => {
-                    let weights = Weights::from_formula(rule.formula(&Scope::default()))?;
+                    let weights = Weights::from_tree(rule.formula(&Scope::default()))?;
                     let operator = lift::linear::<Sequence, Sequence>(Diagonal::new(weights));
                     return Ok(LinearMap::new(operator, space, space).with_diagonal(rule));
                 }
@@ -277,7 +277,7 @@ impl Compiler {
             return Err(expr.span.fault("a kernel cannot depend on x"));
         };
         Ok(LinearMap::new(
-            lift::linear(Kernel::from_formula(
+            lift::linear(Kernel::from_tree(
                 a,
                 b,
                 &rule.formula(&Scope::default()),

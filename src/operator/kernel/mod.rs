@@ -7,7 +7,7 @@ mod triangle;
 
 use super::Linear;
 use crate::error::{Error, Result};
-use crate::formula::{Binary, Formula, Landmarks};
+use crate::formula::{Binary, Landmarks, Tree};
 use crate::numeric::random::Random;
 use crate::space::{DifferenceKernel, Function, Precision, Vector};
 use products::Products;
@@ -114,12 +114,7 @@ impl Kernel {
     }
 
     /// The operator of a formula in t and s.
-    pub(crate) fn from_formula(
-        a: f64,
-        b: f64,
-        formula: &Formula,
-        precision: Precision,
-    ) -> Result<Self> {
+    pub(crate) fn from_tree(a: f64, b: f64, formula: &Tree, precision: Precision) -> Result<Self> {
         let zero = Function::constant(a, b, 0.0)?;
         let whole = || {
             Ok::<_, Error>(vec![KernelSummand::Products(Products::of_formula(
@@ -147,7 +142,7 @@ impl Kernel {
 
     /// A part for each term of the formula.
     fn factored(
-        formula: &Formula,
+        formula: &Tree,
         interval @ (a, b): Interval,
         precision: Precision,
     ) -> Result<Vec<KernelSummand>> {
@@ -155,7 +150,7 @@ impl Kernel {
             return Err(Error::invalid("kernel", "it has no factor in t − s"));
         }
         let part = |term: crate::formula::Factored| {
-            let products = |rest: &Formula| Products::of_formula(rest, interval, precision);
+            let products = |rest: &Tree| Products::of_formula(rest, interval, precision);
             let (profile, rest) = match (term.profile.constant(), term.rest.constant()) {
                 (Some(factor), _) => {
                     return products(&term.rest.binary(Binary::Multiply, factor))

@@ -4,7 +4,7 @@
 use super::source::{RankOneKernel, RawKernel, Reach};
 use super::{Interval, cross, triangle};
 use crate::error::{Error, Result};
-use crate::formula::{Formula, Landmarks, Unary};
+use crate::formula::{Landmarks, Tree, Unary};
 use crate::space::{Function, Pointwise, Precision, Vector, around};
 
 /// The best accuracy of a kernel's values, relative to the largest.
@@ -115,14 +115,14 @@ impl Products {
     }
 
     pub(super) fn of_formula(
-        formula: &Formula,
+        formula: &Tree,
         interval @ (a, b): Interval,
         precision: Precision,
     ) -> Result<Self> {
         let marks = [0, 1].map(|variable| {
             // Whatever holds a part may magnify it.
-            let of_part = |part: Formula| {
-                Landmarks::between(&Formula::Unary(Unary::Abs, part.into()), interval).places
+            let of_part = |part: Tree| {
+                Landmarks::between(&Tree::Unary(Unary::Abs, part.into()), interval).places
             };
             let mut marks: Vec<f64> = formula
                 .parts_in(variable)
@@ -149,7 +149,7 @@ impl Products {
         let mut largest = products.norm / (b - a);
         let mut missed = 0.0_f64;
         for t in spread.chain(at_marks) {
-            let slice = formula.substitute(&[t.into(), Formula::Variable(0)]);
+            let slice = formula.substitute(&[t.into(), Tree::Variable(0)]);
             let marks = Landmarks::between(&slice, interval).places;
             // The side of a jump is in doubt within rounding of it.
             let is_clear = |s: &f64| {

@@ -3,7 +3,7 @@
 use super::probe::{around, ulp};
 use super::{Function, construct, fit};
 use crate::error::{Error, Result};
-use crate::formula::{Formula, Landmarks, Lookup, Unary};
+use crate::formula::{Landmarks, Lookup, Tree, Unary};
 use crate::numeric::max_abs;
 use crate::space::precision::Quality;
 use std::panic::AssertUnwindSafe;
@@ -26,7 +26,7 @@ const FLAT: f64 = 1e-9;
 
 impl Function {
     /// The function of a formula in t, on the interval of self and with this quality.
-    fn of_formula(&self, formula: &Formula, quality: Quality) -> Result<Self> {
+    fn of_formula(&self, formula: &Tree, quality: Quality) -> Result<Self> {
         let (a, b) = self.interval();
         let probe = |t: f64| formula.value_and_error(t);
         let landmarks = Landmarks::between(formula, (a, b));
@@ -43,7 +43,7 @@ impl Function {
     }
 
     /// The values as a formula in t: the one that the function was made from, or else a table.
-    pub(crate) fn as_formula(&self) -> Formula {
+    pub(crate) fn as_formula(&self) -> Tree {
         if let Some(origin) = &self.origin {
             return origin.0.clone();
         }
@@ -51,16 +51,16 @@ impl Function {
         let breaks = self.breaks().collect();
         // A value that should be 0 may round to just outside the domain of a root.
         let value = move |t: f64| x.without_rounding(t);
-        Formula::Lookup(
+        Tree::Lookup(
             Lookup::continuous(Arc::new(value), breaks),
-            Formula::Variable(0).into(),
+            Tree::Variable(0).into(),
         )
     }
 
     /// The map of a formula whose variables are t and then the values of the `inputs`. Self lends
     /// its interval and its precision.
-    pub(crate) fn map_formula(&self, inputs: &[&Self], formula: &Formula) -> Result<Self> {
-        let parts: Vec<Formula> = [Formula::Variable(0)]
+    pub(crate) fn map_formula(&self, inputs: &[&Self], formula: &Tree) -> Result<Self> {
+        let parts: Vec<Tree> = [Tree::Variable(0)]
             .into_iter()
             .chain(inputs.iter().map(|x| x.as_formula()))
             .collect();
@@ -99,10 +99,10 @@ impl Function {
 
     /// The essential supremum of the size of a formula in t on [a, b], with an estimate of its
     /// error.
-    pub(crate) fn supremum(formula: &Formula, (a, b): (f64, f64)) -> Result<(f64, f64)> {
+    pub(crate) fn supremum(formula: &Tree, (a, b): (f64, f64)) -> Result<(f64, f64)> {
         // Under an outer function, the turning points of the formula itself are landmarks.
         let landmarks =
-            Landmarks::between(&Formula::Unary(Unary::Abs, formula.clone().into()), (a, b));
+            Landmarks::between(&Tree::Unary(Unary::Abs, formula.clone().into()), (a, b));
         let size = |t: f64| match formula.value_and_error(t) {
             (value, error)
                 if (a..=b).contains(&t) && (error <= FLAT * value.abs() || value.is_infinite()) =>

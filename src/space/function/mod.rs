@@ -24,7 +24,7 @@ pub(crate) use probe::around;
 use super::precision::{Accuracy, Precision, Quality};
 use super::{Bound, Pointwise, Vector};
 use crate::error::{Error, Result};
-use crate::formula::Formula;
+use crate::formula::Tree;
 use algebra::Merging;
 use piece::LegendrePiece;
 use pieces::{PiecewiseLegendre, View};
@@ -61,7 +61,7 @@ pub struct Function {
     /// The last copy of the pieces that was cut at the breaks of a much finer function.
     refined: Mutex<Option<Arc<PiecewiseLegendre>>>,
     /// The formula that it was made from, until it is changed.
-    origin: Option<Arc<AssertUnwindSafe<Formula>>>,
+    origin: Option<Arc<AssertUnwindSafe<Tree>>>,
 }
 
 impl Clone for Function {

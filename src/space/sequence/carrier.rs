@@ -5,7 +5,7 @@
 //! is rounded in the same way, that error cancels and leaves the amplitude. So the candidates are
 //! formulas, in the ways that ωk is usually written.
 
-use crate::formula::{Binary, Formula, Unary};
+use crate::formula::{Binary, Tree, Unary};
 use crate::numeric::simplest_fraction;
 use std::f64::consts::{PI, TAU};
 
@@ -23,7 +23,7 @@ const TURNS: i32 = 3;
 
 /// The formulas sin(ωk) and cos(ωk) that `term` may be a smooth multiple of, where ω is a simple
 /// fraction or π times one.
-pub(super) fn candidates(term: &dyn Fn(f64) -> f64) -> Vec<Formula> {
+pub(super) fn candidates(term: &dyn Fn(f64) -> f64) -> Vec<Tree> {
     // A sinusoid has xₖ₋₁ + xₖ₊₁ = 2 cos(ω) xₖ. Of 32 triples, the one with the largest |xₖ| gives
     // cos(ω) best.
     let triples =
@@ -43,7 +43,7 @@ pub(super) fn candidates(term: &dyn Fn(f64) -> f64) -> Vec<Formula> {
             else {
                 continue;
             };
-            let times_k = |factor: f64| Formula::Variable(0).binary(Binary::Multiply, factor);
+            let times_k = |factor: f64| Tree::Variable(0).binary(Binary::Multiply, factor);
             let angles = [
                 times_k(unit * numerator / denominator),
                 times_k(unit * numerator).binary(Binary::Divide, denominator),

@@ -9,7 +9,7 @@ use super::series::fit::TailBound;
 use super::series::terms::{SHORTEST, Terms};
 use super::source::TermSource;
 use crate::error::{Error, Result, require};
-use crate::formula::{Binary, Formula};
+use crate::formula::{Binary, Tree};
 use crate::space::precision::{Precision, Quality, ROUNDING};
 use std::sync::Arc;
 
@@ -62,7 +62,7 @@ impl Sequence {
     }
 
     /// The sequence of a formula in k.
-    pub(crate) fn from_formula(formula: Formula, precision: Precision) -> Result<Self> {
+    pub(crate) fn from_tree(formula: Tree, precision: Precision) -> Result<Self> {
         Self::from_source(formula.into(), precision, None)?.resolved()
     }
 
@@ -120,8 +120,8 @@ impl Sequence {
             "between 1 and 2^53",
         )?;
         if k > LONGEST_FITTED as u64 {
-            return Self::from_formula(
-                Formula::Variable(0).binary(Binary::Equal, k as f64),
+            return Self::from_tree(
+                Tree::Variable(0).binary(Binary::Equal, k as f64),
                 Precision::new(),
             );
         }
@@ -149,11 +149,11 @@ impl Sequence {
         if terms.fill_head([SHORTEST, LONGEST_FITTED], write, rest) {
             return Ok(Self::rounded(terms, term));
         }
-        let power = Formula::from(ratio).binary(
+        let power = Tree::from(ratio).binary(
             Binary::Power,
-            Formula::Variable(0).binary(Binary::Subtract, 1.0),
+            Tree::Variable(0).binary(Binary::Subtract, 1.0),
         );
-        Self::from_formula(power.binary(Binary::Multiply, first), Precision::new())
+        Self::from_tree(power.binary(Binary::Multiply, first), Precision::new())
     }
 
     /// k ↦ k⁻ᵖ, for p > ½.

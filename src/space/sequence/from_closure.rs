@@ -17,7 +17,7 @@ use super::series::fit::{self, TailBound};
 use super::series::probe::ProbedTerms;
 use super::spectrum::Spectrum;
 use crate::error::{Error, Result};
-use crate::formula::Formula;
+use crate::formula::Tree;
 use crate::numeric::wide::Wide;
 use crate::numeric::{max_abs, ratio_or};
 use crate::space::precision::Quality;
@@ -207,7 +207,7 @@ impl ClosureFit<'_> {
 
     /// The closure as a smooth amplitude times a sine or a cosine, if it is one.
     fn wave(&self, term: &dyn Fn(f64) -> f64) -> Result<Option<StoredForm>> {
-        let over = |wave: &Formula, k: f64| term(k) / wave.at(&[k]);
+        let over = |wave: &Tree, k: f64| term(k) / wave.at(&[k]);
         let Some(wave) = carrier::candidates(term)
             .into_iter()
             .find(|wave| period(&|k| over(wave, k), 1).is_some())

@@ -13,7 +13,7 @@ use super::panels::sample::{Sampler, TermSample};
 use super::panels::{LONGEST_PERIOD, Panels};
 use super::spectrum::{Spectrum, WaveComponent};
 use crate::error::{Error, Result};
-use crate::formula::{Formula, Landmarks};
+use crate::formula::{Landmarks, Tree};
 use crate::numeric::frequency::Frequency;
 use crate::numeric::wide::Wide;
 use crate::space::precision::Quality;
@@ -63,7 +63,7 @@ fn probes(residue: usize, period: usize) -> impl Iterator<Item = Place> {
 
 /// A formula for each residue of a period, in the variables k and the terms of the inputs.
 struct Amplitude<'a> {
-    formulas: Vec<Formula>,
+    formulas: Vec<Tree>,
     inputs: &'a [&'a Panels],
     class: SequenceClass,
     /// For each input, the size under which a stored value may be mere error. If the formula is not
@@ -205,16 +205,16 @@ impl Amplitude<'_> {
                             .scale(SequenceClass::SquareSummable)
                             .float()
                 };
-                Formula::Lookup(
+                Tree::Lookup(
                     crate::formula::Lookup::table(std::sync::Arc::new(value), 0),
-                    Formula::Variable(0).into(),
+                    Tree::Variable(0).into(),
                 )
             });
             let found = Landmarks::find(
                 &formula.substitute(
-                    &std::iter::once(Formula::Variable(0))
+                    &std::iter::once(Tree::Variable(0))
                         .chain(lookups)
-                        .collect::<Vec<Formula>>(),
+                        .collect::<Vec<Tree>>(),
                 ),
                 grid(),
             );
@@ -305,7 +305,7 @@ impl Amplitude<'_> {
 /// The general form of a formula, given for each residue of its period. `None` if it is not a
 /// finite sum of sinusoids with smooth amplitudes, or has too much rounding error to be sampled.
 pub(super) fn spectrum(
-    strands: &[Formula],
+    strands: &[Tree],
     inputs: &[&Panels],
     class: SequenceClass,
     mut quality: Quality,
@@ -314,7 +314,7 @@ pub(super) fn spectrum(
         .iter()
         .map(|input| quality.allowance(input.norm()))
         .collect();
-    let mut amplitudes: Vec<(Frequency, Complex64, Vec<Formula>)> = Vec::new();
+    let mut amplitudes: Vec<(Frequency, Complex64, Vec<Tree>)> = Vec::new();
     for (residue, strand) in strands.iter().enumerate() {
         let Some(harmonics) = strand.harmonics() else {
             return Ok(None);
@@ -376,6 +376,6 @@ pub(super) fn spectrum(
 }
 
 /// A formula for each residue of its period.
-pub(super) fn strands(formula: &Formula) -> Vec<Formula> {
+pub(super) fn strands(formula: &Tree) -> Vec<Tree> {
     formula.strands(LONGEST_PERIOD, LONGEST_WAVE)
 }

@@ -12,7 +12,7 @@ use super::series::terms::SHORTEST;
 use super::source::TermSource;
 use super::{Sequence, from_formula};
 use crate::error::Result;
-use crate::formula::{Binary, Formula, Lookup};
+use crate::formula::{Binary, Lookup, Tree};
 use crate::numeric::{max_abs, ratio_or};
 use crate::space::precision::{Quality, ROUNDING};
 use smallvec::SmallVec;
@@ -195,14 +195,14 @@ impl Sequence {
     }
 
     /// The terms as a formula in k: the one that the sequence was made from, or else a table.
-    pub(crate) fn as_formula(&self) -> Formula {
+    pub(crate) fn as_formula(&self) -> Tree {
         if let Some(TermSource::Formula(formula, _)) = self.source.as_deref() {
             return formula.clone();
         }
         let x = self.clone();
-        let k = Formula::Variable(0);
+        let k = Tree::Variable(0);
         let length = self.form.series().map_or(0, |terms| terms.len());
-        let table = Formula::Lookup(
+        let table = Tree::Lookup(
             Lookup::table(Arc::new(move |k| x.get(k as u64)), length),
             k.clone().into(),
         );
@@ -216,7 +216,7 @@ impl Sequence {
 
     /// The map of a formula whose variables are k and then the terms of the `inputs`. Of self, only
     /// the precision is used.
-    pub(crate) fn map_formula(&self, inputs: &[&Self], formula: &Formula) -> Result<Self> {
+    pub(crate) fn map_formula(&self, inputs: &[&Self], formula: &Tree) -> Result<Self> {
         let own = |x: &&Self| {
             if let TermSource::Formula(formula, _) = x.source.as_deref()? {
                 Some(formula.clone())
@@ -230,9 +230,9 @@ impl Sequence {
                 quality.plus(0.0, x.form.quality())
             })
             .precision;
-        if let Some(formulas) = std::iter::once(Some(Formula::Variable(0)))
+        if let Some(formulas) = std::iter::once(Some(Tree::Variable(0)))
             .chain(inputs.iter().map(own))
-            .collect::<Option<Vec<Formula>>>()
+            .collect::<Option<Vec<Tree>>>()
             && let composed = formula.substitute(&formulas)
             && (inputs.is_empty() || composed.size() <= LARGEST_COMPOSED)
         {

@@ -13,18 +13,18 @@ use super::series::probe::ProbedTerms;
 use super::series::terms::{INLINE, Terms};
 use super::spectrum::Spectrum;
 use crate::error::{Error, Result};
-use crate::formula::Formula;
+use crate::formula::Tree;
 use crate::space::precision::{Precision, Quality, ROUNDING};
 
 /// What gives the terms up to 2⁵³.
 pub(super) enum TermSource {
     Closure(Box<dyn Fn(f64) -> f64 + Send + Sync>),
     /// The formula as it was given, and simplified for each residue of its period.
-    Formula(Formula, Vec<Formula>),
+    Formula(Tree, Vec<Tree>),
 }
 
-impl From<Formula> for TermSource {
-    fn from(formula: Formula) -> Self {
+impl From<Tree> for TermSource {
+    fn from(formula: Tree) -> Self {
         let strands = from_formula::strands(&formula);
         Self::Formula(formula, strands)
     }
@@ -33,7 +33,7 @@ impl From<Formula> for TermSource {
 /// Fits a series to a formula that loses its digits to cancellation at large k, by least squares
 /// weighted with the bounds on its rounding errors. `None` if it never loses them, or no series
 /// fits.
-fn through_noise(strands: &[Formula], request: &ClosureFit) -> Option<Terms> {
+fn through_noise(strands: &[Tree], request: &ClosureFit) -> Option<Terms> {
     /// The bounds on rounding hold only to first order. From the first octave at which the bound
     /// passes this share of the term, the terms get no weight.
     const RELIABLE: f64 = 1e-3;
@@ -148,7 +148,7 @@ impl TermSource {
 
     /// Approximates a formula from its values alone, as for a closure. The result is marked as
     /// estimated.
-    fn by_values(&self, request: &ClosureFit, strands: &[Formula]) -> Result<StoredForm> {
+    fn by_values(&self, request: &ClosureFit, strands: &[Tree]) -> Result<StoredForm> {
         let mut form = through_noise(strands, request)
             .map_or_else(|| request.fit(), |terms| Ok(terms.into()))
             .map_err(|error| {

@@ -5,7 +5,7 @@ use super::class::SequenceClass;
 use super::form::StoredForm;
 use super::source::TermSource;
 use crate::error::Result;
-use crate::formula::Formula;
+use crate::formula::Tree;
 use crate::space::precision::{Precision, Quality};
 use std::sync::Arc;
 
@@ -27,7 +27,7 @@ impl Weights {
     }
 
     /// The weights of a formula in k.
-    pub(crate) fn from_formula(formula: Formula) -> Result<Self> {
+    pub(crate) fn from_tree(formula: Tree) -> Result<Self> {
         Self::from_source(formula.into())
     }
 
