@@ -49,6 +49,7 @@ mod solve;
 pub mod space;
 
 pub use error::{CustomError, Error, Result};
+pub use formula::Formula;
 pub use problem::{Condition, Problem, Selection};
 pub use run::{Outcome, Run, Start, Status, Stop};
 pub use solve::{Auto, solve};

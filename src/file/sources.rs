@@ -151,7 +151,7 @@ pub(super) fn reading<T>(
     work: impl FnOnce(&mut Sources) -> Result<T, Fault>,
 ) -> Result<(T, Sources), Error> {
     let mut sources = Sources::default();
-    match crate::model::stack::with_room(crate::model::limits::CHAIN, || work(&mut sources)) {
+    match crate::numeric::stack::with_room(crate::model::limits::CHAIN, || work(&mut sources)) {
         Ok(value) => Ok((value, sources)),
         Err(fault) => Err(sources.explain(&fault)),
     }

@@ -1,16 +1,21 @@
 //! Formulas in one or more real variables. Unlike a closure, a formula can be read beyond the range
 //! of floats, with a bound on its rounding error, and shows where it switches and how it repeats.
 
+mod closed;
 mod difference;
 mod elementary;
 mod landmarks;
 mod periodic;
+mod public;
 mod reading;
+mod spelling;
 mod waves;
 
 pub(crate) use difference::Factored;
-pub use elementary::{Binary, Unary};
+pub(crate) use elementary::{Binary, Unary};
 pub(crate) use landmarks::Landmarks;
+pub use public::Formula;
+pub(crate) use spelling::scalar_operations;
 
 use std::sync::Arc;
 
@@ -48,30 +53,39 @@ impl Lookup {
     }
 }
 
-/// An expression tree.
+/// The one tree of scalar operations. Its variables are known by their positions, unless `V` names
+/// them in another way.
 #[derive(Clone)]
-pub enum Tree {
+pub(crate) enum Tree<V = usize> {
     /// A number, which is taken to be exact.
     Constant(f64),
-    /// A variable, by its position.
-    Variable(usize),
-    /// A function of one argument.
-    Unary(Unary, Arc<Tree>),
-    /// An operation on two.
-    Binary(Binary, Arc<[Tree; 2]>),
+    Variable(V),
+    Unary(Unary, Arc<Self>),
+    Binary(Binary, Arc<[Self; 2]>),
     /// The second formula where the first is not 0, and else the third.
-    If(Arc<[Tree; 3]>),
+    If(Arc<[Self; 3]>),
     /// A table at a place.
-    Lookup(Lookup, Arc<Tree>),
+    Lookup(Lookup, Arc<Self>),
 }
 
-impl From<f64> for Tree {
+impl<V> From<f64> for Tree<V> {
     fn from(value: f64) -> Self {
         Self::Constant(value)
     }
 }
 
-impl Tree {
+/// A product in the chain rule. A derivative of 0 gives 0 even under an infinite slope, as the
+/// exponent of t^(1/2) does at t = 0.
+pub(crate) fn chain(slope: f64, derivative: f64) -> f64 {
+    if derivative == 0.0 {
+        0.0
+    } else {
+        slope * derivative
+    }
+}
+
+impl<V: Clone> Tree<V> {
+    /// The value, if this is one float.
     pub(crate) fn constant(&self) -> Option<f64> {
         if let Self::Constant(value) = self {
             Some(*value)
@@ -82,37 +96,39 @@ impl Tree {
 
     /// A function of this formula. Constants fold.
     #[must_use]
-    pub fn unary(self, function: Unary) -> Self {
+    pub(crate) fn unary(self, function: Unary) -> Self {
         match self {
             Self::Constant(value) if !function.overflows(value) => function.apply(value).into(),
-            _ => Self::Unary(function, Arc::new(self)),
+            Self::Constant(_) => Self::Unary(function, Arc::new(self)),
+            _ => Self::Unary(function, Arc::new(self)).folded_beyond_floats(),
         }
     }
 
     /// An operation on this formula and another. Constants fold.
     #[must_use]
-    pub fn binary(self, operation: Binary, other: impl Into<Self>) -> Self {
+    pub(crate) fn binary(self, operation: Binary, other: impl Into<Self>) -> Self {
         let other = other.into();
         match (self.constant(), operation, other.constant()) {
             (Some(a), _, Some(b)) if !operation.overflows(a, b) => operation.apply(a, b).into(),
             (Some(1.0), Binary::Multiply, _) | (Some(0.0), Binary::Add, _) => other,
             (_, Binary::Multiply | Binary::Divide, Some(1.0)) => self,
             (_, Binary::Add | Binary::Subtract, Some(0.0)) => self,
-            _ => Self::Binary(operation, Arc::new([self, other])),
+            (Some(_), _, Some(_)) => Self::Binary(operation, Arc::new([self, other])),
+            _ => Self::Binary(operation, Arc::new([self, other])).folded_beyond_floats(),
         }
     }
 
     /// `yes` where this formula is not 0, and else `no`.
     #[must_use]
-    pub fn choice(self, yes: Self, no: Self) -> Self {
-        match self.constant() {
+    pub(crate) fn choice(self, yes: Self, no: Self) -> Self {
+        match self.closed_sign() {
             Some(0.0) => no,
             Some(value) if !value.is_nan() => yes,
             _ => Self::If(Arc::new([self, yes, no])),
         }
     }
 
-    fn children(&self) -> &[Self] {
+    pub(crate) fn children(&self) -> &[Self] {
         match self {
             Self::Constant(_) | Self::Variable(_) => &[],
             Self::Unary(_, inner) | Self::Lookup(_, inner) => std::slice::from_ref(inner),
@@ -121,6 +137,84 @@ impl Tree {
         }
     }
 
+    /// This formula with each variable replaced by the formula that `value` gives for it.
+    pub(crate) fn replace<W: Clone>(&self, value: &mut impl FnMut(&V) -> Tree<W>) -> Tree<W> {
+        match self {
+            Self::Constant(constant) => Tree::Constant(*constant),
+            Self::Variable(variable) => value(variable),
+            Self::Unary(function, inner) => inner.replace(value).unary(*function),
+            Self::Binary(operation, pair) => pair[0]
+                .replace(value)
+                .binary(*operation, pair[1].replace(value)),
+            Self::If(parts) => {
+                let [condition, yes, no] = parts.each_ref().map(|part| part.replace(value));
+                condition.choice(yes, no)
+            }
+            Self::Lookup(lookup, place) => {
+                Tree::Lookup(lookup.clone(), place.replace(value).into())
+            }
+        }
+    }
+
+    /// Whether `test` holds for any of its variables.
+    pub(crate) fn any(&self, test: &impl Fn(&V) -> bool) -> bool {
+        matches!(self, Self::Variable(variable) if test(variable))
+            || self.children().iter().any(|child| child.any(test))
+    }
+
+    /// The value in plain floats, given those of the variables. A leaf is decided without a call.
+    #[inline(always)]
+    pub(crate) fn evaluate(&self, variable: &impl Fn(&V) -> f64) -> f64 {
+        match self {
+            Self::Constant(value) => *value,
+            Self::Variable(name) => variable(name),
+            _ => self.evaluate_branch(variable),
+        }
+    }
+
+    fn evaluate_branch(&self, variable: &impl Fn(&V) -> f64) -> f64 {
+        match self {
+            Self::Binary(operation, pair) => {
+                operation.apply(pair[0].evaluate(variable), pair[1].evaluate(variable))
+            }
+            Self::Unary(function, inner) => function.apply(inner.evaluate(variable)),
+            Self::If(parts) => match parts[0].evaluate(variable) {
+                0.0 => parts[2].evaluate(variable),
+                condition if condition.is_nan() => f64::NAN,
+                _ => parts[1].evaluate(variable),
+            },
+            Self::Lookup(lookup, place) => (lookup.value)(place.evaluate(variable)),
+            Self::Constant(_) | Self::Variable(_) => self.evaluate(variable),
+        }
+    }
+
+    /// The value and the derivative along a direction, given the same pair for each variable.
+    pub(crate) fn with_derivative(&self, variable: &impl Fn(&V) -> [f64; 2]) -> [f64; 2] {
+        match self {
+            Self::Constant(value) => [*value, 0.0],
+            Self::Variable(name) => variable(name),
+            Self::Unary(function, inner) => {
+                let [x, derivative] = inner.with_derivative(variable);
+                [function.apply(x), chain(function.slope(x), derivative)]
+            }
+            Self::Binary(operation, pair) => {
+                let [[a, of_a], [b, of_b]] =
+                    pair.each_ref().map(|side| side.with_derivative(variable));
+                let [by_a, by_b] = operation.slopes(a, b);
+                [operation.apply(a, b), chain(by_a, of_a) + chain(by_b, of_b)]
+            }
+            Self::If(parts) => {
+                let [condition, _] = parts[0].with_derivative(variable);
+                parts[if condition == 0.0 { 2 } else { 1 }].with_derivative(variable)
+            }
+            Self::Lookup(lookup, place) => {
+                [(lookup.value)(place.with_derivative(variable)[0]), f64::NAN]
+            }
+        }
+    }
+}
+
+impl Tree {
     /// The same operation on other children.
     fn with_children(&self, mut child: impl FnMut(usize) -> Self) -> Self {
         match self {
@@ -134,17 +228,13 @@ impl Tree {
 
     /// This formula with each variable replaced by the formula at its position.
     #[must_use]
-    pub fn substitute(&self, values: &[Self]) -> Self {
-        match self {
-            Self::Variable(index) => values[*index].clone(),
-            _ => self.with_children(|i| self.children()[i].substitute(values)),
-        }
+    pub(crate) fn substitute(&self, values: &[Self]) -> Self {
+        self.replace(&mut |&index| values[index].clone())
     }
 
     /// Whether it uses the variable at this position.
     pub(crate) fn uses(&self, variable: usize) -> bool {
-        matches!(self, Self::Variable(index) if *index == variable)
-            || self.children().iter().any(|child| child.uses(variable))
+        self.any(&|&index| index == variable)
     }
 
     /// The number of operations.
@@ -165,45 +255,13 @@ impl Tree {
             .fold(own, usize::max)
     }
 
-    /// The value and the derivative of a formula in one variable.
-    pub fn with_slope(&self, t: f64) -> (f64, f64) {
-        // The slope toward a constant may be infinite or NaN, as in t^(1/2), and does not count.
-        let chained = |outer: f64, inner: f64| if inner == 0.0 { 0.0 } else { outer * inner };
-        match self {
-            Self::Constant(value) => (*value, 0.0),
-            Self::Variable(_) => (t, 1.0),
-            Self::Unary(function, inner) => {
-                let (x, slope) = inner.with_slope(t);
-                (function.apply(x), chained(function.slope(x), slope))
-            }
-            Self::Binary(operation, pair) => {
-                let [(a, of_a), (b, of_b)] = pair.each_ref().map(|side| side.with_slope(t));
-                let [by_a, by_b] = operation.slopes(a, b);
-                (
-                    operation.apply(a, b),
-                    chained(by_a, of_a) + chained(by_b, of_b),
-                )
-            }
-            Self::If(parts) => parts[if parts[0].at(&[t]) == 0.0 { 2 } else { 1 }].with_slope(t),
-            Self::Lookup(..) => (self.at(&[t]), f64::NAN),
-        }
+    /// The derivative of a formula in one variable.
+    pub(crate) fn slope(&self, t: f64) -> f64 {
+        self.with_derivative(&|_| [t, 1.0])[1]
     }
 
     /// The value in plain floats. A variable that is not given is NaN.
-    pub fn at(&self, variables: &[f64]) -> f64 {
-        match self {
-            Self::Constant(value) => *value,
-            Self::Variable(index) => variables.get(*index).copied().unwrap_or(f64::NAN),
-            Self::Unary(function, inner) => function.apply(inner.at(variables)),
-            Self::Binary(operation, pair) => {
-                operation.apply(pair[0].at(variables), pair[1].at(variables))
-            }
-            Self::If(parts) => match parts[0].at(variables) {
-                0.0 => parts[2].at(variables),
-                condition if condition.is_nan() => f64::NAN,
-                _ => parts[1].at(variables),
-            },
-            Self::Lookup(lookup, place) => (lookup.value)(place.at(variables)),
-        }
+    pub(crate) fn at(&self, variables: &[f64]) -> f64 {
+        self.evaluate(&|&index| variables.get(index).copied().unwrap_or(f64::NAN))
     }
 }

@@ -236,7 +236,7 @@ impl Reading {
         )
     }
 
-    fn unary(self, function: Unary) -> Self {
+    pub(super) fn unary(self, function: Unary) -> Self {
         let wide = self.value();
         let one = Self::from(1.0);
         let x = wide.float();
@@ -312,7 +312,7 @@ impl Reading {
         }
     }
 
-    fn binary(self, operation: Binary, other: Self) -> Self {
+    pub(super) fn binary(self, operation: Binary, other: Self) -> Self {
         let gap = || {
             let a = self.value();
             let b = other.value();

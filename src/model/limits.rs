@@ -9,11 +9,7 @@ pub const ENTRIES: usize = 200_000_000;
 /// Brackets, calls, signs and powers inside one another.
 pub const NESTING: usize = 200;
 
-/// Operations in a row, counted through the `[let]` names that an expression uses.
-pub const CHAIN: usize = 2000;
-
-/// Operations in all, with each use of a `[let]` name that depends on a variable written out.
-pub const OPERATIONS: usize = 200_000;
+pub(crate) use crate::numeric::stack::{CHAIN, OPERATIONS};
 
 /// The places of a shift.
 pub const SHIFT: f64 = 1e6;

@@ -1,27 +1,10 @@
-//! Expressions are walked by recursion. Where one is deep, the walk gets a stack of its own, so
-//! that a caller's thread needs no more than usual.
+//! Operators and sets of deep expressions, which get a stack of their own.
 
 use crate::error::Result;
 use crate::model::space::point::Point;
+use crate::numeric::stack::with_room;
 use crate::operator::{Derivative, Linear, Operator};
 use crate::set::{Constraints, Set};
-
-/// The stack that one level of an expression may take when it is evaluated, in a build without
-/// optimisation.
-const LEVEL: usize = 8 << 10;
-
-/// The same while it is compiled, which is added one level at a time. It allows for a level's own
-/// work, such as a fit.
-const COMPILED_LEVEL: usize = 1 << 20;
-
-/// An expression of up to this depth needs no more stack than any other work does.
-pub const SHALLOW: usize = 48;
-
-/// Does work on an expression of this depth.
-pub fn with_room<T>(depth: usize, work: impl FnOnce() -> T) -> T {
-    let needed = depth * LEVEL + COMPILED_LEVEL;
-    stacker::maybe_grow(needed, 2 * needed, work)
-}
 
 /// An operator or a set that was made from an expression of this depth.
 pub struct Deep<T>(pub T, pub usize);

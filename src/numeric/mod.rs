@@ -17,6 +17,7 @@ pub(crate) mod random;
 pub(crate) mod root;
 pub(crate) mod sparse;
 pub(crate) mod sparse_lu;
+pub(crate) mod stack;
 pub(crate) mod threshold;
 pub(crate) mod wide;
 pub(crate) mod zeta;

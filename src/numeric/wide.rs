@@ -102,6 +102,11 @@ impl Wide {
         self.exponent == 0.0
     }
 
+    /// The mantissa and the exponent.
+    pub(crate) fn split(self) -> (f64, f64) {
+        (self.mantissa, self.exponent)
+    }
+
     pub(crate) fn is_finite(self) -> bool {
         self.mantissa.is_finite()
     }

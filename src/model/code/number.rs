@@ -1,6 +1,6 @@
 //! Compiled expressions whose value is a number. Constants fold as they are built.
 
-pub use crate::formula::{Binary, Unary};
+pub(crate) use crate::formula::{Binary, Unary};
 use crate::formula::{Lookup, Tree};
 use crate::model::code::scope::{Scope, Source};
 use crate::model::space::point::Point;

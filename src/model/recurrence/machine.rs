@@ -9,7 +9,7 @@ use crate::model::code::instruction::{Instruction, Operation};
 use crate::model::code::part::{Call, Part};
 use crate::model::code::scope::{Scope, Source};
 use crate::model::space::point::Point;
-use crate::model::stack;
+use crate::numeric::stack;
 use crate::numeric::{deadline, random::Random};
 use crate::run::{Method, Oracle, Setup, Step};
 use crate::space::assign;

@@ -10,7 +10,7 @@ use crate::model::simplify::frame::Frame;
 use crate::model::simplify::value::{Region, Value};
 use crate::model::space::Space;
 use crate::model::space::point::Point;
-use crate::model::stack;
+use crate::numeric::stack;
 use crate::operator::Scratch;
 use crate::penalty::{Distance, L1Norm, L2Norm, Resolvent, Sum};
 use crate::problem::{Term, TermKind};

@@ -296,8 +296,8 @@ impl Compiler {
                 .fault("the map of a composition cannot depend on x"));
         };
         let [map, same] = [(); 2].map(|()| rule.formula(&Scope::default()));
-        let operator = Composition::new(a, b, move |t| map.at(&[t]), move |t| same.with_slope(t).1)
-            .at(expr.span)?;
+        let operator =
+            Composition::new(a, b, move |t| map.at(&[t]), move |t| same.slope(t)).at(expr.span)?;
         if !operator.is_bounded() {
             self.note(
                 "the slope of a composition's map vanishes, so the operator is unbounded on L²"

@@ -7,6 +7,7 @@ mod triangle;
 
 use super::Linear;
 use crate::error::{Error, Result};
+use crate::formula::Formula;
 use crate::formula::{Binary, Landmarks, Tree};
 use crate::numeric::random::Random;
 use crate::space::{DifferenceKernel, Function, Precision, Vector};
@@ -111,6 +112,12 @@ impl Kernel {
             zero,
             parts: vec![part],
         })
+    }
+
+    /// The operator of a [`Formula`] in t and s, whose breaks, bands and singularity on t = s are
+    /// read from the formula.
+    pub fn from_formula(a: f64, b: f64, k: &Formula) -> Result<Self> {
+        k.with_tree(2, |tree| Self::from_tree(a, b, tree, Precision::new()))
     }
 
     /// The operator of a formula in t and s.

@@ -3,6 +3,7 @@
 use super::probe::{around, ulp};
 use super::{Function, construct, fit};
 use crate::error::{Error, Result};
+use crate::formula::Formula;
 use crate::formula::{Landmarks, Lookup, Tree, Unary};
 use crate::numeric::max_abs;
 use crate::space::precision::Quality;
@@ -25,6 +26,24 @@ const UNDAMPED: f64 = 0.5;
 const FLAT: f64 = 1e-9;
 
 impl Function {
+    /// The function of a [`Formula`] in t on [a, b]. It keeps narrow features that
+    /// [`from_fn`](Self::from_fn) cannot see.
+    pub fn from_formula(a: f64, b: f64, value: &Formula) -> Result<Self> {
+        Self::from_formula_with(a, b, value, crate::space::Precision::new())
+    }
+
+    /// The same at a chosen precision.
+    pub fn from_formula_with(
+        a: f64,
+        b: f64,
+        value: &Formula,
+        precision: crate::space::Precision,
+    ) -> Result<Self> {
+        let zero = Self::constant(a, b, 0.0)?.with_precision(precision);
+        let function = value.with_tree(1, |tree| zero.map_formula(&[], tree))?;
+        crate::space::Vector::fault(&function).map_or(Ok(function), Err)
+    }
+
     /// The function of a formula in t, on the interval of self and with this quality.
     fn of_formula(&self, formula: &Tree, quality: Quality) -> Result<Self> {
         let (a, b) = self.interval();

@@ -9,6 +9,7 @@ use super::series::fit::TailBound;
 use super::series::terms::{SHORTEST, Terms};
 use super::source::TermSource;
 use crate::error::{Error, Result, require};
+use crate::formula::Formula;
 use crate::formula::{Binary, Tree};
 use crate::space::precision::{Precision, Quality, ROUNDING};
 use std::sync::Arc;
@@ -59,6 +60,17 @@ impl Sequence {
         precision: Precision,
     ) -> Result<Self> {
         Self::from_source(TermSource::Closure(Box::new(term)), precision, Some(&bound))?.resolved()
+    }
+
+    /// The sequence of a [`Formula`] in k. It keeps features and tails that
+    /// [`from_fn`](Self::from_fn) cannot see.
+    pub fn from_formula(term: &Formula) -> Result<Self> {
+        Self::from_formula_with(term, Precision::new())
+    }
+
+    /// The same at a chosen precision.
+    pub fn from_formula_with(term: &Formula, precision: Precision) -> Result<Self> {
+        term.with_tree(1, |tree| Self::from_tree(tree.clone(), precision))
     }
 
     /// The sequence of a formula in k.

@@ -5,6 +5,7 @@ use super::class::SequenceClass;
 use super::form::StoredForm;
 use super::source::TermSource;
 use crate::error::Result;
+use crate::formula::Formula;
 use crate::formula::Tree;
 use crate::space::precision::{Precision, Quality};
 use std::sync::Arc;
@@ -24,6 +25,11 @@ impl Weights {
     /// The weights k ↦ `weight(k)`, read as in [`Sequence::from_fn`]. Unbounded ones are an error.
     pub fn from_fn(weight: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Result<Self> {
         Self::from_source(TermSource::Closure(Box::new(weight)))
+    }
+
+    /// The weights of a [`Formula`] in k.
+    pub fn from_formula(weight: &Formula) -> Result<Self> {
+        weight.with_tree(1, |tree| Self::from_tree(tree.clone()))
     }
 
     /// The weights of a formula in k.
