@@ -14,6 +14,7 @@
 //!
 //! | to | use |
 //! |---|---|
+//! | choose spaces and expressions at run time, as a problem file does | [`model`] |
 //! | add a 1-norm, or any monotone inclusion | [`penalty`] |
 //! | run a published method | [`method`], with a [`Run`] and its [`Stop`] rules |
 //! | write your own | [`run::Method`], and the pieces in [`method::step`] |
@@ -26,7 +27,11 @@
 #![forbid(unsafe_code)]
 #![cfg_attr(
     not(feature = "files"),
-    allow(dead_code, unused_imports, reason = "only files have formulas")
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "only files have recurrences and checks"
+    )
 )]
 
 pub mod check;
@@ -36,8 +41,7 @@ mod error;
 pub mod file;
 mod formula;
 pub mod method;
-#[cfg(feature = "files")]
-mod model;
+pub mod model;
 mod numeric;
 pub mod operator;
 pub mod penalty;

@@ -21,21 +21,18 @@
 //! # Ok::<(), hilbert_vi::file::Error>(())
 //! ```
 
-mod audit;
-pub(crate) mod data;
+mod data;
 mod document;
 mod evaluation;
-pub(crate) mod expr;
+mod expr;
+mod host;
 mod problem_file;
 mod reader;
 mod sources;
 
-pub use crate::model::space::Space;
-pub use crate::model::space::point::Point;
-pub use crate::model::space::tuple::Tuple;
-pub use audit::{Check, Verdict};
+pub use crate::model::audit::{Check, Verdict};
+pub use crate::model::{Evaluation, Point, Space, Tuple, Value};
 pub use document::{Entrant, FORMAT};
-pub use evaluation::{Evaluation, Value};
 pub use problem_file::ProblemFile;
 pub use reader::Reader;
 pub use sources::{Error, Location};

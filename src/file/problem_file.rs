@@ -1,9 +1,9 @@
 //! A file that has been read.
 
 use crate::file::Point;
-use crate::file::audit::{self, Check};
 use crate::file::document::{self, Changes, Document, Entrant};
 use crate::file::sources::{Error, Sources, reading};
+use crate::model::audit::{self, Check};
 use crate::model::fault::Fault;
 use crate::problem::Problem;
 use crate::report::{Report, Setting, Sweep};
@@ -38,7 +38,7 @@ impl ProblemFile {
         } = &origin;
         let (mut document, sources) = reading(|sources| {
             let mut document = document::read(name, text, folder, changes, sources)?;
-            document.notes.extend(audit::doubts(&document)?);
+            document.notes.extend(audit::doubts(&document.audited())?);
             Ok(document)
         })?;
         document.notes.extend(notes);
@@ -178,7 +178,7 @@ impl ProblemFile {
 
     /// Samples the adjoint identity, monotonicity, projections and parameter ranges.
     pub fn check(&self) -> Result<Vec<Check>, Error> {
-        audit::audit(&self.document).map_err(|fault| self.sources.explain(&fault))
+        audit::audit(&self.document.audited()).map_err(|fault| self.sources.explain(&fault))
     }
 
     /// The error of a run that could not start, at the parameter that it names or else at the

@@ -1,7 +1,8 @@
 //! Reading, with changes from outside the file.
 
 use crate::file::document::{self, Changes};
-use crate::file::evaluation::{self, Evaluation};
+use crate::file::evaluation;
+use crate::model::Evaluation;
 
 use crate::file::ProblemFile;
 use crate::file::problem_file::Origin;

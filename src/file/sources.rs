@@ -56,7 +56,7 @@ impl From<Fault> for Error {
     }
 }
 
-struct Source {
+struct SourceText {
     start: usize,
     name: String,
     text: String,
@@ -64,9 +64,9 @@ struct Source {
 
 /// The problem file and the expressions from outside it, laid end to end.
 #[derive(Default)]
-pub(super) struct Sources(Vec<Source>);
+pub(super) struct Sources(Vec<SourceText>);
 
-impl Source {
+impl SourceText {
     /// The place of a span, and the part of its line that is shown with the span's range in that.
     fn locate(&self, span: Span) -> (Location, &str, std::ops::Range<usize>) {
         let text = &self.text;
@@ -101,7 +101,7 @@ impl Sources {
             .0
             .last()
             .map_or(0, |last| last.start + last.text.len() + 1);
-        self.0.push(Source {
+        self.0.push(SourceText {
             start,
             name: name.into(),
             text: text.into(),

@@ -1,28 +1,67 @@
-//! The derivative of a compiled map of ℝⁿ along a direction, by the chain rule, instruction by
-//! instruction.
+//! The third pass: the derivative of straight-line code along a direction, by the chain rule,
+//! instruction by instruction. It has rules for ℝⁿ only.
 
 use crate::Vector;
+use crate::formula::chain;
 use crate::model::code::instruction::{Instruction, Measure, Operation};
-use crate::model::code::number::Number;
+use crate::model::code::number::{Binary, Leaf, Number, Unary};
 use crate::model::code::scope::{Scope, Source};
-use crate::model::space::point::{Held, Point};
+use crate::model::space::{Point, Variant};
 use crate::space::Bound;
 use ndarray::Array1;
 
-/// The values of all that a number may depend on, and their derivatives.
-#[derive(Clone, Copy)]
-pub(crate) struct Tangent<'a> {
-    pub(crate) values: Scope<'a>,
-    pub(crate) slopes: Scope<'a>,
+/// out ← the derivative along `direction` of some instructions and a last operation, whose results
+/// at x are the `values`. The derivative of each instruction is written to its own register or slot.
+/// `None` if some instruction has no rule.
+pub(crate) fn forward(
+    (instructions, last): (&[Instruction], &Operation),
+    values: Scope,
+    direction: &Point,
+    (registers, slots): (&mut [Point], &mut [f64]),
+    out: &mut Point,
+) -> Option<()> {
+    let base = Scope {
+        x: Some(direction),
+        ..Scope::default()
+    };
+    let (mut register, mut slot) = (0, 0);
+    for instruction in instructions {
+        let (done, rest) = registers.split_at_mut(register);
+        let tangent = Tangent {
+            values,
+            slopes: Scope {
+                registers: done,
+                slots,
+                ..base
+            },
+        };
+        match instruction {
+            Instruction::Vector(operation) => {
+                tangent.operation(operation, &mut rest[0])?;
+                register += 1;
+            }
+            Instruction::Number(measure) => {
+                slots[slot] = tangent.measure(measure)?;
+                slot += 1;
+            }
+        }
+    }
+    Tangent {
+        values,
+        slopes: Scope {
+            registers,
+            slots,
+            ..base
+        },
+    }
+    .operation(last, out)
 }
 
-/// A product in which a derivative of 0 beats an infinite slope.
-fn chain(slope: f64, derivative: f64) -> f64 {
-    if derivative == 0.0 {
-        0.0
-    } else {
-        slope * derivative
-    }
+/// The values of all that a number may depend on, and their derivatives.
+#[derive(Clone, Copy)]
+struct Tangent<'a> {
+    values: Scope<'a>,
+    slopes: Scope<'a>,
 }
 
 impl<'a> Tangent<'a> {
@@ -34,7 +73,7 @@ impl<'a> Tangent<'a> {
     fn slope(&self, source: &'a Source) -> Option<&'a Point> {
         source
             .get(&self.slopes)
-            .filter(|_| source.constant().is_none())
+            .filter(|_| source.fixed().is_none())
     }
 
     fn entry(&self, source: &'a Source, i: usize) -> f64 {
@@ -46,40 +85,21 @@ impl<'a> Tangent<'a> {
     }
 
     /// The value of a number, and its derivative.
-    fn number(&self, number: &'a Number) -> [f64; 2] {
-        match number {
-            Number::Slot(_) | Number::Input(_) => {
-                [number.value(&self.values), number.value(&self.slopes)]
-            }
-            Number::Entry(source, index) => [
-                number.value(&self.values),
-                self.entry(source, (index.value(&self.values) as usize).wrapping_sub(1)),
-            ],
-            Number::Unary(f, inner) => {
-                let [x, derivative] = self.number(inner);
-                [f.apply(x), chain(f.slope(x), derivative)]
-            }
-            Number::Binary(operation, pair) => {
-                let [[a, da], [b, db]] = pair.each_ref().map(|part| self.number(part));
-                let slopes = operation.slopes(a, b);
-                [
-                    operation.apply(a, b),
-                    chain(slopes[0], da) + chain(slopes[1], db),
-                ]
-            }
-            Number::If(parts) => self.number(
-                &parts[if parts[0].value(&self.values) == 0.0 {
-                    2
-                } else {
-                    1
-                }],
-            ),
-            _ => [number.value(&self.values), 0.0],
-        }
+    fn number(&self, number: &Number) -> [f64; 2] {
+        number.with_derivative(&|leaf| {
+            let derivative = match leaf {
+                Leaf::Slot(_) | Leaf::Input(_) => leaf.value(&self.slopes),
+                Leaf::Entry(source, place) => {
+                    self.entry(source, (place.value(&self.values) as usize).wrapping_sub(1))
+                }
+                Leaf::Variable(_) | Leaf::Element(_) => 0.0,
+            };
+            [leaf.value(&self.values), derivative]
+        })
     }
 
     /// Writes the derivative of an operation's result. `None` if it has no rule here.
-    pub(crate) fn operation(&self, operation: &'a Operation, out: &mut Point) -> Option<()> {
+    fn operation(&self, operation: &'a Operation, out: &mut Point) -> Option<()> {
         let entrywise = |out: &mut Point, rule: &mut dyn FnMut(usize) -> f64| {
             Array1::of_mut(out).map(|out| {
                 out.iter_mut()
@@ -141,8 +161,7 @@ impl<'a> Tangent<'a> {
                     .collect::<Option<Vec<_>>>()?;
                 let mut values = vec![0.0; inputs.len()];
                 let mut slopes = vec![0.0; inputs.len()];
-                let is_local =
-                    !rule.any(&|part| matches!(part, Number::Slot(_) | Number::Entry(..)));
+                let is_local = !rule.any(&|leaf| matches!(leaf, Leaf::Slot(_) | Leaf::Entry(..)));
                 entrywise(out, &mut |i| {
                     (0..inputs.len()).for_each(|j| {
                         (values[j], slopes[j]) = (arrays[j][i], self.entry(&inputs[j], i))
@@ -176,7 +195,7 @@ impl<'a> Tangent<'a> {
     }
 
     /// The derivative of a measure.
-    pub(crate) fn measure(&self, measure: &'a Measure) -> Option<f64> {
+    fn measure(&self, measure: &'a Measure) -> Option<f64> {
         let along = |a: &'a Source, b: &'a Source| {
             Some(self.slope(b).map_or(0.0, |slope| {
                 a.get(&self.values).map_or(f64::NAN, |a| a.inner(slope))
@@ -199,10 +218,10 @@ impl Operation {
     pub(crate) fn is_affine(&self) -> bool {
         match self {
             Self::Combine(terms) => terms.iter().all(|(factor, source)| {
-                factor.degree(&[]) + usize::from(source.constant().is_none()) <= 1
+                factor.degree(&[]) + usize::from(source.fixed().is_none()) <= 1
             }),
             Self::Apply(..) => true,
-            Self::Product(pair) => pair.iter().any(|source| source.constant().is_some()),
+            Self::Product(pair) => pair.iter().any(|source| source.fixed().is_some()),
             Self::Map(rule, inputs) => rule.degree(inputs) <= 1,
             Self::List(entries) => entries.iter().all(|entry| entry.degree(&[]) <= 1),
             Self::Clamp(..) | Self::Project(..) | Self::ProjectOnMoving(..) | Self::Call(_) => {
@@ -217,9 +236,7 @@ impl Instruction {
         match self {
             Self::Vector(operation) => operation.is_affine(),
             Self::Number(Measure::Norm(_)) => false,
-            Self::Number(Measure::Dot(pair)) => {
-                pair.iter().any(|source| source.constant().is_some())
-            }
+            Self::Number(Measure::Dot(pair)) => pair.iter().any(|source| source.fixed().is_some()),
             Self::Number(Measure::Sum(_)) => true,
             Self::Number(Measure::Number(number)) => number.degree(&[]) <= 1,
         }
@@ -229,14 +246,14 @@ impl Instruction {
 impl Number {
     /// 0 if it does not vary with x, 1 if it is affine in what does, and else 2.
     fn degree(&self, inputs: &[Source]) -> usize {
-        use crate::model::code::number::{Binary, Unary};
-        let varies = |source: &Source| usize::from(source.constant().is_none());
+        let varies = |source: &Source| usize::from(source.fixed().is_none());
         let degree = match self {
-            Self::Constant(_) | Self::Variable(_) => 0,
-            Self::Slot(_) => 1,
-            Self::Element(source) => varies(source),
-            Self::Input(index) => varies(&inputs[*index]),
-            Self::Entry(source, index) => varies(source) + 2 * index.degree(inputs),
+            Self::Constant(_) | Self::Variable(Leaf::Variable(_)) => 0,
+            Self::Variable(Leaf::Slot(_)) => 1,
+            Self::Variable(Leaf::Element(source)) => varies(source),
+            Self::Variable(Leaf::Input(index)) => varies(&inputs[*index]),
+            Self::Variable(Leaf::Entry(source, place)) => varies(source) + 2 * place.degree(inputs),
+            Self::Lookup(_, place) => 2 * place.degree(inputs),
             Self::Unary(f, inner) => inner.degree(inputs) * if *f == Unary::Negate { 1 } else { 2 },
             Self::Binary(operation, pair) => {
                 match (operation, pair.each_ref().map(|part| part.degree(inputs))) {

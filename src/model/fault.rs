@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 pub type Result<T> = std::result::Result<T, Fault>;
 
-/// A range of bytes in the texts that were read.
+/// A range of bytes in the texts that an expression was read from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span(pub usize, pub usize);
 
@@ -27,6 +27,8 @@ pub struct Fault {
     pub message: String,
     pub span: Option<Span>,
     pub help: Option<String>,
+    /// The library's error that the message repeats, if there is one.
+    pub cause: Option<Box<crate::Error>>,
 }
 
 /// Only this much of a word is compared with known names.
@@ -44,12 +46,21 @@ impl Fault {
             message: message.to_string(),
             span: None,
             help: None,
+            cause: None,
         }
     }
 
     pub fn help(self, help: impl Display) -> Self {
         Self {
             help: Some(help.to_string()),
+            ..self
+        }
+    }
+
+    /// The same at a place, unless it has one.
+    pub fn at(self, span: impl Into<Option<Span>>) -> Self {
+        Self {
+            span: self.span.or(span.into()),
             ..self
         }
     }
@@ -78,20 +89,30 @@ impl Fault {
 
 impl From<crate::Error> for Fault {
     fn from(error: crate::Error) -> Self {
-        Self::new(error)
+        Self {
+            cause: Some(error.clone().into()),
+            ..Self::new(error)
+        }
+    }
+}
+
+impl From<Fault> for crate::Error {
+    fn from(fault: Fault) -> Self {
+        let help = fault.help.map_or(String::new(), |help| format!("; {help}"));
+        fault.cause.map_or_else(
+            || Self::invalid("expression", fault.message + &help),
+            |cause| *cause,
+        )
     }
 }
 
 /// Gives an error its place, unless it has one.
 pub trait At<T> {
-    fn at(self, span: Span) -> Result<T>;
+    fn at(self, span: impl Into<Option<Span>>) -> Result<T>;
 }
 
 impl<T, E: Into<Fault>> At<T> for std::result::Result<T, E> {
-    fn at(self, span: Span) -> Result<T> {
-        self.map_err(Into::into).map_err(|fault| Fault {
-            span: fault.span.or(Some(span)),
-            ..fault
-        })
+    fn at(self, span: impl Into<Option<Span>>) -> Result<T> {
+        self.map_err(|error| error.into().at(span))
     }
 }

@@ -1,7 +1,7 @@
 //! Operators and sets of deep expressions, which get a stack of their own.
 
 use crate::error::Result;
-use crate::model::space::point::Point;
+use crate::model::space::Point;
 use crate::numeric::stack::with_room;
 use crate::operator::{Derivative, Linear, Operator};
 use crate::set::{Constraints, Set};
@@ -12,6 +12,14 @@ pub struct Deep<T>(pub T, pub usize);
 impl<T: Operator<Point>> Operator<Point> for Deep<T> {
     fn apply(&self, x: &Point, out: &mut Point) {
         with_room(self.1, || self.0.apply(x, out));
+    }
+
+    fn check(&self, x: &Point) -> Result<()> {
+        self.0.check(x)
+    }
+
+    fn try_apply(&self, x: &Point, out: &mut Point) -> Result<()> {
+        with_room(self.1, || self.0.try_apply(x, out))
     }
 
     fn derivative(&self, x: &Point, direction: &Point, out: &mut Point) -> Derivative {
@@ -48,6 +56,10 @@ impl<T: Set<Point>> Set<Point> for Deep<T> {
 
     fn check(&self, x: &Point) -> Result<()> {
         with_room(self.1, || self.0.check(x))
+    }
+
+    fn is_box(&self) -> bool {
+        self.0.is_box()
     }
 
     fn constraints(&self, like: &Point) -> Option<Constraints> {

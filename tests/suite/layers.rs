@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 16] = [
     "error",
     "numeric",
     "formula",
@@ -18,6 +18,7 @@ const LAYERS: [&str; 15] = [
     "solve",
     "check",
     "report",
+    "model",
     "file",
 ];
 

@@ -1,13 +1,17 @@
 //! The `[[method]]` entries.
 
 use super::section::{Item, Section};
-use super::{Split, Statement};
+use super::statement;
 use crate::Auto;
-use crate::file::expr::{Compiler, Definition, Line, Parts};
+use crate::file::expr::{self, Line};
 use crate::file::sources::{Error, Sources};
 use crate::method::{Parameter, Schedule, by_name, catalogue};
+use crate::model::Model;
+use crate::model::Point;
+use crate::model::check::Parts;
 use crate::model::fault::{At, Fault, Result, Span};
-use crate::model::space::point::Point;
+use crate::model::recurrence::Definition;
+use crate::model::statement::{Split, Statement};
 use crate::run::Method;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -129,7 +133,7 @@ impl Labels {
 /// The keys of every entry.
 const COMMON: [&str; 3] = ["label", "latex", "split"];
 
-fn published(section: &Section, name: Item, compiler: &mut Compiler) -> Result<Entrant> {
+fn published(section: &Section, name: Item, model: &mut Model) -> Result<Entrant> {
     let mut entrant = Entrant::plain(&name.text()?).at(name.span)?;
     let id = entrant.label.clone();
     let names: Vec<&str> = catalogue()
@@ -141,7 +145,7 @@ fn published(section: &Section, name: Item, compiler: &mut Compiler) -> Result<E
     section.allow(&[&names[..], &["name"], &COMMON].concat())?;
     let mut parameters: Vec<(&str, Schedule)> = Vec::new();
     for (key, _, item) in section.entries().filter(|(key, ..)| names.contains(key)) {
-        parameters.push((key, compiler.schedule(key, &item.expr()?)?));
+        parameters.push((key, model.key(key).schedule(&item.expr()?)?));
         entrant.method = by_name(&id, &parameters).at(item.span)?.into();
         entrant
             .parameters
@@ -154,7 +158,7 @@ fn written(
     section: &Section,
     text: Item,
     parts: Parts,
-    compiler: &mut Compiler,
+    model: &mut Model,
     sources: &Sources,
 ) -> Result<Entrant> {
     const OWN: [&str; 3] = ["recurrence", "selects", "first_index"];
@@ -172,7 +176,7 @@ fn written(
     })?;
     let definition = Definition {
         span: text.span,
-        lines: text.lines()?.into_iter().map(line).collect(),
+        statements: expr::statements(&text.lines()?.into_iter().map(line).collect::<Vec<_>>())?,
         keys: keys
             .map(|(key, _, item)| Ok((key.to_owned(), item.expr()?)))
             .collect::<Result<_>>()?,
@@ -182,31 +186,31 @@ fn written(
             .get("selects")
             .map_or(Ok(false), |item| item.boolean())?,
     };
-    Ok(compiler.recurrence(&definition)?.into())
+    Ok(model.checker.recurrence(&definition)?.into())
 }
 
 pub fn read(
     top: &Section,
     statement: &Statement,
     labels: &mut Labels,
-    compiler: &mut Compiler,
+    model: &mut Model,
     sources: &Sources,
 ) -> Result<Vec<Entrant>> {
     let mut entrants: Vec<Entrant> = Vec::new();
     for section in top.tables("method")? {
         let split = section
             .table("split")?
-            .map(|split| Split::read(&split, "split", statement.split.as_ref(), compiler))
+            .map(|split| statement::split(&split, "split", statement.split.as_ref(), model))
             .transpose()?;
         let (item, entrant) = match (section.get("name"), section.get("recurrence")) {
-            (Some(name), None) => (name, published(&section, name, compiler)?),
+            (Some(name), None) => (name, published(&section, name, model)?),
             (None, Some(text)) => (
                 text,
                 written(
                     &section,
                     text,
                     statement.parts(split.as_ref()),
-                    compiler,
+                    model,
                     sources,
                 )?,
             ),

@@ -7,20 +7,22 @@ mod statement;
 mod sweep;
 
 pub use methods::{Entrant, Labels};
-pub use settings::{Changes, doubt_on_space, space};
-pub use statement::{Choice, Map, Split, Statement, Vi};
+pub use settings::{Changes, doubt_on_space, model, space};
 
 use crate::file::data::text;
-use crate::file::expr::Compiler;
 use crate::file::sources::Sources;
+use crate::model::Model;
+use crate::model::Point;
+use crate::model::Space;
+use crate::model::audit::{Audited, Competitor};
 use crate::model::fault::{At, Fault, Result};
 use crate::model::limits;
-use crate::model::space::Space;
-use crate::model::space::point::Point;
+use crate::model::statement::Statement;
 use crate::report::Sweep;
 use crate::set::LevelSet;
-use crate::{Sequence, Start, Stop};
+use crate::{Start, Stop};
 use section::Section;
+use settings::define;
 use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
@@ -42,6 +44,25 @@ pub struct Document {
     /// The raw LaTeX of the cases that have some.
     pub case_latex: Vec<(String, String)>,
     pub notes: Vec<String>,
+}
+
+impl Document {
+    /// What the checks look at.
+    pub fn audited(&self) -> Audited<'_> {
+        let methods = self.methods.iter().map(|entrant| Competitor {
+            label: entrant.label(),
+            method: entrant.method(),
+            split: entrant.split.as_ref(),
+        });
+        Audited {
+            statement: &self.statement,
+            stop: &self.stop,
+            cases: &self.cases,
+            methods: methods.collect(),
+            level_sets: &self.level_sets,
+            seed: self.seed,
+        }
+    }
 }
 
 const KEYS: [&str; 15] = [
@@ -76,35 +97,35 @@ pub fn read(
     let top = Section::top(&document, &text, base);
     settings::check_format(&top)?;
     top.allow(&KEYS)?;
-    let mut compiler = Compiler::new(changes.applied_to(settings::read(&top, folder)?)?);
+    let mut model = changes.applied_to(settings::read(&top, folder)?)?;
     for (name, at, item) in top.table("let")?.iter().flat_map(Section::entries) {
-        compiler.define(name, at, item.expr()?)?;
+        define(&mut model, name, at, item.expr()?)?;
     }
-    let sweep = sweep::read(&top, changes, &mut compiler)?;
-    changes.assign(&mut compiler, true, sources)?;
+    let sweep = sweep::read(&top, changes, &mut model)?;
+    changes.assign(&mut model, true, sources)?;
     let missing = || {
         top.span
             .fault("the key `space` is missing")
             .help("write space = \"R^4\", \"l2\" or \"L2[0, 1]\"")
     };
-    let space = settings::stated_space(top.get("space").ok_or_else(missing)?, &mut compiler)?;
-    compiler.set_space(space);
-    let statement = Statement::read(&top, &mut compiler)?;
+    let space = settings::stated_space(top.get("space").ok_or_else(missing)?, &mut model)?;
+    model.set_space(space);
+    let statement = statement::read(&top, &mut model)?;
     let mut labels = Labels::default();
-    let mut methods = methods::read(&top, &statement, &mut labels, &mut compiler, sources)?;
-    let stop = stop(&top, statement.solution.is_some(), &mut compiler)?;
-    let cases = cases(&top, &mut compiler)?;
+    let mut methods = methods::read(&top, &statement, &mut labels, &mut model, sources)?;
+    let stop = stop(&top, statement.solution.is_some(), &mut model)?;
+    let cases = cases(&top, &mut model)?;
     let spaces: Vec<Space> = std::iter::once(statement.space)
         .chain(statement.conditions.iter().map(|split| split.linear.range))
         .chain(statement.space.parts().iter().copied())
         .collect();
-    compiler.check_unused(&spaces)?;
+    model.checker.check_unused(&spaces)?;
     for path in &changes.method_files {
         methods.extend(borrowed_methods(
             path,
             &statement,
             &mut labels,
-            &mut compiler,
+            &mut model,
             sources,
         )?);
     }
@@ -115,15 +136,12 @@ pub fn read(
     let case_latex = latex
         .map(|(name, item)| Ok((name, item.text()?)))
         .collect::<Result<_>>()?;
-    let level_sets = compiler
+    let level_sets = model
+        .checker
+        .simplifier
         .level_sets
         .values()
-        .map(|(space, set)| {
-            Ok((
-                Point::zero(*space, compiler.settings.precision)?,
-                set.clone(),
-            ))
-        })
+        .map(|(space, set)| Ok((Point::zero(*space, model.precision())?, set.clone())))
         .collect::<Result<_>>()?;
     let title = top.get("title").map(|item| item.text()).transpose()?;
     Ok(Document {
@@ -133,11 +151,11 @@ pub fn read(
         cases,
         methods,
         labels,
-        seed: compiler.settings.seed,
+        seed: model.checker.seed,
         sweep,
         level_sets,
         case_latex,
-        notes: compiler.notes,
+        notes: model.notes().to_vec(),
     })
 }
 
@@ -146,21 +164,21 @@ fn borrowed_methods(
     path: &Path,
     statement: &Statement,
     labels: &mut Labels,
-    compiler: &mut Compiler,
+    model: &mut Model,
     sources: &mut Sources,
 ) -> Result<Vec<Entrant>> {
-    let text = section::unpaste(&text_of(path, &mut compiler.notes)?);
+    let text = section::unpaste(&text_of(path, model.notes_mut())?);
     let base = sources.add(&path.display().to_string(), &text);
     let document = section::parse(&text, base)?;
     let top = Section::top(&document, &text, base);
     settings::check_format(&top)?;
     top.allow(&KEYS)?;
     for (name, at, item) in top.table("let")?.iter().flat_map(Section::entries) {
-        if !compiler.names().any(|known| known == name) {
-            compiler.define(name, at, item.expr()?)?;
+        if !model.checker.defines(name) {
+            define(model, name, at, item.expr()?)?;
         }
     }
-    let methods = methods::read(&top, statement, labels, compiler, sources)?;
+    let methods = methods::read(&top, statement, labels, model, sources)?;
     if methods.is_empty() {
         Err(top.span.fault("this file has no [[method]]"))
     } else {
@@ -180,7 +198,7 @@ pub fn text_of(path: &Path, notes: &mut Vec<String>) -> Result<String> {
         .to_string())
 }
 
-fn stop(top: &Section, has_solution: bool, compiler: &mut Compiler) -> Result<Stop> {
+fn stop(top: &Section, has_solution: bool, model: &mut Model) -> Result<Stop> {
     let (Some(section), mut stop) = (top.table("stop")?, Stop::new()) else {
         return Ok(Stop::new());
     };
@@ -192,7 +210,7 @@ fn stop(top: &Section, has_solution: bool, compiler: &mut Compiler) -> Result<St
         "max_seconds",
     ])?;
     for (key, at, item) in section.entries() {
-        let value = compiler.real(key, &item.expr()?)?;
+        let value = model.key(key).real(&item.expr()?)?;
         stop = match key {
             _ if value < 0.0 || !value.is_finite() => {
                 return Err(item
@@ -211,9 +229,9 @@ fn stop(top: &Section, has_solution: bool, compiler: &mut Compiler) -> Result<St
     Ok(stop)
 }
 
-fn cases(top: &Section, compiler: &mut Compiler) -> Result<Vec<(String, Start<Point>)>> {
-    let space = compiler.settings.space;
-    let precision = compiler.settings.precision;
+fn cases(top: &Section, model: &mut Model) -> Result<Vec<(String, Start<Point>)>> {
+    let space = model.space();
+    let precision = model.precision();
     let mut cases: Vec<(String, Start<Point>)> = Vec::new();
     let mut names = HashSet::new();
     for (number, case) in (1..).zip(top.tables("case")?) {
@@ -225,13 +243,7 @@ fn cases(top: &Section, compiler: &mut Compiler) -> Result<Vec<(String, Start<Po
             return Err(case.span.fault(format!("two cases are called `{name}`")));
         }
         let mut point = |key: String, item: section::Item| -> Result<Point> {
-            // A run takes its precision from its start.
-            Ok(
-                match compiler.point(&key, &item.expr()?, space).at(item.span)? {
-                    Point::Sequence(x) => Sequence::with_precision(*x, precision).into(),
-                    other => other,
-                },
-            )
+            model.key(&key).point(&item.expr()?, space).at(item.span)
         };
         let mut start = Start::new(case.get("start").map_or_else(
             || Ok(Point::zero(space, precision)?),

@@ -1,6 +1,7 @@
 //! The tables and values of a TOML document, each with its place.
 
-use crate::file::expr::{self, Expr, Kind};
+use crate::file::expr;
+use crate::model::expression::{Expression, Node};
 use crate::model::fault::{Result, Span};
 use crate::numeric::memory;
 use std::ops::Range;
@@ -44,7 +45,7 @@ pub fn unpaste(text: &str) -> String {
     out
 }
 
-/// The memory that the parser and the compiler take for each value, and for each byte of text.
+/// The memory that the parser and the model take for each value, and for each byte of text.
 const VALUE_BYTES: usize = 512;
 const COPIES: usize = 4;
 
@@ -155,7 +156,7 @@ impl<'a> Section<'a> {
             .map(|(.., item)| item)
     }
 
-    pub fn expr(&self, key: &str) -> Result<Option<Expr>> {
+    pub fn expr(&self, key: &str) -> Result<Option<Expression>> {
         self.get(key).map(|item| item.expr()).transpose()
     }
 
@@ -314,18 +315,18 @@ impl<'a> Item<'a> {
     }
 
     /// A number, an array or an expression in a string, as an expression.
-    pub fn expr(&self) -> Result<Expr> {
+    pub fn expr(&self) -> Result<Expression> {
         let kind = match self.value.get_ref() {
-            DeValue::Integer(_) => Kind::Number(self.integer()? as f64),
+            DeValue::Integer(_) => Node::Number(self.integer()? as f64),
             DeValue::Float(float) => {
                 let value = float
                     .as_str()
                     .parse()
                     .ok()
                     .filter(|value: &f64| value.is_finite() || float.as_str().ends_with("inf"));
-                Kind::Number(value.ok_or_else(|| self.span.fault("this is not a finite number"))?)
+                Node::Number(value.ok_or_else(|| self.span.fault("this is not a finite number"))?)
             }
-            DeValue::Array(_) => Kind::List(
+            DeValue::Array(_) => Node::List(
                 self.items()
                     .iter()
                     .flatten()
@@ -358,6 +359,6 @@ impl<'a> Item<'a> {
                 )));
             }
         };
-        Expr::new(kind, self.span)
+        Expression::new(kind, self.span)
     }
 }

@@ -3,11 +3,13 @@
 
 use super::FORMAT;
 use super::section::{Item, Section};
-use crate::file::expr::{self, Compiler, Kind, Settings};
+use crate::file::expr;
+use crate::file::host::FileHost;
 use crate::file::sources::Sources;
+use crate::model::Model;
+use crate::model::Space;
+use crate::model::expression::{Expression, Node};
 use crate::model::fault::{At, Fault, Result, Span};
-use crate::model::space::Space;
-use crate::model::space::point::Point;
 use crate::numeric::memory;
 use crate::report::Setting;
 use crate::space::Precision;
@@ -22,7 +24,7 @@ pub fn doubt_on_space(text: &str) -> Option<String> {
 }
 
 /// The space that `text` names, in any letter case. Only an interval tells L² from ℓ². A dimension and the ends of an interval may use `[let]`.
-pub fn space(text: &str, at: Span, compiler: &mut Compiler) -> Result<Space> {
+pub fn space(text: &str, at: Span, model: &mut Model) -> Result<Space> {
     let plain = |c: char| {
         "⁰¹²³⁴⁵⁶⁷⁸⁹"
             .chars()
@@ -38,7 +40,7 @@ pub fn space(text: &str, at: Span, compiler: &mut Compiler) -> Result<Space> {
         written.filter(|rest| rest.contains(|c: char| c.is_alphabetic() || "(+-*/".contains(c)))
     {
         let dimension = expr::parse(&dimension.replace('{', "(").replace('}', ")"), &|_, _| at)?;
-        return with_room_for(compiler.euclidean(&dimension)?).at(at);
+        return with_room_for(model.checker.euclidean(&dimension)?).at(at);
     }
     let (name, interval) = text.split_at(text.find(['[', '(']).unwrap_or(text.len()));
     let name: String = name
@@ -69,13 +71,15 @@ pub fn space(text: &str, at: Span, compiler: &mut Compiler) -> Result<Space> {
                 .get(1..)
                 .and_then(|rest| rest.strip_suffix([']', ')']))
                 .ok_or_else(unknown)?;
-            let Kind::List(ends) = expr::parse(&format!("[{inner}]"), &|_, _| at)?.kind else {
+            let list = expr::parse(&format!("[{inner}]"), &|_, _| at)?;
+            let Node::List(ends) = list.node() else {
                 return Err(unknown());
             };
-            let [a, b] = ends.try_into().map_err(|_| unknown())?;
-
-            let space = Space::Functions(compiler.real("", &a)?, compiler.real("", &b)?);
-            Point::zero(space, Precision::new()).map(|_| space).at(at)
+            let [a, b] = &ends[..] else {
+                return Err(unknown());
+            };
+            let space = Space::Functions(model.key("").real(a)?, model.key("").real(b)?);
+            space.zero().map(|_| space).at(at)
         }
         ("r", "") => Ok(Space::Euclidean(1)),
         (name, "") => {
@@ -92,11 +96,11 @@ pub fn space(text: &str, at: Span, compiler: &mut Compiler) -> Result<Space> {
 }
 
 /// The space that the key `space` names.
-pub(super) fn stated_space(item: Item, compiler: &mut Compiler) -> Result<Space> {
+pub(super) fn stated_space(item: Item, model: &mut Model) -> Result<Space> {
     if let Some(items) = item.items() {
         let parts = items
             .into_iter()
-            .map(|part| stated_space(part, compiler))
+            .map(|part| stated_space(part, model))
             .collect::<Result<Vec<Space>>>()?;
         return if parts.len() < 2 {
             Err(item.span.fault("a product has two spaces or more"))
@@ -105,8 +109,8 @@ pub(super) fn stated_space(item: Item, compiler: &mut Compiler) -> Result<Space>
         };
     }
     let text = item.text()?;
-    compiler.notes.extend(doubt_on_space(&text));
-    space(&text, item.span, compiler)
+    model.notes_mut().extend(doubt_on_space(&text));
+    space(&text, item.span, model)
 }
 
 fn with_room_for(space: Space) -> crate::Result<Space> {
@@ -126,19 +130,47 @@ pub fn check_format(top: &Section) -> Result<()> {
     }
 }
 
-/// The settings, with ℓ² in place of the space until that is known.
-pub fn read(top: &Section, folder: &Path) -> Result<Settings> {
-    let mut settings = Settings {
-        folder: folder.into(),
-        ..Settings::new(Space::Sequences)
-    };
+/// A model whose `load` looks in `folder`, with ℓ² in place of the space until that is known.
+pub fn model(folder: &Path) -> Model {
+    let mut model = Model::new(Space::Sequences);
+    model.checker.host = Some(Box::new(FileHost::new(folder.into())));
+    model
+}
+
+/// The same with the tolerance and the seed of a file.
+pub fn read(top: &Section, folder: &Path) -> Result<Model> {
+    let mut precision = Precision::new();
     if let Some(expr) = top.expr("tail_tolerance")? {
-        settings.precision = Precision::new()
-            .with_tolerance(Compiler::new(settings.clone()).real("", &expr)?)
+        precision = precision
+            .with_tolerance(model(folder).key("").real(&expr)?)
             .at(expr.span)?;
     }
-    settings.seed = top.get("seed").map_or(Ok(0), |item| item.integer())? as u64;
-    Ok(settings)
+    let seed = top.get("seed").map_or(Ok(0), |item| item.integer())? as u64;
+    Ok(model(folder).with_precision(precision).with_seed(seed))
+}
+
+/// Names that `[let]` cannot define. Other built-in names give way to it, so that new ones break no
+/// file.
+const RESERVED: &str = "pi e sin cos tan acos exp log sqrt abs sign min max if seq unit fun norm dot sum uniform load \
+    identity diag shift volterra multiply kernel ball box orthant halfspace hyperplane simplex l1ball affine polyhedron intersect project";
+
+/// Adds a `[let]` entry whose name stands `at` some place, or replaces one.
+pub fn define(model: &mut Model, name: &str, at: Span, value: Expression) -> Result<()> {
+    if RESERVED.split(' ').any(|reserved| reserved == name) {
+        return Err(at
+            .fault(format!(
+                "`{name}` is a built-in name, and cannot be defined in [let]"
+            ))
+            .help("choose another name"));
+    }
+    if !expr::parse(name, &|_, _| at)
+        .is_ok_and(|read| matches!(read.node(), Node::Name(read) if read == name))
+    {
+        return Err(at
+            .fault(format!("`{name}` is not a name"))
+            .help("use letters, digits and `_`, and begin with a letter"));
+    }
+    model.checker.define(name, Some(at), value)
 }
 
 /// What is changed from outside a file.
@@ -155,17 +187,18 @@ pub struct Changes {
 }
 
 impl Changes {
-    pub fn applied_to(&self, mut settings: Settings) -> Result<Settings> {
-        settings.seed = self
+    pub fn applied_to(&self, model: Model) -> Result<Model> {
+        let seed = self
             .setting
             .as_ref()
             .map(Setting::seed)
             .or(self.seed)
-            .unwrap_or(settings.seed);
-        if let Some(tolerance) = self.tail_tolerance {
-            settings.precision = settings.precision.with_tolerance(tolerance)?;
-        }
-        Ok(settings)
+            .unwrap_or(model.checker.seed);
+        let precision = model.precision();
+        let precision = self.tail_tolerance.map_or(Ok(precision), |tolerance| {
+            precision.with_tolerance(tolerance)
+        })?;
+        Ok(model.with_seed(seed).with_precision(precision))
     }
 
     /// Whether a name is assigned.
@@ -177,12 +210,7 @@ impl Changes {
     }
 
     /// Makes the assignments. If `replacing`, each name must be in `[let]` already.
-    pub fn assign(
-        &self,
-        compiler: &mut Compiler,
-        replacing: bool,
-        sources: &mut Sources,
-    ) -> Result<()> {
+    pub fn assign(&self, model: &mut Model, replacing: bool, sources: &mut Sources) -> Result<()> {
         for set in &self.assignments {
             let base = sources.add("--set", set);
             let (name, value) = set.split_once('=').ok_or_else(|| {
@@ -191,12 +219,13 @@ impl Changes {
             let at = Span(base, base + name.len());
             let start = base + name.len() + 1;
             let name = name.trim();
-            if replacing && !compiler.names().any(|known| known == name) {
+            if replacing && !model.checker.names().any(|known| known == name) {
                 return Err(at
                     .fault(format!("there is no `{name}` in [let]"))
-                    .suggest(name, compiler.names()));
+                    .suggest(name, model.checker.names()));
             }
-            compiler.define(
+            define(
+                model,
                 name,
                 at,
                 expr::parse(value, &|from, to| Span(start + from, start + to))?,

@@ -1,14 +1,14 @@
 //! `[sweep]` and `seeds`.
 
 use super::section::Section;
-use super::settings::Changes;
-use crate::file::expr::Compiler;
+use super::settings::{Changes, define};
+use crate::model::Model;
 use crate::model::fault::Result;
 use crate::report::Sweep;
 
 /// Reads the sweep, and defines the swept names if a setting is chosen. A name that `--set` fixes is not swept.
-pub(super) fn read(top: &Section, changes: &Changes, compiler: &mut Compiler) -> Result<Sweep> {
-    let first = compiler.settings.seed;
+pub(super) fn read(top: &Section, changes: &Changes, model: &mut Model) -> Result<Sweep> {
+    let first = model.checker.seed;
     let count = top.get("seeds").map_or(Ok(1), |item| {
         let count = u32::try_from(item.integer()?)
             .ok()
@@ -20,7 +20,7 @@ pub(super) fn read(top: &Section, changes: &Changes, compiler: &mut Compiler) ->
     })?;
     let mut sweep = Sweep::new().seeds(first, count as usize);
     for (name, at, list) in top.table("sweep")?.iter().flat_map(Section::entries) {
-        if !compiler.names().any(|known| known == name) {
+        if !model.checker.names().any(|known| known == name) {
             return Err(at.fault(format!("there is no `{name}` in [let]")).help("give it a value there, which `solve` takes, and use that name where it should vary"));
         }
         let items = list
@@ -38,7 +38,7 @@ pub(super) fn read(top: &Section, changes: &Changes, compiler: &mut Compiler) ->
                 .as_ref()
                 .is_some_and(|setting| setting.values().any(|chosen| chosen == (name, &value)))
             {
-                compiler.define(name, at, expr)?;
+                define(model, name, at, expr)?;
             }
             if !values.insert(value) {
                 return Err(item.span.fault("this value is in the list twice"));

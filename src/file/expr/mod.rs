@@ -1,11 +1,10 @@
-//! The grammar of expressions.
+//! The grammar of expressions and of recurrences.
 
-pub(crate) mod parse;
-pub(crate) mod token;
+pub(super) mod functions;
+mod parse;
+mod statements;
+mod token;
 
-pub use crate::model::recurrence::{Definition, Line};
-pub use crate::model::simplify::compiler::{Compiler, Settings};
-pub use crate::model::simplify::frame::Parts;
-pub use crate::model::simplify::value::{LinearMap, Value};
-pub use parse::{Expr, Kind, parse};
+pub use parse::parse;
+pub use statements::{Line, statements};
 pub use token::BACKSLASH;

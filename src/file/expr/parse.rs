@@ -1,119 +1,50 @@
 //! The grammar, from loosest to tightest: `||`, `&&`, comparison, sum, product, sign, `2n`, power, postfix.
 
-use crate::file::expr::token::{INNER_PRODUCT, Token, has_tight_sign, tokens};
-use crate::model::code::number::Binary;
+use super::functions;
+use super::token::{INNER_PRODUCT, Token, has_tight_sign, tokens};
+use crate::formula::{Binary, Unary};
+use crate::model::expression::{Builtin, Expression, Node};
 use crate::model::fault::{Fault, Result, Span};
 use crate::model::limits;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-/// The name of the call that `v[a:b]` stands for. Nobody can type it.
-pub(crate) const SLICE: &str = "[:]";
+const TIGHT_SIGN: &str = "in a list such as [1 -2], the sign adds or subtracts, which leaves one entry; write [1, -2] for two, or [1 - 2] to confirm it";
 
-#[derive(Clone, Debug)]
-pub struct Expr {
-    pub kind: Kind,
-    pub span: Span,
-    /// The height of the tree.
-    depth: usize,
-    /// For a random call, the number of earlier ones with its span. A string with an escape gives all its parts one span.
-    pub(crate) serial: usize,
-    /// Whether this whole expression has a list such as `[1 -2]`.
-    pub(crate) has_tight_sign: bool,
+fn span_of(expr: &Expression) -> Span {
+    expr.span.unwrap_or_default()
 }
 
-#[derive(Clone, Debug)]
-pub enum Kind {
-    Number(f64),
-    Name(String),
-    Text(String),
-    List(Vec<Expr>),
-    Call(String, Vec<Expr>),
-    Negate(Box<Expr>),
-    Transpose(Box<Expr>),
-    Index(Box<[Expr; 2]>),
-    /// `*`, `/` or `^`, which have their own meanings for vectors and operators.
-    Algebraic(Binary, Box<[Expr; 2]>),
-    /// Any other operator, which works term by term.
-    Termwise(Binary, Box<[Expr; 2]>),
-}
-
-impl Kind {
-    /// The expressions that this one is made of.
-    pub(crate) fn children(&self) -> &[Expr] {
-        match self {
-            Self::Number(_) | Self::Name(_) | Self::Text(_) => &[],
-            Self::List(items) | Self::Call(_, items) => items,
-            Self::Negate(inner) | Self::Transpose(inner) => std::slice::from_ref(inner),
-            Self::Index(pair) | Self::Algebraic(_, pair) | Self::Termwise(_, pair) => &**pair,
-        }
-    }
-}
-
-impl Expr {
-    /// Adds the names that it mentions.
-    pub(crate) fn mention<'a>(&'a self, names: &mut HashSet<&'a str>) {
-        if let Kind::Name(name) = &self.kind {
-            names.insert(name);
-        }
-        self.kind
-            .children()
-            .iter()
-            .for_each(|child| child.mention(names));
-    }
-
-    pub fn new(kind: Kind, span: Span) -> Result<Self> {
-        let children = kind.children();
-        let depth = 1 + children.iter().map(|child| child.depth).max().unwrap_or(0);
-        if depth > limits::CHAIN {
-            return Err(span.fault(format!(
-                "more than the limit of {} operations in a row",
-                limits::CHAIN
-            )));
-        }
-        Ok(Self {
-            kind,
-            span,
-            depth,
-            serial: 0,
-            has_tight_sign: false,
-        })
-    }
-
-    fn binary(symbol: &str, left: Self, right: Self) -> Result<Self> {
-        let span = left.span.to(right.span);
-        if symbol == "&&" || symbol == "||" {
-            let constant = |value| Self::new(Kind::Number(value), span);
-            let second = Self::binary("!=", right, constant(0.0)?)?;
-            let arguments = if symbol == "&&" {
-                vec![left, second, constant(0.0)?]
-            } else {
-                vec![left, constant(1.0)?, second]
-            };
-            return Self::new(Kind::Call("if".into(), arguments), span);
-        }
-        let pair = Box::new([left, right]);
-        let operation = match symbol.trim_start_matches('.') {
-            "+" => Binary::Add,
-            "-" => Binary::Subtract,
-            "*" => Binary::Multiply,
-            "/" => Binary::Divide,
-            "^" => Binary::Power,
-            "<" => Binary::Less,
-            "<=" => Binary::AtMost,
-            ">" => Binary::Greater,
-            ">=" => Binary::AtLeast,
-            "==" => Binary::Equal,
-            _ => Binary::Unequal,
+fn binary(symbol: &str, left: Expression, right: Expression) -> Result<Expression> {
+    let span = left.span_to(&right);
+    if symbol == "&&" || symbol == "||" {
+        let constant = |value| Expression::new(Node::Number(value), span);
+        let second = binary("!=", right, constant(0.0)?)?;
+        let arguments = if symbol == "&&" {
+            vec![left, second, constant(0.0)?]
+        } else {
+            vec![left, constant(1.0)?, second]
         };
-        Self::new(
-            if "*/^".contains(symbol) {
-                Kind::Algebraic(operation, pair)
-            } else {
-                Kind::Termwise(operation, pair)
-            },
-            span,
-        )
+        return Expression::new(Node::Call(Builtin::If, arguments), span);
     }
+    let operation = match symbol.trim_start_matches('.') {
+        "+" => Binary::Add,
+        "-" => Binary::Subtract,
+        "*" => Binary::Multiply,
+        "/" => Binary::Divide,
+        "^" => Binary::Power,
+        "<" => Binary::Less,
+        "<=" => Binary::AtMost,
+        ">" => Binary::Greater,
+        ">=" => Binary::AtLeast,
+        "==" => Binary::Equal,
+        _ => Binary::Unequal,
+    };
+    let node = if "*/^".contains(symbol) {
+        Node::Algebraic
+    } else {
+        Node::Entrywise
+    };
+    Expression::new(node(operation, [left, right]), span)
 }
 
 struct Parser {
@@ -125,7 +56,7 @@ struct Parser {
 }
 
 /// Parses `source`. `place` turns a range of it into a span.
-pub fn parse(source: &str, place: &dyn Fn(usize, usize) -> Span) -> Result<Expr> {
+pub fn parse(source: &str, place: &dyn Fn(usize, usize) -> Span) -> Result<Expression> {
     let mut parser = Parser {
         tokens: tokens(source, place)?,
         nesting: 0,
@@ -133,13 +64,14 @@ pub fn parse(source: &str, place: &dyn Fn(usize, usize) -> Span) -> Result<Expr>
     };
     parser.tokens.reverse();
     let expr = parser.either()?;
-    if parser.peek().0 == Token::End {
-        Ok(Expr {
-            has_tight_sign: has_tight_sign(source),
-            ..expr
-        })
+    if parser.peek().0 != Token::End {
+        return Err(parser.unexpected("an operator"));
+    }
+    let span = expr.span;
+    if has_tight_sign(source) {
+        Expression::new(Node::Noted(TIGHT_SIGN, expr), span)
     } else {
-        Err(parser.unexpected("an operator"))
+        Ok(expr)
     }
 }
 
@@ -189,19 +121,23 @@ impl Parser {
             .ok_or_else(|| self.unexpected(&format!("`{symbol}`")))
     }
 
-    fn chain(&mut self, symbols: &[&str], operand: fn(&mut Self) -> Result<Expr>) -> Result<Expr> {
+    fn chain(
+        &mut self,
+        symbols: &[&str],
+        operand: fn(&mut Self) -> Result<Expression>,
+    ) -> Result<Expression> {
         let mut left = operand(self)?;
         while let Some((symbol, _)) = self.take(symbols) {
-            left = Expr::binary(symbol, left, operand(self)?)?;
+            left = binary(symbol, left, operand(self)?)?;
         }
         Ok(left)
     }
 
-    fn either(&mut self) -> Result<Expr> {
+    fn either(&mut self) -> Result<Expression> {
         self.chain(&["||"], |parser| parser.chain(&["&&"], Self::comparison))
     }
 
-    fn comparison(&mut self) -> Result<Expr> {
+    fn comparison(&mut self) -> Result<Expression> {
         const COMPARISONS: [&str; 6] = ["<", "<=", ">", ">=", "==", "!="];
         let left = self.chain(&["+", "-"], Self::product)?;
         let Some((symbol, _)) = self.take(&COMPARISONS) else {
@@ -212,21 +148,21 @@ impl Parser {
             Some((_, span)) => Err(span
                 .fault("comparisons do not chain")
                 .help("nest two `if`s")),
-            None => Expr::binary(symbol, left, right),
+            None => binary(symbol, left, right),
         }
     }
 
-    fn product(&mut self) -> Result<Expr> {
+    fn product(&mut self) -> Result<Expression> {
         let mut left = self.signed(true)?;
         while let Some((symbol, _)) = self.take(&["*", "/", ".*", "./"]) {
-            left = Expr::binary(symbol, left, self.signed(symbol.ends_with('*'))?)?;
+            left = binary(symbol, left, self.signed(symbol.ends_with('*'))?)?;
         }
         Ok(left)
     }
 
     /// A factor with its signs. `2n` is one only where `may_imply`: after `/` or `^` it has two
     /// readings.
-    fn signed(&mut self, may_imply: bool) -> Result<Expr> {
+    fn signed(&mut self, may_imply: bool) -> Result<Expression> {
         self.nesting += 1;
         if self.nesting > limits::NESTING {
             return Err(self.peek().1.fault(format!(
@@ -238,8 +174,8 @@ impl Parser {
             Some(("+", _)) => self.signed(may_imply)?,
             Some((_, span)) => {
                 let inner = self.signed(may_imply)?;
-                let span = span.to(inner.span);
-                Expr::new(Kind::Negate(Box::new(inner)), span)?
+                let span = span.to(span_of(&inner));
+                Expression::new(Node::Negate(inner), span)?
             }
             None => self.implied(may_imply)?,
         };
@@ -247,58 +183,57 @@ impl Parser {
         Ok(expr)
     }
 
-    fn implied(&mut self, may_imply: bool) -> Result<Expr> {
+    fn implied(&mut self, may_imply: bool) -> Result<Expression> {
         let is_literal = matches!(self.peek().0, Token::Number(_));
         let mut left = self.power()?;
-        let mut may_follow = is_literal && matches!(left.kind, Kind::Number(_));
+        let mut may_follow = is_literal && matches!(left.node(), Node::Number(_));
         while may_follow && matches!(self.peek().0, Token::Name(_) | Token::Symbol("(")) {
             if !may_imply {
-                let fault = left
-                    .span
+                let fault = span_of(&left)
                     .to(self.peek().1)
                     .fault("this is ambiguous: 1/2n could be 1/(2n) or (1/2)n");
                 return Err(fault.help("add brackets"));
             }
             // As in 2πt.
             may_follow = self.peek().0 == Token::Name("pi".into());
-            left = Expr::binary("*", left, self.power()?)?;
+            left = binary("*", left, self.power()?)?;
         }
         Ok(left)
     }
 
-    fn power(&mut self) -> Result<Expr> {
+    fn power(&mut self) -> Result<Expression> {
         let base = self.postfix()?;
         match self.take(&["^", ".^"]) {
-            Some((symbol, _)) => Expr::binary(symbol, base, self.signed(false)?),
+            Some((symbol, _)) => binary(symbol, base, self.signed(false)?),
             None => Ok(base),
         }
     }
 
-    fn postfix(&mut self) -> Result<Expr> {
+    fn postfix(&mut self) -> Result<Expression> {
         let mut expr = self.atom()?;
         loop {
-            let span = expr.span;
+            let span = span_of(&expr);
             expr = if let Some((_, end)) = self.take(&["'"]) {
-                Expr::new(Kind::Transpose(Box::new(expr)), span.to(end))?
+                Expression::new(Node::Adjoint(expr), span.to(end))?
             } else if let Some((_, end)) = self.take(&["!"]) {
-                Expr::new(Kind::Call("factorial".into(), vec![expr]), span.to(end))?
+                Expression::new(Node::Function(Unary::Factorial, expr), span.to(end))?
             } else if self.take(&["["]).is_some() {
                 let index = self.comparison()?;
                 let kind = match self.take(&[":"]) {
-                    Some(_) => Kind::Call(SLICE.into(), vec![expr, index, self.comparison()?]),
-                    None => Kind::Index(Box::new([expr, index])),
+                    Some(_) => Node::Call(Builtin::Slice, vec![expr, index, self.comparison()?]),
+                    None => Node::Call(Builtin::Entry, vec![expr, index]),
                 };
-                Expr::new(kind, span.to(self.close("]")?))?
+                Expression::new(kind, span.to(self.close("]")?))?
             } else if let &(Token::Exponent(power), at) = self.peek() {
                 self.tokens.pop();
-                Expr::binary(".^", expr, Expr::new(Kind::Number(power), at)?)?
+                binary(".^", expr, Expression::new(Node::Number(power), at)?)?
             } else {
                 return Ok(expr);
             };
         }
     }
 
-    fn items(&mut self, closing: &str) -> Result<(Vec<Expr>, Span)> {
+    fn items(&mut self, closing: &str) -> Result<(Vec<Expression>, Span)> {
         let mut items = Vec::new();
         while !matches!(self.peek().0, Token::Symbol(symbol) if symbol == closing) {
             items.push(self.either()?);
@@ -309,7 +244,24 @@ impl Parser {
         Ok((items, self.close(closing)?))
     }
 
-    fn atom(&mut self) -> Result<Expr> {
+    /// The words of `load`, whose name stands `at` some place.
+    fn load(&mut self, at: Span) -> Result<Expression> {
+        let mut words = Vec::new();
+        while !matches!(self.peek().0, Token::Symbol(")")) {
+            let (Token::Text(word), _) = self.peek().clone() else {
+                return Err(span_of(&self.either()?).fault("expected text in quotes"));
+            };
+            self.tokens.pop();
+            words.push(word);
+            if self.take(&[","]).is_none() {
+                break;
+            }
+        }
+        let span = at.to(self.close(")")?);
+        Expression::new(functions::load(words), span)
+    }
+
+    fn atom(&mut self) -> Result<Expression> {
         let (token, span) = self.peek().clone();
         if matches!(token, Token::End | Token::Exponent(_))
             || matches!(token, Token::Symbol(symbol) if !"([".contains(symbol))
@@ -318,33 +270,28 @@ impl Parser {
         }
         self.tokens.pop();
         match token {
-            Token::Number(value) if value.is_finite() => Expr::new(Kind::Number(value), span),
-            Token::Text(text) => Expr::new(Kind::Text(text), span),
+            Token::Number(value) if value.is_finite() => Expression::new(Node::Number(value), span),
+            Token::Text(_) => Err(span.fault("text in quotes belongs in load(…)")),
+            Token::Name(name) if name == "load" && self.take(&["("]).is_some() => self.load(span),
             Token::Name(name) if name == "A" && self.is_at(["'", "("]) => {
                 self.tokens.truncate(self.tokens.len() - 2);
                 let (arguments, end) = self.items(")")?;
-                Expr::new(Kind::Call("A'".into(), arguments), span.to(end))
+                Expression::new(Node::NamedCall("A'".into(), arguments), span.to(end))
             }
             Token::Name(name) if name != "pi" && self.take(&["("]).is_some() => {
                 let (arguments, end) = self.items(")")?;
-                let is_random = name == "uniform" || name == "normal";
-                let mut call = Expr::new(Kind::Call(name, arguments), span.to(end))?;
-                if is_random {
-                    let earlier = self.draws.entry(span.0).or_default();
-                    call.serial = std::mem::replace(earlier, *earlier + 1);
-                }
-                Ok(call)
+                let earlier = self.draws.entry(span.0).or_default();
+                let call = functions::call(name, arguments, *earlier);
+                *earlier += usize::from(matches!(call, Node::Draw(..)));
+                Expression::new(call, span.to(end))
             }
-            Token::Name(name) => Expr::new(Kind::Name(name), span),
+            Token::Name(name) => Expression::new(Node::Name(name), span),
             Token::Symbol("[") => self
                 .items("]")
-                .and_then(|(items, end)| Expr::new(Kind::List(items), span.to(end))),
+                .and_then(|(items, end)| Expression::new(Node::List(items), span.to(end))),
             Token::Symbol(_) => {
                 let inner = self.either()?;
-                Ok(Expr {
-                    span: span.to(self.close(")")?),
-                    ..inner
-                })
+                Ok(inner.placed(span.to(self.close(")")?)))
             }
             _ => Err(span.fault("this number is too large")),
         }

@@ -3,10 +3,11 @@
 use crate::model::code::moving::{self, Piece};
 use crate::model::code::number::Number;
 use crate::model::code::part::Call;
-use crate::model::code::places::{self, Inputs};
+use crate::model::code::places::InScope;
 use crate::model::code::scope::{Scope, Source};
+use crate::model::space::Inputs;
+use crate::model::space::Point;
 use crate::model::space::lift::{AnyLinear, AnySet};
-use crate::model::space::point::Point;
 use crate::space::{Bound, assign};
 use crate::{Error, Pointwise, Result, Sequence, Vector};
 
@@ -42,7 +43,7 @@ pub enum Instruction {
 
 impl Operation {
     pub fn depends_on_x(&self) -> bool {
-        let varies = |source: &Source| source.constant().is_none();
+        let varies = |source: &Source| source.fixed().is_none();
         match self {
             Self::Combine(terms) => terms
                 .iter()
@@ -103,7 +104,7 @@ impl Operation {
                     .iter()
                     .map(|input| input.read(scope))
                     .collect::<Result<Inputs>>()?;
-                places::map(rule, &inputs, scope, out)?;
+                out.set_by_rule(&InScope(rule, *scope), &inputs)?;
             }
             Self::List(entries) => match out {
                 Point::Array(out) => out
@@ -111,8 +112,14 @@ impl Operation {
                     .zip(entries)
                     .for_each(|(out, entry)| *out = entry.value(scope)),
                 _ => {
-                    *out =
-                        Sequence::from_terms(entries.iter().map(|entry| entry.value(scope)))?.into()
+                    let terms =
+                        Sequence::from_terms(entries.iter().map(|entry| entry.value(scope)))?;
+                    *out = match out {
+                        Point::Sequence(old) if scope.x.is_none() => {
+                            terms.with_precision(old.precision()).into()
+                        }
+                        _ => terms.into(),
+                    }
                 }
             },
         }
@@ -123,8 +130,8 @@ impl Operation {
 impl Measure {
     pub fn depends_on_x(&self) -> bool {
         match self {
-            Self::Norm(source) | Self::Sum(source) => source.constant().is_none(),
-            Self::Dot(pair) => pair.iter().any(|source| source.constant().is_none()),
+            Self::Norm(source) | Self::Sum(source) => source.fixed().is_none(),
+            Self::Dot(pair) => pair.iter().any(|source| source.fixed().is_none()),
             Self::Number(number) => number.depends_on_x(),
         }
     }
@@ -135,16 +142,7 @@ impl Measure {
             Self::Norm(source) => source.read(scope)?.norm(),
             Self::Dot([a, b]) => a.read(scope)?.inner(b.read(scope)?),
             Self::Number(number) => number.value(scope),
-            Self::Sum(source) => total(source.read(scope)?)?,
+            Self::Sum(source) => source.read(scope)?.total()?,
         })
-    }
-}
-
-fn total(x: &Point) -> Result<f64> {
-    match x {
-        Point::Array(x) => Ok(x.sum()),
-        Point::Sequence(x) => x.sum(),
-        Point::Function(x) => Ok(x.integral()),
-        Point::Product(_) => x.parts().iter().map(total).sum(),
     }
 }

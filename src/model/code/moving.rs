@@ -2,8 +2,8 @@
 
 use crate::model::code::number::Number;
 use crate::model::code::scope::{Scope, Source};
+use crate::model::space::Point;
 use crate::model::space::lift::AnySet;
-use crate::model::space::point::Point;
 use crate::set::{Ball, BoxSet, HalfSpace, Hyperplane, Intersection, Polyhedron};
 use crate::space::Bound;
 use crate::space::assign;
@@ -14,7 +14,7 @@ use std::sync::Arc;
 const ROUNDINGS: f64 = 4.0;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Shape {
+pub enum MovingShape {
     HalfSpace,
     Hyperplane,
     Ball,
@@ -25,7 +25,7 @@ pub enum Shape {
 pub enum Piece {
     Fixed(AnySet),
     Moving {
-        shape: Shape,
+        shape: MovingShape,
         /// The normal or the centre.
         vector: Source,
         /// The offset or the radius.
@@ -50,14 +50,14 @@ fn direction<'a>(normal: &'a Point, may_cancel: bool, x: &Point) -> Option<(&'a 
 
 /// out ← the projection of x on one plane or ball, without allocating.
 fn project_on_one(
-    shape: Shape,
+    shape: MovingShape,
     vector: &Point,
     number: f64,
     may_cancel: bool,
     x: &Point,
     out: &mut Point,
 ) -> Result<()> {
-    let (own, other) = if shape == Shape::Ball {
+    let (own, other) = if shape == MovingShape::Ball {
         if number < 0.0 {
             return Err(Error::empty(format!("the radius of a ball is {number}")));
         }
@@ -74,7 +74,7 @@ fn project_on_one(
         });
         (
             1.0,
-            if shape == Shape::HalfSpace && excess < 0.0 {
+            if shape == MovingShape::HalfSpace && excess < 0.0 {
                 0.0
             } else {
                 -excess
@@ -131,10 +131,12 @@ pub(crate) fn project(pieces: &[Piece], scope: &Scope, x: &Point, out: &mut Poin
             } => {
                 let (vector, number) = (vector.read(scope)?, number.value(scope));
                 match (shape, direction(vector, *may_cancel, x)) {
-                    (Shape::Ball, _) => sets.push(Arc::new(Ball::new(vector.clone(), number)?)),
+                    (MovingShape::Ball, _) => {
+                        sets.push(Arc::new(Ball::new(vector.clone(), number)?))
+                    }
                     (_, None) => {}
-                    (Shape::HalfSpace, _) => faces.push((vector.clone(), number)),
-                    (Shape::Hyperplane, _) => {
+                    (MovingShape::HalfSpace, _) => faces.push((vector.clone(), number)),
+                    (MovingShape::Hyperplane, _) => {
                         sets.push(Arc::new(Hyperplane::new(vector.clone(), number)?))
                     }
                 }

@@ -3,8 +3,9 @@
 use crate::model::code::number::Number;
 use crate::model::code::scope::Source;
 
+/// What a part does in the problem.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Part {
+pub enum Role {
     Operator,
     Projection,
     Resolvent,
@@ -18,21 +19,21 @@ pub enum Part {
 }
 
 /// Each part, by its letter.
-pub(crate) const PARTS: [(&str, Part); 10] = [
-    ("F", Part::Operator),
-    ("P", Part::Projection),
-    ("J", Part::Resolvent),
-    ("A", Part::Linear),
-    ("A'", Part::Adjoint),
-    ("T", Part::FixedPointMap),
-    ("G", Part::SecondOperator),
-    ("PQ", Part::SecondProjection),
-    ("g", Part::Contraction),
-    ("S", Part::UpperLevel),
+pub(crate) const PARTS: [(&str, Role); 10] = [
+    ("F", Role::Operator),
+    ("P", Role::Projection),
+    ("J", Role::Resolvent),
+    ("A", Role::Linear),
+    ("A'", Role::Adjoint),
+    ("T", Role::FixedPointMap),
+    ("G", Role::SecondOperator),
+    ("PQ", Role::SecondProjection),
+    ("g", Role::Contraction),
+    ("S", Role::UpperLevel),
 ];
 
 pub struct Call {
-    pub part: Part,
+    pub part: Role,
     pub argument: Source,
     /// The λ of a resolvent; else 0.
     pub step: Number,

@@ -1,6 +1,6 @@
 //! What an expression can see while it is evaluated.
 
-use crate::model::space::point::Point;
+use crate::model::space::Point;
 use crate::{Error, Result};
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ pub struct Scope<'a> {
 }
 
 /// Where a vector is.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub enum Source {
     X,
     Register(usize),
@@ -34,7 +34,7 @@ impl PartialEq for Source {
 }
 
 impl Source {
-    pub fn constant(&self) -> Option<&Point> {
+    pub fn fixed(&self) -> Option<&Point> {
         if let Self::Constant(point) = self {
             Some(point)
         } else {

@@ -3,12 +3,12 @@
 //! Each vector has a stamp, a hash of how it was made. A call whose argument has a stamp that was met
 //! before, in this iteration or the last, takes the value from then.
 
-use super::plan::{Action, Cell, Node, Plan};
+use super::plan::{Action, Home, Plan, PlanStep};
 use crate::method::step::Viscosity;
 use crate::model::code::instruction::{Instruction, Operation};
-use crate::model::code::part::{Call, Part};
+use crate::model::code::part::{Call, Role};
 use crate::model::code::scope::{Scope, Source};
-use crate::model::space::point::Point;
+use crate::model::space::Point;
 use crate::numeric::stack;
 use crate::numeric::{deadline, random::Random};
 use crate::run::{Method, Oracle, Setup, Step};
@@ -36,7 +36,7 @@ enum Exit {
 
 /// A place where a part is called.
 struct Site {
-    part: Part,
+    part: Role,
     register: usize,
     /// The register of its value before the last, where a later call may want that.
     older: Option<usize>,
@@ -91,7 +91,7 @@ impl Machine {
         let keeps_vectors = plan
             .states
             .iter()
-            .any(|state| matches!(state.cells[0], Cell::Register(_)));
+            .any(|state| matches!(state.cells[0], Home::Register(_)));
         for index in 0..sites.len() {
             if keeps_vectors
                 && sites
@@ -112,7 +112,7 @@ impl Machine {
         }
         let viscosity = sites
             .iter()
-            .any(|site| site.part == Part::Contraction)
+            .any(|site| site.part == Role::Contraction)
             .then(|| Viscosity::new(setup));
         Self {
             registers,
@@ -196,34 +196,34 @@ impl Machine {
         if let Some(at) = &call.relaxed_at {
             let vi = problem
                 .split_vi()
-                .filter(|_| call.part == Part::SecondProjection)
+                .filter(|_| call.part == Role::SecondProjection)
                 .unwrap_or(problem.vi());
             assign(out, v);
             vi.project_relaxed(at.read(&scope)?, out);
             return Ok(());
         }
         match call.part {
-            Part::Operator => problem.vi().operator(v, out),
-            Part::Projection => {
+            Role::Operator => problem.vi().operator(v, out),
+            Role::Projection => {
                 assign(out, v);
                 problem.vi().project(out);
             }
-            Part::Resolvent => {
+            Role::Resolvent => {
                 assign(out, v);
                 problem.vi().resolve(step, out);
             }
-            Part::Linear => problem.linear(v, out),
-            Part::Adjoint => problem.adjoint(v, out),
-            Part::FixedPointMap | Part::SecondProjection => problem.fixed_point_map(v, out),
-            Part::SecondOperator => problem
+            Role::Linear => problem.linear(v, out),
+            Role::Adjoint => problem.adjoint(v, out),
+            Role::FixedPointMap | Role::SecondProjection => problem.fixed_point_map(v, out),
+            Role::SecondOperator => problem
                 .split_vi()
                 .into_iter()
                 .for_each(|vi| vi.operator(v, out)),
-            Part::Contraction => self
+            Role::Contraction => self
                 .viscosity
                 .iter_mut()
                 .for_each(|g| assign(out, g.at(problem, v))),
-            Part::UpperLevel => problem.upper_level(v, out),
+            Role::UpperLevel => problem.upper_level(v, out),
         }
         Ok(())
     }
@@ -239,7 +239,7 @@ impl Machine {
         let stamp = |source: &Source| stamp_of(source, self.x_stamp, &self.stamps);
         self.stamps[target] = match operation {
             Operation::Combine(terms) => match &terms[..] {
-                [(factor, source)] if factor.constant() == Some(1.0) => stamp(source),
+                [(factor, source)] if factor.fixed() == Some(1.0) => stamp(source),
                 _ => terms.iter().fold(1, |sum, (factor, source)| {
                     mix(mix(sum, stamp(source)), factor.value(&scope).to_bits())
                 }),
@@ -275,11 +275,11 @@ impl Machine {
     fn run(
         &mut self,
         plan: &Plan,
-        nodes: &[Node],
+        nodes: &[PlanStep],
         problem: &Oracle<Point>,
         x: &Point,
     ) -> std::result::Result<(), Exit> {
-        for Node { action, origin } in nodes {
+        for PlanStep { action, origin } in nodes {
             let not_finite = || blame(problem, &Error::not_finite("a value"), origin);
             match action {
                 Action::Run(place, target) => {
@@ -294,7 +294,7 @@ impl Machine {
                 }
                 Action::CopyVector(Source::Register(from), to) => self.copy(*from, *to),
                 Action::CopyVector(source, to) => {
-                    assign(&mut self.registers[*to], source.constant().unwrap_or(x));
+                    assign(&mut self.registers[*to], source.fixed().unwrap_or(x));
                     self.stamps[*to] = stamp_of(source, self.x_stamp, &self.stamps);
                 }
                 Action::CopyNumber(number, to) => {
@@ -323,7 +323,7 @@ impl Machine {
     fn repeat(
         &mut self,
         plan: &Plan,
-        body: &[Node],
+        body: &[PlanStep],
         origin: &str,
         problem: &Oracle<Point>,
         x: &Point,
@@ -351,8 +351,8 @@ impl Machine {
             .flat_map(|state| state.cells.windows(2).rev())
         {
             match *pair {
-                [Cell::Register(a), Cell::Register(b)] => self.swap(a, b),
-                [Cell::Slot(a), Cell::Slot(b)] => self.slots.swap(a, b),
+                [Home::Register(a), Home::Register(b)] => self.swap(a, b),
+                [Home::Slot(a), Home::Slot(b)] => self.slots.swap(a, b),
                 _ => {}
             }
         }
@@ -360,8 +360,8 @@ impl Machine {
 
     fn are_states_sound(&self, plan: &Plan, age: usize) -> bool {
         plan.states.iter().all(|state| match state.cells[age] {
-            Cell::Slot(index) => !self.slots[index].is_nan(),
-            Cell::Register(index) => {
+            Home::Slot(index) => !self.slots[index].is_nan(),
+            Home::Register(index) => {
                 self.stamps[index] == self.x_stamp || self.registers[index].norm().is_finite()
             }
         })
@@ -371,7 +371,7 @@ impl Machine {
     fn pass(
         &mut self,
         plan: &Plan,
-        nodes: &[Node],
+        nodes: &[PlanStep],
         n: usize,
         problem: &Oracle<Point>,
         x: &Point,
@@ -386,7 +386,7 @@ impl Machine {
     }
 }
 
-fn find_sites(plan: &Plan, nodes: &[Node], sites: &mut Vec<Site>) {
+fn find_sites(plan: &Plan, nodes: &[PlanStep], sites: &mut Vec<Site>) {
     for node in nodes {
         match &node.action {
             &Action::Run(place, register) => {

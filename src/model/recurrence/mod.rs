@@ -1,18 +1,16 @@
-//! A method that is written out in a problem file.
+//! A method that is written out as statements.
 //!
 //! | file | job |
 //! |---|---|
-//! | `syntax` | lines into statements |
-//! | `names` | what a name or a letter means in an expression |
+//! | `statement` | assignments, `if` and `while` |
 //! | `compile` | statements into a plan |
 //! | `plan` | the steps, and where each value is kept |
 //! | `machine` | runs a plan as a `Method` |
 
 mod compile;
 mod machine;
-mod names;
 mod plan;
-mod syntax;
+mod statement;
 
-pub use compile::Definition;
-pub use syntax::Line;
+pub(crate) use compile::Definition;
+pub(crate) use statement::{Form, Statement};

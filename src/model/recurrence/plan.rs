@@ -3,12 +3,12 @@
 use crate::model::code::instruction::Instruction;
 use crate::model::code::number::Number;
 use crate::model::code::scope::Source;
-use crate::model::space::point::Point;
+use crate::model::space::Point;
 use std::sync::Arc;
 
 /// Where a value is kept.
 #[derive(Clone, Copy)]
-pub(super) enum Cell {
+pub(super) enum Home {
     Register(usize),
     Slot(usize),
 }
@@ -18,13 +18,13 @@ pub(super) enum Action {
     Run(usize, usize),
     CopyVector(Source, usize),
     CopyNumber(Number, usize),
-    If(Number, [Vec<Node>; 2]),
+    If(Number, [Vec<PlanStep>; 2]),
     /// Runs for ever, or until a `Break`.
-    Loop(Vec<Node>),
+    Loop(Vec<PlanStep>),
     Break,
 }
 
-pub(super) struct Node {
+pub(super) struct PlanStep {
     pub(super) action: Action,
     /// The line that it comes from.
     pub(super) origin: Arc<str>,
@@ -33,14 +33,14 @@ pub(super) struct Node {
 /// A value that is kept from one iteration to the next.
 pub(super) struct State {
     /// NAME_next, NAME, and NAME_prev if that is used.
-    pub(super) cells: Vec<Cell>,
+    pub(super) cells: Vec<Home>,
 }
 
 pub(super) struct Plan {
     pub(super) instructions: Vec<Instruction>,
     /// Gives the states their first values.
-    pub(super) opening: Vec<Node>,
-    pub(super) iteration: Vec<Node>,
+    pub(super) opening: Vec<PlanStep>,
+    pub(super) iteration: Vec<PlanStep>,
     pub(super) states: Vec<State>,
     /// Each register that begins as a point of the start, and how many steps back that lies.
     pub(super) starts: Vec<(usize, usize)>,

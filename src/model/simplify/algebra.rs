@@ -1,11 +1,14 @@
-//! Sums, products, multiples and adjoints of linear operators, with their spaces checked.
+//! Sums, products, multiples and adjoints of linear operators, within the limit on their parts.
 
 use crate::model::code::number::{Binary, Number};
 use crate::model::fault::{Fault, Result};
 use crate::model::limits;
 use crate::model::simplify::value::LinearMap;
+use crate::model::space::by_parts::Stack;
 use crate::model::space::lift::AnyLinear;
+use crate::model::space::{Point, Space};
 use crate::operator::{compose, scale, sum, transpose};
+use ndarray::Array1;
 use std::sync::Arc;
 
 impl LinearMap {
@@ -36,8 +39,8 @@ impl LinearMap {
     }
 
     /// A factor that depends on x waits until the operator is applied to a vector.
-    pub(crate) fn scaled(self, factor: &Number) -> Result<Self> {
-        match factor.constant() {
+    pub(super) fn scaled(self, factor: &Number) -> Result<Self> {
+        match factor.fixed() {
             Some(1.0) => Ok(self),
             Some(value) if value.is_finite() => {
                 let diagonal = self
@@ -61,8 +64,8 @@ impl LinearMap {
     }
 
     /// This operator, which must not depend on x.
-    pub(crate) fn fixed(self) -> Result<Self> {
-        if self.factor.constant().is_some() {
+    pub(crate) fn without_x(self) -> Result<Self> {
+        if self.factor.fixed().is_some() {
             Ok(self)
         } else {
             Err(Fault::new("this operator cannot depend on x")
@@ -70,25 +73,13 @@ impl LinearMap {
         }
     }
 
-    pub(crate) fn plus(self, other: Self) -> Result<Self> {
-        if (self.domain, self.range) != (other.domain, other.range) {
-            let [a, b] = [&self, &other].map(|map| format!("from {} to {}", map.domain, map.range));
-            return Err(Fault::new(format!(
-                "cannot add an operator {a} and one {b}"
-            )));
-        }
-        self.fixed()?
-            .joined(other.fixed()?, Binary::Add, |a, b| Arc::new(sum(a, b)))
+    pub(super) fn plus(self, other: Self) -> Result<Self> {
+        self.without_x()?
+            .joined(other.without_x()?, Binary::Add, |a, b| Arc::new(sum(a, b)))
     }
 
     /// The product that applies `first` first.
-    pub(crate) fn after(self, first: Self) -> Result<Self> {
-        if self.domain != first.range {
-            return Err(Fault::new(format!(
-                "the left operator takes a vector of {}, but the right one gives {}",
-                self.domain, first.range
-            )));
-        }
+    pub(super) fn after(self, first: Self) -> Result<Self> {
         let factor = self
             .factor
             .clone()
@@ -99,12 +90,49 @@ impl LinearMap {
         })
     }
 
-    pub(crate) fn adjoint(self) -> Self {
+    pub(super) fn adjoint(self) -> Self {
         Self {
             operator: Arc::new(transpose(self.operator)),
             domain: self.range,
             range: self.domain,
             ..self
         }
+    }
+
+    /// x ↦ (A₁x, A₂x, …), for one or more operators with one domain.
+    pub(crate) fn stack(maps: &[Self]) -> Self {
+        let range = Space::product(&maps.iter().map(|map| map.range).collect::<Vec<Space>>());
+        let stack = Stack {
+            operators: maps.iter().map(|map| map.operator.clone()).collect(),
+            range,
+            term: Default::default(),
+        };
+        Self {
+            parts: maps.iter().map(|map| map.parts).sum(),
+            ..Self::new(Arc::new(stack), maps[0].domain, range)
+        }
+    }
+
+    /// The vectors aᵢ of an operator x ↦ (⟨a₁, x⟩, …, ⟨aₘ, x⟩).
+    pub(crate) fn rows(&self) -> Result<Vec<Point>> {
+        let m = self.range.dimension().ok_or_else(|| {
+            Fault::new(format!(
+                "expected a matrix, or an operator into R^m, but this maps into {}",
+                self.range
+            ))
+        })?;
+        if m * self.domain.dimension().unwrap_or(1).max(m) > limits::ENTRIES {
+            return Err(Fault::new(format!(
+                "written out, this matrix has more entries than the limit of {}",
+                limits::ENTRIES
+            )));
+        }
+        (0..m)
+            .map(|i| {
+                Ok(self
+                    .operator
+                    .adjoint_image(&Array1::from_shape_fn(m, |j| f64::from(i == j)).into())?)
+            })
+            .collect()
     }
 }

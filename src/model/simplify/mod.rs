@@ -1,18 +1,240 @@
-//! Expressions into code.
+//! The second pass: a [`Typed`] tree into straight-line [`Code`].
+//!
+//! Whatever does not depend on x is worked out here, once. Sums and multiples are gathered into one
+//! linear combination, and a chain of operations on entries into one formula. Products, squares and
+//! clamps get their exact forms.
+//!
+//! | file | job |
+//! |---|---|
+//! | `value` | what a node comes to |
+//! | `vectors` | vectors, and the step from a lazy one to a stored one |
+//! | `pointwise` | operations entry by entry |
+//! | `operators`, `algebra` | linear operators; their sums, products and adjoints |
+//! | `sets`, `projections` | constant sets; sets that depend on x, and projections |
+//! | `convex` | penalties and level sets |
+//! | `notes` | which constants are estimates |
 
-pub(crate) mod algebra;
-pub(crate) mod arithmetic;
-pub(crate) mod calls;
-pub(crate) mod compiler;
-pub(crate) mod convex;
-pub(crate) mod frame;
-pub(crate) mod lets;
-pub(crate) mod notes;
-pub(crate) mod operators;
-pub(crate) mod parts;
-pub(crate) mod pointwise;
-pub(crate) mod projections;
-pub(crate) mod sets;
-pub(crate) mod tables;
-pub(crate) mod value;
-pub(crate) mod vectors;
+mod algebra;
+mod convex;
+mod notes;
+mod operators;
+mod pointwise;
+mod projections;
+mod sets;
+mod value;
+mod vectors;
+
+pub(crate) use value::{Lazy, LinearMap, Value};
+
+use super::code::Code;
+use super::code::instruction::{Instruction, Measure, Operation};
+use super::code::number::{Binary, Leaf, Number, Unary};
+use super::code::part::{Call, Role};
+use super::code::scope::{Scope, Source};
+use super::expression::Builtin;
+use super::fault::{At, Fault, Result};
+use super::space::{Point, Space};
+use super::typed::{Op, Typed};
+use super::types::Type;
+use crate::numeric::stack;
+use crate::set::LevelSet;
+use crate::space::Precision;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+type LevelSets = BTreeMap<(Option<usize>, String), (Space, Arc<LevelSet<Point>>)>;
+
+#[derive(Default)]
+pub(crate) struct Simplifier {
+    pub(crate) precision: Precision,
+    /// Whether a vector that misses the tolerance gets a note, and not an error.
+    pub(crate) accepts_shortfalls: bool,
+    /// How doubtful input was read, and which values are estimates.
+    pub(crate) notes: Vec<String>,
+    /// Every level set that was made, by its place and its space.
+    pub(crate) level_sets: LevelSets,
+    /// The code of the present expression.
+    pub(crate) code: Code,
+    /// The names of a recurrence that have a value at this line, whichever way it was reached.
+    pub(crate) locals: HashMap<String, Value>,
+    /// The values of the definitions without variables.
+    known: Vec<Value>,
+    /// The greatest depth so far, of an expression or of an operator or set that is made of others.
+    deepest: usize,
+}
+
+/// The error of a tree that the checker cannot have made.
+fn ill_typed() -> Fault {
+    Fault::new("this expression has the wrong type")
+}
+
+impl Simplifier {
+    /// Starts on new code.
+    pub(crate) fn begin(&mut self) {
+        self.code = Code::default();
+    }
+
+    /// Records a depth, and returns the greatest so far.
+    pub(crate) fn reach(&mut self, depth: usize) -> usize {
+        self.deepest = self.deepest.max(depth);
+        self.deepest
+    }
+
+    /// The depth that what was made may need of the stack, unless it is shallow.
+    pub(crate) fn needed_depth(&self) -> Option<usize> {
+        Some(self.deepest).filter(|&depth| depth > stack::SHALLOW)
+    }
+
+    /// Works out an expression without variables, and returns a leaf that stands for its value.
+    pub(crate) fn remember(&mut self, typed: &Typed) -> Result<Typed> {
+        let value = self.value(typed)?;
+        let value = self.settle(value);
+        self.known.push(value);
+        Ok(Typed::new(Op::Known(self.known.len() - 1), [], typed.ty))
+    }
+
+    pub(crate) fn value(&mut self, typed: &Typed) -> Result<Value> {
+        let value = stack::with_room(self.deepest, || self.node(typed)).at(typed.span)?;
+        self.reach(value.parts());
+        Ok(value)
+    }
+
+    fn values<const K: usize>(&mut self, arguments: &[Typed]) -> Result<[Value; K]> {
+        let values = arguments.iter().map(|argument| self.value(argument));
+        values
+            .collect::<Result<Vec<Value>>>()?
+            .try_into()
+            .map_err(|_| ill_typed())
+    }
+
+    fn node(&mut self, typed: &Typed) -> Result<Value> {
+        Ok(match (&typed.op, &typed.arguments[..], typed.ty) {
+            (Op::Number(value), ..) => Value::Number((*value).into()),
+            (Op::Variable(variable), ..) => Value::Number(Leaf::Variable(*variable).into()),
+            (Op::Known(index), ..) => self.known[*index].clone(),
+            (Op::Local(name), ..) => self.locals.get(name).cloned().ok_or_else(ill_typed)?,
+            (Op::Use, [inner], _) => self.value(inner)?,
+            (Op::Negate, [a], _) => match self.value(a)? {
+                Value::Number(number) => Value::Number(number.unary(Unary::Negate)),
+                Value::Vector(vector) => {
+                    Value::Vector(vector.scaled(Binary::Multiply, &(-1.0).into()))
+                }
+                Value::Linear(map) => Value::Linear(map.scaled(&(-1.0).into())?),
+                _ => return Err(ill_typed()),
+            },
+            (Op::Add, pair, _) => match self.values(pair)? {
+                [Value::Number(a), Value::Number(b)] => Value::Number(a.binary(Binary::Add, b)),
+                [Value::Vector(a), Value::Vector(b)] => Value::Vector(self.plus([a, b])),
+                [Value::Linear(a), Value::Linear(b)] => Value::Linear(a.plus(b)?),
+                [Value::Penalty(space, a), Value::Penalty(_, b)] => {
+                    Value::Penalty(space, convex::sum(a, b)?)
+                }
+                _ => return Err(ill_typed()),
+            },
+            (&Op::Scale(operation), pair, _) => match self.values(pair)? {
+                [Value::Vector(vector), Value::Number(factor)] => {
+                    Value::Vector(self.scale(vector, operation, vectors::placeless(factor)?)?)
+                }
+                [Value::Linear(map), Value::Number(factor)] => {
+                    Value::Linear(map.scaled(&Number::from(1.0).binary(operation, factor))?)
+                }
+                [Value::Penalty(space, terms), Value::Number(factor)] => {
+                    Value::Penalty(space, convex::scaled(terms, &factor)?)
+                }
+                _ => return Err(ill_typed()),
+            },
+            (Op::Function(_) | Op::Entrywise(_) | Op::Call(Builtin::If | Builtin::Ratio), ..) => {
+                self.entrywise(typed)?
+            }
+            (Op::Call(builtin), arguments, Type::Number) => {
+                Value::Number(self.reduction(*builtin, arguments)?)
+            }
+            (_, _, Type::Vector(space)) => Value::Vector(self.make_vector(typed, space)?),
+            (_, _, Type::Linear(domain, range)) => {
+                Value::Linear(self.make_operator(typed, [domain, range])?)
+            }
+            (Op::Call(builtin), arguments, Type::Set(space)) => {
+                self.make_set(*builtin, arguments, space)?
+            }
+            (Op::Call(builtin), arguments, Type::Penalty(space)) => {
+                Value::Penalty(space, vec![self.make_penalty(*builtin, arguments)?])
+            }
+            _ => return Err(ill_typed()),
+        })
+    }
+
+    pub(crate) fn number(&mut self, typed: &Typed) -> Result<Number> {
+        match self.value(typed)? {
+            Value::Number(number) => Ok(number),
+            _ => Err(ill_typed()),
+        }
+    }
+
+    pub(crate) fn constant(&mut self, typed: &Typed) -> Result<f64> {
+        match self.number(typed)?.fixed() {
+            Some(value) if value.is_nan() => Err(typed.fault("this is not a number (NaN)")),
+            value => value.ok_or_else(|| typed.fault("this must be a constant")),
+        }
+    }
+
+    pub(crate) fn vector(&mut self, typed: &Typed) -> Result<Lazy> {
+        match self.value(typed)? {
+            Value::Vector(vector) => Ok(vector),
+            _ => Err(ill_typed()),
+        }
+    }
+
+    pub(crate) fn linear(&mut self, typed: &Typed) -> Result<LinearMap> {
+        match self.value(typed)? {
+            Value::Linear(map) => Ok(map),
+            _ => Err(ill_typed()),
+        }
+    }
+
+    pub(crate) fn zero(&self, space: Space) -> Result<Point> {
+        Ok(Point::zero(space, self.precision)?)
+    }
+
+    /// Computes a vector now if it is a constant, and else adds its operation to the code.
+    pub(crate) fn emit(&mut self, operation: Operation, space: Space) -> Result<Lazy> {
+        let mut result = self.zero(space)?;
+        if !operation.depends_on_x() {
+            operation.run(&Scope::default(), &mut result)?;
+            return Ok(Lazy::of(result));
+        }
+        self.code.makers.push(Some(self.code.instructions.len()));
+        self.code.instructions.push(Instruction::Vector(operation));
+        self.code.registers.push(result);
+        Ok(Lazy::stored(
+            space,
+            Source::Register(self.code.registers.len() - 1),
+        ))
+    }
+
+    /// The same for a number.
+    pub(crate) fn measure(&mut self, measure: Measure) -> Result<Number> {
+        match measure {
+            Measure::Number(number) if number.fixed().is_some() => Ok(number),
+            _ if !measure.depends_on_x() => self.measure_now(&measure).map(Number::Constant),
+            _ => {
+                self.code.instructions.push(Instruction::Number(measure));
+                self.code.slots.push(0.0);
+                Ok(Leaf::Slot(self.code.slots.len() - 1).into())
+            }
+        }
+    }
+
+    /// `F(v)` and its like, in a recurrence.
+    fn call_part(&mut self, part: Role, arguments: &[Typed], range: Space) -> Result<Lazy> {
+        let [step, argument, relaxed_at @ ..] = arguments else {
+            return Err(ill_typed());
+        };
+        let call = Call {
+            part,
+            step: self.placeless_number(step)?,
+            argument: self.source(argument)?,
+            relaxed_at: relaxed_at.first().map(|at| self.source(at)).transpose()?,
+        };
+        self.emit(Operation::Call(call), range)
+    }
+}

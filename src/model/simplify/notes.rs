@@ -1,14 +1,12 @@
 //! Says which constants are estimates, or less accurate than their digits suggest.
 
-use crate::file::expr::Compiler;
+use super::Simplifier;
+use super::value::LinearMap;
+use crate::Vector;
 use crate::model::code::instruction::Measure;
 use crate::model::code::scope::{Scope, Source};
 use crate::model::fault::Result;
-use crate::model::simplify::value::LinearMap;
-use crate::model::space::Space;
-use crate::model::space::point::Point;
-use crate::space::Weights;
-use crate::{Function, Vector};
+use crate::model::space::{Estimate, Point};
 
 /// An error that may pass this share of a value gets a note. The bounds allow for the worst, and
 /// reach 1e-13 in a few dozen harmless operations.
@@ -20,11 +18,9 @@ const USELESS: f64 = 0.1;
 /// At a looser tolerance, the same for an error of this many tolerances.
 const NOTABLE_TOLERANCES: f64 = 100.0;
 
-/// Terms up to this index are stored as they are, however small.
-const PLAIN_TERMS: f64 = 32.0;
-
-impl Compiler {
-    pub(crate) fn note(&mut self, note: String) {
+impl Simplifier {
+    pub(crate) fn note(&mut self, note: impl Into<String>) {
+        let note = note.into();
         if !self.notes.contains(&note) {
             self.notes.push(note);
         }
@@ -32,15 +28,15 @@ impl Compiler {
 
     /// Whether an error is too large to pass in silence, for a value of this size.
     fn is_notable(&self, error: f64, size: f64) -> bool {
-        error > NOTABLE.max(NOTABLE_TOLERANCES * self.settings.precision.tolerance()) * size
+        error > NOTABLE.max(NOTABLE_TOLERANCES * self.precision.tolerance()) * size
     }
 
     /// Refuses a constant vector that misses the tolerance, unless that is accepted with a note.
-    pub(crate) fn admit(&self, point: &Point) -> Result<()> {
-        let usable = self.settings.accepts_shortfalls
+    pub(super) fn admit(&self, point: &Point) -> Result<()> {
+        let usable = self.accepts_shortfalls
             && point
-                .accuracy()
-                .is_some_and(|accuracy| accuracy.relative < USELESS);
+                .approximation()
+                .is_some_and(|(accuracy, _)| accuracy.relative < USELESS);
         point
             .fault()
             .filter(|_| !usable)
@@ -48,19 +44,16 @@ impl Compiler {
     }
 
     /// Admits a constant vector whose value is shown or used, and notes what is doubtful about it.
-    pub(crate) fn vouch(&mut self, point: &Point) -> Result<()> {
+    pub(super) fn vouch(&mut self, point: &Point) -> Result<()> {
         self.admit(point)?;
-        let (what, accuracy, bound) = match point {
-            Point::Array(_) | Point::Product(_) => {
-                return point.parts().iter().try_for_each(|part| self.vouch(part));
-            }
-            Point::Sequence(x) => ("sequence", x.accuracy(), x.error_bound()),
-            Point::Function(x) => ("function", x.accuracy(), x.error_bound()),
+        point.parts().iter().try_for_each(|part| self.vouch(part))?;
+        let (Some((accuracy, bound)), []) = (point.approximation(), point.parts()) else {
+            return Ok(());
         };
+        let what = point.name();
         let norm = point.norm();
         // A function is also an estimate if its noise passes the tolerance, by however little.
-        let is_noisy =
-            what == "function" && accuracy.relative > self.settings.precision.tolerance();
+        let is_noisy = what == "function" && accuracy.relative > self.precision.tolerance();
         if !accuracy.resolved {
             self.note(format!(
                 "a {what} falls short of the tolerance: its relative error may be {:.1e}",
@@ -76,36 +69,35 @@ impl Compiler {
         Ok(())
     }
 
-    /// Notes a far term that is too small beside its sequence to have been kept.
-    pub(crate) fn vouch_for_term(&mut self, point: &Point, index: f64, term: f64) -> Result<()> {
+    /// Whether the error of a number is too large to pass in silence.
+    fn is_doubtful(&self, number: Estimate) -> bool {
+        self.is_notable(number.error, number.value.abs().max(number.scale))
+    }
+
+    /// Notes a term, or the value of a function, that the tolerance of its vector leaves in doubt.
+    pub(super) fn vouch_for_entry(
+        &mut self,
+        point: &Point,
+        place: f64,
+        entry: Estimate,
+    ) -> Result<()> {
         self.vouch(point)?;
-        if let Point::Sequence(x) = point
-            && index > PLAIN_TERMS
-            && term.abs() < x.error_bound()
-        {
+        if self.is_doubtful(entry) {
+            let what = if point.name() == "function" {
+                "the value at"
+            } else {
+                "term"
+            };
             self.note(format!(
-                "term {index} is known only to within {:.1e}",
-                x.error_bound()
+                "{what} {place} is known only to within {:.1e}",
+                entry.error
             ));
         }
         Ok(())
     }
 
-    /// The value of a constant function at t, with a note if the tolerance in L² leaves it in
-    /// doubt.
-    pub(crate) fn value_at(&mut self, x: &Function, t: f64) -> f64 {
-        let (value, error) = x.value_with_error(t);
-        let (a, b) = x.interval();
-        if self.is_notable(error, value.abs().max(x.norm() / (b - a).sqrt())) {
-            self.note(format!(
-                "the value at {t} is known only to within {error:.1e}"
-            ));
-        }
-        value
-    }
-
     /// The value of a measure of constants.
-    pub(crate) fn measure_now(&mut self, measure: &Measure) -> Result<f64> {
+    pub(super) fn measure_now(&mut self, measure: &Measure) -> Result<f64> {
         let sources: &[Source] = match measure {
             Measure::Norm(source) | Measure::Sum(source) => std::slice::from_ref(source),
             Measure::Dot(pair) => pair,
@@ -113,19 +105,19 @@ impl Compiler {
         };
         sources
             .iter()
-            .filter_map(Source::constant)
+            .filter_map(Source::fixed)
             .try_for_each(|point| self.vouch(point))?;
-        let value = measure.run(&Scope::default())?;
-        if let Measure::Sum(source) = measure
-            && let Some(Point::Sequence(x)) = source.constant()
-            && let (_, error) = x.sum_with_error()?
-            && self.is_notable(error, value.abs().max(x.norm()))
-        {
+        let Measure::Sum(source) = measure else {
+            return Ok(measure.run(&Scope::default())?);
+        };
+        let sum = source.read(&Scope::default())?.total_estimate()?;
+        if self.is_doubtful(sum) {
             self.note(format!(
-                "a sum converges slowly, and is an estimate: its error may be {error:.1e}"
+                "a sum converges slowly, and is an estimate: its error may be {:.1e}",
+                sum.error
             ));
         }
-        Ok(value)
+        Ok(sum.value)
     }
 
     /// The largest size of the weights of a diagonal operator, and its error.
@@ -133,26 +125,16 @@ impl Compiler {
         let Some(rule) = &map.diagonal else {
             return Ok(None);
         };
-        Ok(match (map.domain, rule.constant()) {
-            (_, Some(weight)) => Some((weight.abs(), 0.0)),
-            (Space::Product(_), _) => None,
-            (Space::Euclidean(n), _) => Some((
-                (1..=n)
-                    .map(|k| rule.at(k as f64, 0.0).abs())
-                    .fold(0.0, f64::max),
-                0.0,
-            )),
-            (Space::Sequences, _) => Weights::from_tree(rule.formula(&Scope::default()))
-                .ok()
-                .and_then(|weights| weights.supremum()),
-            (Space::Functions(a, b), _) => Some(Function::supremum(
-                &rule.formula(&Scope::default()),
-                (a, b),
-            )?),
-        })
+        match rule.fixed() {
+            Some(weight) => Ok(Some((weight.abs(), 0.0))),
+            None => map
+                .domain
+                .family()
+                .largest_weight(&rule.formula(&Scope::default())),
+        }
     }
 
-    pub(crate) fn operator_norm(&mut self, map: &LinearMap) -> Result<f64> {
+    pub(super) fn operator_norm(&mut self, map: &LinearMap) -> Result<f64> {
         if let Some((norm, error)) = Self::diagonal_norm(map)? {
             if self.is_notable(error, norm) {
                 self.note(format!("the norm of a diagonal operator is a limit, and an estimate: its error may be {error:.1e}"));
@@ -160,7 +142,7 @@ impl Compiler {
             return Ok(norm);
         }
         let norm = crate::operator::estimate_norm(&map.operator, &self.zero(map.domain)?)?;
-        self.note("the norm of an operator is an estimate from below, by Lanczos's method: good to about 1e-12 if the largest singular value stands apart, and else to about 1e-4 or worse".into());
+        self.note("the norm of an operator is an estimate from below, by Lanczos's method: good to about 1e-12 if the largest singular value stands apart, and else to about 1e-4 or worse");
         Ok(norm)
     }
 }

@@ -1,13 +1,15 @@
 //! Functions and operators that work on numbers, and term by term on vectors.
 
-use crate::file::expr::{Compiler, Expr};
+use super::value::{Lazy, Value};
+use super::vectors::placeless;
+use super::{Simplifier, ill_typed};
 use crate::model::code::instruction::Operation;
-use crate::model::code::number::{Binary, Number, Unary};
+use crate::model::code::number::{Binary, Leaf, Number, Unary};
 use crate::model::code::scope::Source;
-use crate::model::fault::{Fault, Result};
-use crate::model::simplify::value::{Lazy, Value};
-use crate::model::space::Space;
-use crate::model::space::point::Point;
+use crate::model::expression::Builtin;
+use crate::model::fault::{At, Result};
+use crate::model::space::{Point, Space};
+use crate::model::typed::{Op, Typed};
 use crate::operator::Diagonal;
 use crate::space::Bound;
 use std::sync::Arc;
@@ -18,84 +20,66 @@ const POWERS: [f64; 5] = [3.0, 4.0, 5.0, 6.0, 7.0];
 impl Value {
     /// Whether this is made from a constant function with a singularity.
     fn is_singular(&self) -> bool {
-        let is_singular = |source: &Source| matches!(source.constant(), Some(Point::Function(x)) if x.is_singular());
+        let is_singular =
+            |source: &Source| matches!(source.fixed(), Some(Point::Function(x)) if x.is_singular());
         let Self::Vector(vector) = self else {
             return false;
         };
         vector
             .clone()
             .element()
-            .any(&|part| matches!(part, Number::Element(source) if is_singular(source)))
+            .any(&|leaf| matches!(leaf, Leaf::Element(source) if is_singular(source)))
     }
 }
 
-impl Compiler {
-    /// Compiles operands that must share a space: that of the first vector which is not merely of
-    /// the space that was wanted. Returns it, if any operand is a vector.
-    pub(crate) fn operands<const K: usize>(
-        &mut self,
-        exprs: [&Expr; K],
-        wanted: Space,
-    ) -> Result<([Value; K], Option<Space>)> {
-        let mut values = Vec::with_capacity(K);
-        for expr in exprs {
-            values.push(self.compile(expr, wanted)?);
-        }
-        let spaces = || {
-            values.iter().filter_map(|value| {
-                if let Value::Vector(vector) = value {
-                    Some(vector.space)
-                } else {
-                    None
-                }
-            })
-        };
-        let mut shared = spaces().find(|&space| space != wanted).or(spaces().next());
-        for (value, expr) in values.iter_mut().zip(exprs) {
-            if let (Value::Data(_), None) = (&value, shared) {
-                *value = self.settle_table(value.clone(), wanted, expr.span)?;
-                shared = if let Value::Vector(vector) = &value {
-                    Some(vector.space)
-                } else {
-                    None
-                };
-            }
-            let Some(space) = shared else { continue };
-            if matches!(value, Value::Vector(vector) if vector.space != space) {
-                *value = self.compile(expr, space)?;
-            }
-            match value {
-                Value::Number(number) => *number = self.placeless(number.clone(), expr.span)?,
-                Value::Vector(_) | Value::Data(_) => {
-                    *value = Value::Vector(self.vector_in(value.clone(), space, expr.span)?)
-                }
-                _ => {}
+impl Simplifier {
+    /// The operands of an operation. Beside a vector, a number is the same at every place.
+    fn operands<const K: usize>(&mut self, typed: &Typed) -> Result<[Value; K]> {
+        let values = self.values(&typed.arguments)?;
+        for (value, argument) in values.iter().zip(&*typed.arguments) {
+            if let (Value::Number(number), Some(_)) = (value, typed.vector_space()) {
+                placeless(number.clone()).at(argument.span)?;
             }
         }
-        Ok((
-            values
-                .try_into()
-                .map_err(|_| Fault::new("the number of operands is wrong"))?,
-            shared,
-        ))
+        Ok(values)
+    }
+
+    pub(super) fn entrywise(&mut self, typed: &Typed) -> Result<Value> {
+        let space = typed.vector_space();
+        match typed.op {
+            Op::Function(function) => match self.operands(typed)? {
+                [Value::Vector(v)]
+                    if function == Unary::Abs
+                        && v.rule.is_none()
+                        && v.space.dimension().is_none() =>
+                {
+                    let opposite = v.clone().scaled(Binary::Multiply, &(-1.0).into());
+                    self.each_pair(Binary::Max, [v, opposite].map(Value::Vector), space)
+                }
+                operand => self.each(operand, space, |[number]| number.unary(function)),
+            },
+            Op::Entrywise(operation) => {
+                let operands = self.operands(typed)?;
+                self.each_pair(operation, operands, space)
+            }
+            Op::Call(builtin @ (Builtin::If | Builtin::Ratio)) => {
+                let operands = self.operands(typed)?;
+                self.each(operands, space, |[a, b, c]| match builtin {
+                    Builtin::If => a.choice(b, c),
+                    _ => b.clone().choice(a.binary(Binary::Divide, b), c),
+                })
+            }
+            _ => Err(ill_typed()),
+        }
     }
 
     /// Applies a rule for numbers to numbers, or to vectors of `space` place by place.
-    pub(crate) fn each<const K: usize>(
+    fn each<const K: usize>(
         &mut self,
         values: [Value; K],
         space: Option<Space>,
         rule: impl FnOnce([Number; K]) -> Number,
     ) -> Result<Value> {
-        if let Some(other) = values
-            .iter()
-            .find(|value| !matches!(value, Value::Number(_) | Value::Vector(_)))
-        {
-            return Err(Fault::new(format!(
-                "this works on numbers and vectors, not on {}",
-                other.kind()
-            )));
-        }
         // Constants beside something that varies are worked out once.
         let varies = values.iter().any(|value| !value.is_constant());
         let result =
@@ -114,7 +98,7 @@ impl Compiler {
 
     /// As [`each`](Self::each). Products and clamps have exact and quick forms, which are used
     /// where the operands are vectors of the space in their own right.
-    pub(crate) fn each_pair(
+    fn each_pair(
         &mut self,
         operation: Binary,
         values: [Value; 2],
@@ -229,27 +213,5 @@ impl Compiler {
         };
         let source = self.store(vector)?;
         self.emit(Operation::Clamp(source, bounds), space).map(Some)
-    }
-
-    pub(crate) fn function(&mut self, f: Unary, argument: &Expr, wanted: Space) -> Result<Value> {
-        let ([value], space) = self.operands([argument], wanted)?;
-        if let (Value::Vector(vector), Unary::Abs) = (&value, f)
-            && vector.rule.is_none()
-            && vector.space.dimension().is_none()
-        {
-            let opposite = Value::Vector(
-                vector
-                    .clone()
-                    .scaled(Binary::Multiply, &Number::Constant(-1.0)),
-            );
-            return self.each_pair(Binary::Max, [value, opposite], space);
-        }
-        match value {
-            // Inside seq(…), exp(1000) may yet be divided by something as large.
-            Value::Number(x @ Number::Constant(c)) if self.variables == ["k"] && f.overflows(c) => {
-                Ok(Value::Number(Number::Unary(f, Arc::new(x))))
-            }
-            value => self.each([value], space, |[number]| number.unary(f)),
-        }
     }
 }

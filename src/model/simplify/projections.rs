@@ -1,30 +1,28 @@
-//! `project`, and the sets that may depend on x.
+//! `project`, and the sets that depend on x.
 
-use crate::file::expr::{Compiler, Expr};
+use super::sets::constant_set;
+use super::value::{Lazy, Value};
+use super::vectors::placeless;
+use super::{Simplifier, ill_typed};
 use crate::model::code::instruction::{Instruction, Operation};
-use crate::model::code::moving::{Piece, Shape};
+use crate::model::code::moving::{MovingShape, Piece};
 use crate::model::code::scope::Source;
-use crate::model::fault::{Fault, Result};
-use crate::model::simplify::value::Value;
-use crate::model::space::Space;
+use crate::model::expression::Builtin;
+use crate::model::fault::{At, Fault, Result};
+use crate::model::typed::Typed;
 
 /// The most sets in a moving intersection. Names could double their number in each line.
 const MOST_PIECES: usize = 16;
 
-impl Compiler {
-    pub(crate) fn projection(&mut self, set: &Expr, point: &Expr, wanted: Space) -> Result<Value> {
-        let vector = self.vector(point, wanted)?;
+impl Simplifier {
+    pub(super) fn projection(&mut self, set: &Typed, point: &Typed) -> Result<Lazy> {
+        let vector = self.vector(point)?;
         let space = vector.space;
-        let operation = match self.compile(set, space)? {
-            Value::Moving(within, pieces) if within == space => {
-                Operation::ProjectOnMoving(pieces, self.store(vector)?)
-            }
-            value => Operation::Project(
-                Self::as_region(value, space, set.span)?.set,
-                self.store(vector)?,
-            ),
+        let operation = match self.value(set)? {
+            Value::Moving(_, pieces) => Operation::ProjectOnMoving(pieces, self.store(vector)?),
+            value => Operation::Project(constant_set(value)?.set, self.store(vector)?),
         };
-        self.emit(operation, space).map(Value::Vector)
+        self.emit(operation, space)
     }
 
     /// Whether a vector is anything but the plain result of an operator, or a multiple of one.
@@ -40,81 +38,51 @@ impl Compiler {
         }
     }
 
-    /// The set called `name`, if it is one that can move and its arguments depend on x.
-    pub(crate) fn moving_set(
+    /// The pieces of a set whose arguments have these values, of which some depend on x.
+    pub(super) fn moving_set(
         &mut self,
-        name: &str,
-        arguments: &[Expr],
-        space: Space,
-    ) -> Result<Option<Value>> {
-        let shape = match name {
-            _ if self.x.is_none() => return Ok(None),
-            "halfspace" => Shape::HalfSpace,
-            "hyperplane" => Shape::Hyperplane,
-            "ball" => Shape::Ball,
-            "box" | "intersect" => return self.moving_list(name, arguments, space),
-            _ => return Ok(None),
+        builtin: Builtin,
+        values: Vec<Value>,
+        arguments: &[Typed],
+    ) -> Result<Vec<Piece>> {
+        let number = |i: usize| match &values[i] {
+            Value::Number(number) => placeless(number.clone()).at(arguments[i].span),
+            _ => Err(Fault::new("the bounds of a box that moves must be numbers")
+                .help("write min(max(v, lower), upper)")),
         };
-        let vector = self
-            .compile(&arguments[0], space)
-            .and_then(|value| self.vector_in(value, space, arguments[0].span))?;
-        let number = self
-            .number(&arguments[1], space)
-            .and_then(|number| self.placeless(number, arguments[1].span))?;
-        if vector.is_constant() && number.constant().is_some() {
-            return Ok(None);
-        }
-        let vector = self.store(vector)?;
+        let shape = match builtin {
+            Builtin::Box => return Ok(vec![Piece::Box([number(0)?, number(1)?])]),
+            Builtin::Intersect => return intersection(values),
+            Builtin::HalfSpace => MovingShape::HalfSpace,
+            Builtin::Hyperplane => MovingShape::Hyperplane,
+            _ => MovingShape::Ball,
+        };
+        let Value::Vector(vector) = &values[0] else {
+            return Err(ill_typed());
+        };
+        let (number, vector) = (number(1)?, self.store(vector.clone())?);
         let may_cancel = self.may_cancel(&vector);
-        Ok(Some(Value::Moving(
-            space,
-            vec![Piece::Moving {
-                shape,
-                vector,
-                number,
-                may_cancel,
-            }],
-        )))
+        Ok(vec![Piece::Moving {
+            shape,
+            vector,
+            number,
+            may_cancel,
+        }])
     }
+}
 
-    fn moving_list(
-        &mut self,
-        name: &str,
-        arguments: &[Expr],
-        space: Space,
-    ) -> Result<Option<Value>> {
-        let values = arguments
-            .iter()
-            .map(|argument| self.compile(argument, space))
-            .collect::<Result<Vec<Value>>>()?;
-        if values.iter().all(Value::is_constant) {
-            return Ok(None);
+fn intersection(sets: Vec<Value>) -> Result<Vec<Piece>> {
+    let mut pieces = Vec::new();
+    for set in sets {
+        match set {
+            Value::Moving(_, more) => pieces.extend(more),
+            value => pieces.push(Piece::Fixed(constant_set(value)?.set)),
         }
-        let mut pieces = Vec::new();
-        match (name, &values[..]) {
-            ("box", [Value::Number(lower), Value::Number(upper)]) => {
-                pieces.push(Piece::Box([lower.clone(), upper.clone()]))
-            }
-            ("box", _) => {
-                return Err(Fault::new("the bounds of a box that moves must be numbers")
-                    .help("write min(max(v, lower), upper)"));
-            }
-            _ => {
-                for (value, argument) in values.into_iter().zip(arguments) {
-                    match value {
-                        Value::Moving(within, more) if within == space => pieces.extend(more),
-                        value => pieces.push(Piece::Fixed(
-                            Self::as_region(value, space, argument.span)?.set,
-                        )),
-                    }
-                }
-            }
-        }
-        if pieces.len() > MOST_PIECES {
-            return Err(Fault::new(format!(
-                "this nests more sets than the limit of {MOST_PIECES}"
-            )));
-        }
-        Ok(Some(Value::Moving(space, pieces)))
     }
+    if pieces.len() > MOST_PIECES {
+        return Err(Fault::new(format!(
+            "this nests more sets than the limit of {MOST_PIECES}"
+        )));
+    }
+    Ok(pieces)
 }

@@ -1,20 +1,15 @@
-//! Expressions that make sets.
+//! Constant sets. Each space builds those that are not made of others.
 
-use crate::file::expr::{Compiler, Expr};
-use crate::model::fault::{At, Fault, Result, Span};
-use crate::model::simplify::value::{Region, Value};
-use crate::model::space::Space;
-use crate::model::space::lift::{self, Lowered};
-use crate::model::space::point::{Held, Point, held_bound};
-use crate::model::space::tuple::Tuple;
-use crate::model::stack::Deep;
-use crate::set::{
-    AffineSet, Ball, Blocks, BoxSet, HalfSpace, Hyperplane, Intersection, L1Ball, Polyhedron,
-    Simplex,
-};
+use super::value::{Region, Value};
+use super::{Simplifier, ill_typed};
+use crate::model::expression::Builtin;
+use crate::model::fault::{At, Fault, Result};
+use crate::model::space::by_parts::Each;
+use crate::model::space::lift::{self, AnySet, Lowered};
+use crate::model::space::{Point, Shape, Space};
+use crate::model::typed::Typed;
+use crate::set::{AffineSet, Blocks, Intersection, Polyhedron, Simplex, Whole};
 use crate::space::Bound;
-use crate::{Function, Sequence, Vector};
-use ndarray::Array1;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -25,219 +20,185 @@ const MOST_PARTS: usize = 16;
 /// each line.
 const MOST_LINEAR_PARTS: usize = 1024;
 
-/// Builds a set on the type that the points of a space hold, which spares each projection a detour.
-macro_rules! on_held_type {
-    ($space:expr, $type:ident => $set:expr) => {
-        match $space {
-            Space::Euclidean(_) => on_held_type!(@as Array1<f64>, $type => $set),
-            Space::Product(_) => on_held_type!(@as Tuple<Point>, $type => $set),
-            Space::Sequences => on_held_type!(@as Sequence, $type => $set),
-            Space::Functions(..) => on_held_type!(@as Function, $type => $set),
-        }
-    };
-    (@as $held:ty, $type:ident => $set:expr) => {{
-        type $type = $held;
-        lift::set::<$type>($set)
-    }};
-}
-
-fn held<T: Held>(point: &Point) -> Result<T> {
-    T::of(point)
-        .cloned()
-        .ok_or_else(|| Fault::new("this vector is of another kind of space"))
-}
-
-impl Compiler {
-    /// A set of `space`.
-    pub fn set(&mut self, key: &str, expr: &Expr, space: Space) -> Result<Region> {
-        self.begin(key, expr, None);
-        let mut region = self.region(expr, space)?;
-        if let Some(depth) = self.needed_depth() {
-            region.set = Arc::new(Deep(region.set, depth));
-        }
-        Ok(region)
-    }
-
-    pub(crate) fn region(&mut self, expr: &Expr, space: Space) -> Result<Region> {
-        Self::as_region(self.compile(expr, space)?, space, expr.span)
-    }
-
-    pub(crate) fn as_region(value: Value, space: Space, at: Span) -> Result<Region> {
-        match value {
-            Value::Moving(within, _) if within == space => {
-                Err(at.fault("this set must be a constant, and cannot depend on x"))
-            }
-            Value::Set(region) if region.space == space => Ok(region),
-            Value::Set(region) => Err(at.fault(format!(
-                "expected a set of {space}, but this is one of {}",
-                region.space
-            ))),
-            other => {
-                let fault = at.fault(format!("expected a set, but this is {}", other.kind()));
-                Err(match other {
-    Value::Vector(_) => fault.help("the interval [a, b] in each entry is written box(a, b)"),
-    _ => fault.help("sets are written as box(a, b), ball(centre, radius), halfspace(a, b) or polyhedron(G, h)"),
-})
-            }
-        }
-    }
-
-    pub(crate) fn bound(&mut self, expr: &Expr, space: Space) -> Result<Bound<Point>> {
-        match self.compile(expr, space)? {
-            Value::Number(number) => number
-                .constant()
-                .map(Bound::Constant)
-                .ok_or_else(|| expr.span.fault("this must be a constant")),
-            value => {
-                let vector = self.vector_in(value, space, expr.span)?;
-                self.stored(Value::Vector(vector), space, expr.span)
-                    .map(Bound::Vector)
-            }
-        }
-    }
-
-    pub(crate) fn box_between(
-        &self,
-        [lower, upper]: [Bound<Point>; 2],
-        space: Space,
-    ) -> Result<Region> {
-        let set = on_held_type!(space, T => BoxSet::<T>::new(held_bound::<T>(&lower), held_bound::<T>(&upper))?);
-        set.check(&self.zero(space)?)?;
-        Ok(Region {
+impl Region {
+    /// A set that is not made of others. If it `is_flat`, it is a polyhedron where the space is ℝⁿ.
+    pub(super) fn plain(set: AnySet, space: Space, is_flat: bool) -> Self {
+        Self {
             set,
             space,
             parts: 1,
-            is_linear: space.dimension().is_some(),
-            is_box: true,
+            is_linear: is_flat && space.dimension().is_some(),
+        }
+    }
+
+    /// The product of some sets.
+    fn product(factors: Vec<Self>, space: Space) -> Result<Self> {
+        let parts = 1 + factors.iter().map(|factor| factor.parts).max().unwrap_or(0);
+        let is_linear = factors.iter().all(|factor| factor.is_linear);
+        let set: AnySet = if space.parts().is_empty() {
+            lift::set(factors.into_iter().fold(Blocks::new(), |blocks, factor| {
+                blocks.then(factor.space.dimension().unwrap_or(0), Lowered(factor.set))
+            }))
+        } else {
+            Arc::new(Each(
+                factors
+                    .into_iter()
+                    .map(|factor| factor.set)
+                    .collect::<Vec<_>>(),
+            ))
+        };
+        few_enough(Self {
+            set,
+            space,
+            parts,
+            is_linear,
         })
+    }
+}
+
+/// A set that must not depend on x.
+pub(super) fn constant_set(value: Value) -> Result<Region> {
+    match value {
+        Value::Set(region) => Ok(region),
+        _ => Err(Fault::new(
+            "this set must be a constant, and cannot depend on x",
+        )),
+    }
+}
+
+impl Simplifier {
+    pub(crate) fn region(&mut self, typed: &Typed) -> Result<Region> {
+        self.value(typed).and_then(constant_set).at(typed.span)
+    }
+
+    pub(super) fn bound(&mut self, value: Value) -> Result<Bound<Point>> {
+        match value {
+            Value::Number(number) => number
+                .fixed()
+                .map(Bound::Constant)
+                .ok_or_else(|| Fault::new("this must be a constant")),
+            Value::Vector(vector) => self.constant_vector(vector).map(Bound::Vector),
+            _ => Err(ill_typed()),
+        }
+    }
+
+    pub(super) fn make_set(
+        &mut self,
+        builtin: Builtin,
+        arguments: &[Typed],
+        space: Space,
+    ) -> Result<Value> {
+        let plain = |set, is_flat| Region::plain(set, space, is_flat);
+        let region = match (builtin, arguments) {
+            (
+                Builtin::Ball
+                | Builtin::HalfSpace
+                | Builtin::Hyperplane
+                | Builtin::Box
+                | Builtin::Intersect,
+                _,
+            ) => {
+                let values = arguments.iter().map(|argument| self.value(argument));
+                let values = values.collect::<Result<Vec<Value>>>()?;
+                if !values.iter().all(Value::is_constant) {
+                    return self
+                        .moving_set(builtin, values, arguments)
+                        .map(|pieces| Value::Moving(space, pieces));
+                }
+                self.resting_set(builtin, values, arguments, space)?
+            }
+            (Builtin::Whole, []) => plain(Arc::new(Whole), true),
+            (Builtin::Orthant, []) => {
+                self.box_between(&[0.0.into(), f64::INFINITY.into()], space)?
+            }
+            (Builtin::L1Ball, [radius]) => plain(
+                space.family().set(Shape::L1Ball(self.constant(radius)?))?,
+                false,
+            ),
+            (Builtin::Simplex, [total]) => plain(
+                space.family().set(Shape::Simplex(self.constant(total)?))?,
+                true,
+            ),
+            (Builtin::Affine, [g, h]) => plain(Arc::new(AffineSet::new(self.faces(g, h)?)?), true),
+            (Builtin::Polyhedron, [g, h]) => {
+                plain(Arc::new(Polyhedron::new(self.faces(g, h)?)?), true)
+            }
+            (Builtin::Level, [function, gradient]) => {
+                plain(self.level_set(function, gradient, space)?, false)
+            }
+            (Builtin::Blocks, sets) => Region::product(
+                sets.iter()
+                    .map(|set| self.region(set))
+                    .collect::<Result<_>>()?,
+                space,
+            )?,
+            (Builtin::Simplices, [sizes, totals]) => {
+                let mut blocks = Blocks::new();
+                for ((_, length), (_, total)) in self
+                    .stored(sizes)?
+                    .values(0)
+                    .into_iter()
+                    .zip(self.finite(totals)?.values(0))
+                {
+                    blocks = blocks.then(length as usize, Simplex::new(total).at(totals.span)?);
+                }
+                plain(lift::set(blocks), true)
+            }
+            _ => return Err(ill_typed()),
+        };
+        Ok(Value::Set(region))
+    }
+
+    /// A set of a kind that may depend on x, where it does not.
+    fn resting_set(
+        &mut self,
+        builtin: Builtin,
+        values: Vec<Value>,
+        arguments: &[Typed],
+        space: Space,
+    ) -> Result<Region> {
+        match (builtin, &values[..]) {
+            (Builtin::Intersect, _) => few_enough(intersection(
+                values
+                    .into_iter()
+                    .map(constant_set)
+                    .collect::<Result<_>>()?,
+            )),
+            (Builtin::Box, [lower, upper]) => {
+                let lower = self.bound(lower.clone()).at(arguments[0].span)?;
+                let upper = self.bound(upper.clone()).at(arguments[1].span)?;
+                self.box_between(&[lower, upper], space)
+            }
+            (_, [Value::Vector(vector), Value::Number(number)]) => {
+                let a = self.finite_vector(vector.clone()).at(arguments[0].span)?;
+                let b = number.fixed().filter(|b| !b.is_nan());
+                let b = b.ok_or_else(|| arguments[1].fault("this is not a number (NaN)"))?;
+                let set = match builtin {
+                    Builtin::Ball => space.family().set(Shape::Ball(&a, b)).at(arguments[1].span),
+                    Builtin::HalfSpace => space.family().set(Shape::HalfSpace(&a, b)),
+                    _ => space.family().set(Shape::Hyperplane(&a, b)),
+                };
+                Ok(Region::plain(set?, space, builtin != Builtin::Ball))
+            }
+            _ => Err(ill_typed()),
+        }
+    }
+
+    fn box_between(&self, bounds: &[Bound<Point>; 2], space: Space) -> Result<Region> {
+        let set = space.family().set(Shape::Box(bounds))?;
+        set.check(&self.zero(space)?)?;
+        Ok(Region::plain(set, space, true))
     }
 
     /// The rows of G, each with its entry of h.
-    fn faces(&mut self, g: &Expr, h: &Expr, space: Space) -> Result<Vec<(Point, f64)>> {
-        let value = self.compile(g, space)?;
-        let map = self.as_linear(value, Space::Sequences, g.span)?.fixed()?;
-        if map.domain != space {
-            return Err(g.span.fault(format!(
-                "expected an operator on {space}, but this one takes {}",
-                map.domain
-            )));
-        }
-        let rows = self.rows_of(&map).at(g.span)?;
-        Ok(rows
+    fn faces(&mut self, g: &Typed, h: &Typed) -> Result<Vec<(Point, f64)>> {
+        let rows = self.linear(g)?.without_x()?.rows().at(g.span)?;
+        let offsets = self
+            .finite(h)?
+            .values(0)
             .into_iter()
-            .zip(
-                self.fixed_vector(h, map.range)?
-                    .values(0)
-                    .into_iter()
-                    .map(|(_, value)| value),
-            )
-            .collect())
-    }
-
-    fn blocks(&mut self, arguments: &[Expr]) -> Result<Region> {
-        let mut blocks = Blocks::new();
-        let mut total = 0;
-        let mut parts = 1;
-        let (mut is_linear, mut is_box) = (true, true);
-        let (pairs, []) = arguments.as_chunks::<2>() else {
-            return Err(Fault::new("`blocks` takes pairs of a length and a set"));
-        };
-        for [length, set] in pairs {
-            let len = self.constant(length)?;
-            let region = self.region(
-                set,
-                Space::euclidean(if len.fract() == 0.0 { len as usize } else { 0 })
-                    .at(length.span)?,
-            )?;
-            is_linear &= region.is_linear;
-            is_box &= region.is_box;
-            blocks = blocks.then(len as usize, Lowered(region.set));
-            total += len as usize;
-            parts = parts.max(region.parts + 1);
-        }
-        Ok(Region {
-            set: lift::set(blocks),
-            space: Space::euclidean(total)?,
-            parts,
-            is_linear,
-            is_box,
-        })
-    }
-
-    /// The set called `name`, whose arguments have been counted.
-    pub(crate) fn named_set(
-        &mut self,
-        name: &str,
-        arguments: &[Expr],
-        space: Space,
-    ) -> Result<Region> {
-        let set = match (name, arguments) {
-            ("box", [lower, upper]) => {
-                let bounds = [self.bound(lower, space)?, self.bound(upper, space)?];
-                return self.box_between(bounds, space);
-            }
-            ("ball" | "halfspace" | "hyperplane", [vector, number]) => {
-                let a = self.fixed_vector(vector, space)?;
-                let b = self.constant_in(number, space)?;
-                match name {
-                    "ball" if a.norm() == 0.0 => {
-                        on_held_type!(space, T => Ball::<T>::about_zero(b).at(number.span)?)
-                    }
-                    "ball" => {
-                        on_held_type!(space, T => Ball::new(held::<T>(&a)?, b).at(number.span)?)
-                    }
-                    "halfspace" => on_held_type!(space, T => HalfSpace::new(held::<T>(&a)?, b)?),
-                    _ => on_held_type!(space, T => Hyperplane::new(held::<T>(&a)?, b)?),
-                }
-            }
-            ("level", [function, gradient]) => return self.level_set(function, gradient, space),
-            ("simplices", [sizes, totals]) => return self.simplices(sizes, totals),
-            ("blocks", _) if !space.parts().is_empty() => {
-                return self.product_of_sets(arguments, space).and_then(few_enough);
-            }
-            ("l1ball" | "simplex", _) if !space.parts().is_empty() => {
-                return Err(Fault::new(format!("there is no {name} in {space}"))
-                    .help("write blocks(S, T), with a set for each part"));
-            }
-            ("l1ball", [radius]) if space == Space::Sequences => {
-                lift::set::<Sequence>(L1Ball::new(self.constant_in(radius, space)?)?)
-            }
-            ("simplex", _) if space == Space::Sequences => {
-                return Err(Fault::new(
-                    "`simplex` is a set of R^n or L2, not of l2, where it is not closed",
-                ));
-            }
-            ("simplex", [total]) if space.dimension().is_none() => {
-                lift::set::<Function>(Simplex::new(self.constant_in(total, space)?)?)
-            }
-            ("l1ball", [radius]) if space.dimension().is_none() => {
-                lift::set::<Function>(L1Ball::new(self.constant_in(radius, space)?)?)
-            }
-            ("simplex", [total]) => {
-                lift::set::<Array1<f64>>(Simplex::new(self.constant_in(total, space)?)?)
-            }
-            ("l1ball", [radius]) => {
-                lift::set::<Array1<f64>>(L1Ball::new(self.constant_in(radius, space)?)?)
-            }
-            ("affine", [g, h]) => Arc::new(AffineSet::new(self.faces(g, h, space)?)?),
-            ("polyhedron", [g, h]) => Arc::new(Polyhedron::new(self.faces(g, h, space)?)?),
-            ("intersect", [first, rest @ ..]) => {
-                let regions = [first]
-                    .into_iter()
-                    .chain(rest)
-                    .map(|set| self.region(set, space));
-                return few_enough(intersection(regions.collect::<Result<_>>()?));
-            }
-            _ => return self.blocks(arguments).and_then(few_enough),
-        };
-        let is_linear = name != "ball" && name != "l1ball" && space.dimension().is_some();
-        Ok(Region {
-            set,
-            space,
-            parts: 1,
-            is_linear,
-            is_box: false,
-        })
+            .map(|(_, value)| value);
+        Ok(rows.into_iter().zip(offsets).collect())
     }
 }
 
@@ -249,7 +210,6 @@ fn intersection(regions: Vec<Region>) -> Region {
         space: a.space,
         parts: a.parts + b.parts,
         is_linear: a.is_linear && b.is_linear,
-        is_box: false,
     };
     let (mut linear, others): (VecDeque<_>, VecDeque<_>) =
         regions.into_iter().partition(|set| set.is_linear);

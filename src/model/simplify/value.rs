@@ -1,13 +1,13 @@
-//! The types of expressions.
+//! What the nodes of a typed tree come to.
 
-use crate::file::data::Readings;
 use crate::model::code::moving::Piece;
-use crate::model::code::number::{Binary, Number};
+use crate::model::code::number::{Binary, Leaf, Number};
 use crate::model::code::scope::Source;
+use crate::model::space::Point;
 use crate::model::space::Space;
 use crate::model::space::lift::{AnyLinear, AnySet};
-use crate::model::space::point::Point;
-use crate::problem::Term;
+use crate::model::types::Type;
+use crate::penalty::Resolvent;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -17,11 +17,9 @@ pub enum Value {
     Linear(LinearMap),
     Set(Region),
     /// The terms of a sum.
-    Penalty(Vec<Term<Point>>),
+    Penalty(Space, Vec<Arc<dyn Resolvent<Point>>>),
     /// An intersection of sets of this space, some of which depend on x.
     Moving(Space, Vec<Piece>),
-    /// A loaded table, which is a vector or a matrix according to its use.
-    Data(Arc<Readings>),
 }
 
 impl Value {
@@ -34,24 +32,21 @@ impl Value {
         }
     }
 
-    /// The type, in words.
-    pub fn kind(&self) -> String {
+    pub(crate) fn ty(&self) -> Type {
         match self {
-            Self::Number(_) => "a number".into(),
-            Self::Vector(vector) => format!("a vector of {}", vector.space),
-            Self::Linear(map) => format!("a linear operator from {} to {}", map.domain, map.range),
-            Self::Set(_) => "a set".into(),
-            Self::Penalty(_) => "a penalty".into(),
-            Self::Moving(..) => "a set that depends on x".into(),
-            Self::Data(_) => "a table".into(),
+            Self::Number(_) => Type::Number,
+            Self::Vector(vector) => Type::Vector(vector.space),
+            Self::Linear(map) => Type::Linear(map.domain, map.range),
+            Self::Set(Region { space, .. }) | Self::Moving(space, _) => Type::Set(*space),
+            Self::Penalty(space, _) => Type::Penalty(*space),
         }
     }
 
     pub fn is_constant(&self) -> bool {
         match self {
-            Self::Number(number) => number.constant().is_some(),
+            Self::Number(number) => number.fixed().is_some(),
             Self::Vector(vector) => vector.is_constant(),
-            Self::Linear(map) => map.factor.constant().is_some(),
+            Self::Linear(map) => map.factor.fixed().is_some(),
             Self::Moving(..) => false,
             _ => true,
         }
@@ -91,7 +86,7 @@ impl Lazy {
 
     pub(crate) fn is_constant(&self) -> bool {
         let fixed = |(factor, source): &(Number, Source)| {
-            factor.constant().is_some() && source.constant().is_some()
+            factor.fixed().is_some() && source.fixed().is_some()
         };
         self.terms.iter().all(fixed) && self.rule.as_ref().is_none_or(|rule| !rule.depends_on_x())
     }
@@ -130,7 +125,7 @@ impl Lazy {
         let terms = self
             .terms
             .into_iter()
-            .map(|(factor, source)| factor.binary(Binary::Multiply, Number::Element(source)));
+            .map(|(factor, source)| factor.binary(Binary::Multiply, Leaf::Element(source)));
         terms
             .chain(self.rule)
             .reduce(|a, b| a.binary(Binary::Add, b))
@@ -180,5 +175,4 @@ pub struct Region {
     pub(crate) parts: usize,
     /// Whether it is a polyhedron of R^n.
     pub(crate) is_linear: bool,
-    pub is_box: bool,
 }

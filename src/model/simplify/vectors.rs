@@ -1,107 +1,247 @@
-//! Expressions that make vectors, and the step from a lazy vector to a stored one.
+//! Vectors, the numbers that are read from them, and the step from a lazy vector to a stored one.
 
-use crate::file::expr::{Compiler, Expr, Kind};
-use crate::model::code::instruction::Operation;
-use crate::model::code::number::{Binary, Number, Variable, entry};
+use super::value::{Lazy, LinearMap, Value};
+use super::{Simplifier, ill_typed};
+use crate::Vector;
+use crate::model::code::instruction::{Measure, Operation};
+use crate::model::code::number::{Binary, Leaf, Number, Unary, Variable};
 use crate::model::code::scope::{Scope, Source};
-use crate::model::fault::{At, Fault, Result, Span};
-use crate::model::simplify::value::{Lazy, Value};
-use crate::model::space::Space;
-use crate::model::space::point::Point;
-
-use crate::{Function, Sequence, Vector};
+use crate::model::expression::Builtin;
+use crate::model::fault::{At, Fault, Result};
+use crate::model::space::{Point, Space};
+use crate::model::typed::{Op, Typed};
 use ndarray::Array1;
 use std::sync::Arc;
 
-impl Compiler {
-    /// A constant vector of `space`, which must be finite and resolved.
-    pub fn point(&mut self, key: &str, expr: &Expr, space: Space) -> Result<Point> {
-        self.begin(key, expr, None);
-        self.fixed_vector(expr, space)
+/// A number that goes into a vector, and so cannot vary with an outer k, t or n.
+pub(super) fn placeless(number: Number) -> Result<Number> {
+    let uses = |variable: &Variable| {
+        number.any_leaf(&|leaf| matches!(leaf, Leaf::Variable(own) if own == variable))
+    };
+    if !number.has_variable() {
+        return Ok(number);
+    }
+    let used = [Variable::K, Variable::T, Variable::S, Variable::N]
+        .into_iter()
+        .find(uses);
+    Err(Fault::new(format!(
+        "a vector cannot depend on `{}` here",
+        used.map_or("", Variable::name)
+    )))
+}
+
+/// The entry of a constant vector at the present k or t.
+pub(super) fn present_entry(vector: Point) -> Number {
+    Leaf::Entry(
+        Source::Constant(Arc::new(vector)),
+        Arc::new(Leaf::Variable(Variable::K).into()),
+    )
+    .into()
+}
+
+impl Simplifier {
+    pub(super) fn make_vector(&mut self, typed: &Typed, space: Space) -> Result<Lazy> {
+        match (&typed.op, &typed.arguments[..]) {
+            (Op::Unknown, []) => Ok(Lazy::stored(space, Source::X)),
+            (Op::Point(point), []) => Ok(Lazy::stored(space, Source::Constant(point.clone()))),
+            (Op::Spread, [number]) => Ok(Lazy::ruled(space, self.placeless_number(number)?)),
+            (Op::List, numbers) => {
+                let numbers = numbers.iter().map(|number| self.placeless_number(number));
+                let numbers = numbers.collect::<Result<_>>()?;
+                self.emit(Operation::List(numbers), space)
+            }
+            (Op::Apply, [operator, vector]) => {
+                let (map, vector) = (self.linear(operator)?, self.vector(vector)?);
+                self.apply(&map, vector)
+            }
+            (Op::Assemble(places), vectors) => {
+                let vectors = vectors
+                    .iter()
+                    .map(|vector| self.vector(vector))
+                    .collect::<Result<Vec<_>>>()?;
+                let mut sum = Lazy::ruled(space, 0.0.into());
+                for (places, vector) in places.iter().zip(vectors) {
+                    let spread = self.pick(places.clone(), [space, vector.space])?.adjoint();
+                    sum = sum.plus(self.apply(&spread, vector)?);
+                }
+                Ok(sum)
+            }
+            (&Op::Part(role), arguments) => self.call_part(role, arguments, space),
+            (Op::Call(Builtin::Seq | Builtin::Fun), [rule, first @ ..]) => {
+                let mut rule = self.number(rule)?;
+                for first in first {
+                    let terms = self.stored(first)?;
+                    let count = terms.space().dimension().unwrap_or(0) as f64;
+                    let is_given =
+                        Number::from(Leaf::Variable(Variable::K)).binary(Binary::AtMost, count);
+                    rule = is_given.choice(present_entry(terms), rule);
+                }
+                self.tabulate(rule, space)
+            }
+            (Op::Call(Builtin::Unit), [index]) => {
+                let k = self.constant(index)?;
+                let unit = (k >= 1.0 && k.fract() == 0.0).then(|| space.family().unit(k as u64));
+                let unit = unit
+                    .flatten()
+                    .ok_or_else(|| index.fault(format!("{space} has no unit vector {k}")));
+                unit.map(Lazy::of)
+            }
+            (Op::Call(Builtin::ColumnNorms), [matrix]) => {
+                let columns = self.linear(matrix)?.without_x()?.adjoint().rows()?;
+                Ok(Lazy::of(
+                    columns
+                        .iter()
+                        .map(Vector::norm)
+                        .collect::<Array1<f64>>()
+                        .into(),
+                ))
+            }
+            (Op::Call(Builtin::Project), [set, point]) => self.projection(set, point),
+            _ => Err(ill_typed()),
+        }
     }
 
-    /// A value as a stored vector, if it is a vector.
-    pub fn stored(&mut self, value: Value, space: Space, at: Span) -> Result<Point> {
-        let vector = self.as_vector(value, space, at)?;
-        let source = self.store(vector).at(at)?;
+    /// A number that is read from vectors. The norm of a number is its size, and that of an operator
+    /// is estimated.
+    pub(super) fn reduction(&mut self, builtin: Builtin, arguments: &[Typed]) -> Result<Number> {
+        let measure = match (builtin, arguments) {
+            (Builtin::Entry, [vector, place]) => return self.entry(vector, place),
+            (Builtin::Dot, [u, v]) => {
+                let (u, v) = (self.vector(u)?, self.vector(v)?);
+                Measure::Dot([self.store(u)?, self.store(v)?])
+            }
+            (Builtin::Sum, [vector]) => Measure::Sum(self.source(vector)?),
+            (Builtin::Norm, [argument]) => match self.value(argument)? {
+                Value::Number(number) => return Ok(number.unary(Unary::Abs)),
+                Value::Linear(map) => {
+                    return self.operator_norm(&map.without_x()?).map(Number::Constant);
+                }
+                Value::Vector(vector) => Measure::Norm(self.store(vector)?),
+                _ => return Err(ill_typed()),
+            },
+            _ => return Err(ill_typed()),
+        };
+        self.measure(measure)
+    }
+
+    /// `x[i]`, or `at(f, t)`.
+    fn entry(&mut self, vector: &Typed, index: &Typed) -> Result<Number> {
+        let within = vector.vector_space().ok_or_else(ill_typed)?;
+        let (source, place) = (self.source(vector)?, self.number(index)?);
+        let Some(at) = place.fixed() else {
+            if source.fixed().is_none() && within.dimension().is_none() {
+                return Err(index
+                    .fault(format!("in {within}, an index into x must be a constant"))
+                    .help("use shift(…), diag(…) or multiply(…)"));
+            }
+            return Ok(Leaf::Entry(source, Arc::new(place)).into());
+        };
+        let zero = self.zero(within)?;
+        let found = source
+            .fixed()
+            .unwrap_or(&zero)
+            .entry_estimate(at)
+            .ok_or_else(|| match within {
+                Space::Functions(..) => {
+                    index.fault(format!("a function of {within} has no value at {at}"))
+                }
+                _ => index
+                    .fault(format!("a vector of {within} has no entry {at}"))
+                    .help("entries are counted from 1"),
+            })?;
+        let Some(point) = source.fixed() else {
+            return Ok(Leaf::Entry(source, Arc::new(place)).into());
+        };
+        // A term of `seq(…)` or of a list comes from its rule, however small it is.
+        if !matches!(vector.op, Op::List | Op::Call(Builtin::Seq)) {
+            self.vouch_for_entry(point, at, found)?;
+        }
+        Ok(found.value.into())
+    }
+
+    pub(super) fn placeless_number(&mut self, typed: &Typed) -> Result<Number> {
+        self.number(typed).and_then(placeless).at(typed.span)
+    }
+
+    /// The vector with the given number at each k or t.
+    pub(super) fn tabulate(&mut self, rule: Number, space: Space) -> Result<Lazy> {
+        let vector = self.emit(Operation::Map(rule, Vec::new()), space)?;
+        let points = vector.terms.iter().filter_map(|(_, source)| source.fixed());
+        points
+            .filter(|point| point.approximation().is_some())
+            .try_for_each(|point| self.admit(point))?;
+        Ok(vector)
+    }
+
+    /// A sum. A constant beside something that varies is worked out once.
+    pub(super) fn plus(&mut self, pair: [Lazy; 2]) -> Lazy {
+        let varies = pair.iter().any(|vector| !vector.is_constant());
+        let zero = Lazy::ruled(pair[0].space, 0.0.into());
+        pair.into_iter().fold(zero, |sum, vector| {
+            sum.plus(if varies {
+                self.settle_vector(vector)
+            } else {
+                vector
+            })
+        })
+    }
+
+    /// A vector multiplied or divided by a number, which is worked out once for all its terms.
+    pub(super) fn scale(
+        &mut self,
+        vector: Lazy,
+        operation: Binary,
+        factor: Number,
+    ) -> Result<Lazy> {
+        let is_shared = vector.terms.len() > 1 || vector.rule.is_some();
+        let factor = if is_shared {
+            self.measure(Measure::Number(factor))?
+        } else {
+            factor
+        };
+        Ok(vector.scaled(operation, &factor))
+    }
+
+    fn apply(&mut self, map: &LinearMap, vector: Lazy) -> Result<Lazy> {
+        let source = self.store(vector)?;
+        let image = self.emit(
+            Operation::Apply(map.operator.clone(), source, None),
+            map.range,
+        )?;
+        Ok(image.scaled(Binary::Multiply, &map.factor))
+    }
+
+    /// Where the value of a vector is kept.
+    pub(crate) fn source(&mut self, typed: &Typed) -> Result<Source> {
+        self.vector(typed).and_then(|vector| self.store(vector))
+    }
+
+    /// A constant vector, with a note on whatever is doubtful about it.
+    pub(crate) fn stored(&mut self, typed: &Typed) -> Result<Point> {
+        self.vector(typed)
+            .and_then(|vector| self.constant_vector(vector))
+            .at(typed.span)
+    }
+
+    pub(crate) fn constant_vector(&mut self, vector: Lazy) -> Result<Point> {
+        let source = self.store(vector)?;
         let point = source
-            .constant()
-            .ok_or_else(|| at.fault("this must be a constant, and cannot depend on x"))?;
-        self.vouch(point).at(at).map(|()| point.clone())
+            .fixed()
+            .ok_or_else(|| Fault::new("this must be a constant, and cannot depend on x"))?;
+        self.vouch(point).map(|()| point.clone())
     }
 
-    pub(crate) fn fixed_vector(&mut self, expr: &Expr, space: Space) -> Result<Point> {
-        let vector = self
-            .compile(expr, space)
-            .and_then(|value| self.vector_in(value, space, expr.span))?;
-        let point = self.stored(Value::Vector(vector), space, expr.span)?;
-        if point.norm().is_finite() {
-            Ok(point)
-        } else {
-            Err(expr
-                .span
-                .fault("this vector is not finite (NaN or infinite)"))
-        }
+    /// The same, which must be finite too.
+    pub(crate) fn finite_vector(&mut self, vector: Lazy) -> Result<Point> {
+        Some(self.constant_vector(vector)?)
+            .filter(|point| point.norm().is_finite())
+            .ok_or_else(|| Fault::new("this vector is not finite (NaN or infinite)"))
     }
 
-    /// A value as a vector. A number is the same at every place of `space`.
-    pub(crate) fn as_vector(&mut self, value: Value, space: Space, at: Span) -> Result<Lazy> {
-        match value {
-            Value::Vector(vector) => Ok(vector),
-            Value::Number(number) => Ok(Lazy::ruled(space, self.placeless(number, at)?)),
-            Value::Data(readings) => {
-                let entries = readings.vector(space.dimension(), &mut self.notes).at(at)?;
-                self.entries(entries.into_iter(), space)
-            }
-            Value::Linear(map) if map.domain == map.range && map.domain.dimension().is_some() => {
-                let fault = at.fault(format!(
-                    "expected a vector, but this is {}",
-                    Value::Linear(map).kind()
-                ));
-                Err(fault.help("as in MATLAB, ones(n) is a matrix, and ones(n, 1) a vector"))
-            }
-            other => Err(at.fault(format!("expected a vector, but this is {}", other.kind()))),
-        }
-    }
-
-    /// The same, where no other space will do.
-    pub(crate) fn vector_in(&mut self, value: Value, space: Space, at: Span) -> Result<Lazy> {
-        let vector = self.as_vector(value, space, at)?;
-        if vector.space == space {
-            Ok(vector)
-        } else {
-            Err(at.fault(format!(
-                "expected a vector of {space}, but this is one of {}",
-                vector.space
-            )))
-        }
-    }
-
-    pub(crate) fn vector(&mut self, expr: &Expr, space: Space) -> Result<Lazy> {
-        self.compile(expr, space)
-            .and_then(|value| self.as_vector(value, space, expr.span))
-    }
-
-    /// A number that goes into a vector, and so cannot vary with an outer k, t or n.
-    pub(crate) fn placeless(&self, number: Number, at: Span) -> Result<Number> {
-        if number.has_variable() {
-            Err(at.fault(format!(
-                "a vector cannot depend on `{}` here",
-                self.variables.join("` or `")
-            )))
-        } else {
-            Ok(number)
-        }
-    }
-
-    fn entries(&self, entries: impl ExactSizeIterator<Item = f64>, space: Space) -> Result<Lazy> {
-        Space::euclidean(entries.len())?;
-        Ok(Lazy::of(match space {
-            Space::Sequences => Sequence::from_terms(entries)?
-                .with_precision(self.settings.precision)
-                .into(),
-            _ => Array1::from_iter(entries).into(),
-        }))
+    pub(crate) fn finite(&mut self, typed: &Typed) -> Result<Point> {
+        self.vector(typed)
+            .and_then(|vector| self.finite_vector(vector))
+            .at(typed.span)
     }
 
     /// The one operation that computes a vector, with its constant terms added up.
@@ -110,12 +250,7 @@ impl Compiler {
             let mut inputs = Vec::new();
             let rule = rule.gather(&mut inputs);
             if vector.space == Space::Sequences
-                && !rule.any(&|part| {
-                    matches!(
-                        part,
-                        Number::Slot(_) | Number::Entry(..) | Number::Variable(_)
-                    )
-                })
+                && !rule.any(&|leaf| !matches!(leaf, Leaf::Input(_)))
             {
                 let limit = rule.value(&Scope {
                     inputs: &vec![0.0; inputs.len()],
@@ -140,13 +275,11 @@ impl Compiler {
             vector = vector.plus(mapped);
         }
         let is_fixed = |(factor, source): &(Number, Source)| {
-            factor.constant().is_some() && source.constant().is_some()
+            factor.fixed().is_some() && source.fixed().is_some()
         };
         let (fixed, mut terms): (Vec<_>, Vec<_>) = vector.terms.into_iter().partition(is_fixed);
-        let is_plain = fixed.len() <= 1
-            && fixed
-                .iter()
-                .all(|(factor, _)| factor.constant() == Some(1.0));
+        let is_plain =
+            fixed.len() <= 1 && fixed.iter().all(|(factor, _)| factor.fixed() == Some(1.0));
         terms.extend(if is_plain {
             fixed
         } else {
@@ -170,207 +303,18 @@ impl Compiler {
 
     /// Stores a constant vector, if it lies in its space. One that does not may yet be part of one
     /// that does.
-    pub(crate) fn settle(&mut self, value: Value) -> Value {
-        match &value {
-            Value::Vector(vector) if vector.is_constant() => {
-                self.store(vector.clone()).map_or(value.clone(), |source| {
-                    Value::Vector(Lazy::stored(vector.space, source))
-                })
-            }
-            _ => value,
+    fn settle_vector(&mut self, vector: Lazy) -> Lazy {
+        match vector.is_constant().then(|| self.store(vector.clone())) {
+            Some(Ok(source)) => Lazy::stored(vector.space, source),
+            _ => vector,
         }
     }
 
-    /// `[…]`: a vector of numbers, or a matrix of rows.
-    pub(crate) fn list(&mut self, items: &[Expr], at: Span, space: Space) -> Result<Value> {
-        let mut values = Vec::with_capacity(items.len());
-        for item in items {
-            let wanted = if let Kind::List(row) = &item.kind {
-                Space::Euclidean(row.len())
-            } else {
-                self.settings.space
-            };
-            values.push(self.compile(item, wanted)?);
+    /// The same for any value.
+    pub(super) fn settle(&mut self, value: Value) -> Value {
+        match value {
+            Value::Vector(vector) => Value::Vector(self.settle_vector(vector)),
+            other => other,
         }
-        let Some(first) = values.first() else {
-            return Err(at.fault("this list is empty"));
-        };
-        if !matches!(first, Value::Number(_)) {
-            return self.rows(values, items);
-        }
-        let number = |(value, item): (Value, &Expr)| match value {
-            Value::Number(number) => self.placeless(number, item.span),
-            other => Err(item.span.fault(format!(
-                "expected a number, like the first entry, but this is {}",
-                other.kind()
-            ))),
-        };
-        let numbers = values
-            .into_iter()
-            .zip(items)
-            .map(number)
-            .collect::<Result<Vec<Number>>>()?;
-        Ok(Value::Vector(
-            match numbers
-                .iter()
-                .map(Number::constant)
-                .collect::<Option<Vec<f64>>>()
-            {
-                Some(entries) => self.entries(entries.into_iter(), space)?,
-                None => self.emit(
-                    Operation::List(numbers),
-                    if space == Space::Sequences {
-                        space
-                    } else {
-                        Space::Euclidean(items.len())
-                    },
-                )?,
-            },
-        ))
-    }
-
-    /// `x[i]`, or `at(f, t)`.
-    pub(crate) fn index(&mut self, [vector, index]: [&Expr; 2], space: Space) -> Result<Value> {
-        let value = self.compile(vector, space)?;
-        if matches!(value, Value::Number(_)) {
-            return Err(vector
-                .span
-                .fault("a number has no entries")
-                .help("to multiply, write `*`"));
-        }
-        let lazy = self.as_vector(value, space, vector.span)?;
-        let within = lazy.space;
-        if !within.parts().is_empty() {
-            return Err(vector
-                .span
-                .fault(format!("a vector of {within} has parts, and no entries"))
-                .help("write (part(1) * x)[2]"));
-        }
-        let source = self.store(lazy)?;
-        let place = self.number(index, space)?;
-        let Some(at) = place.constant() else {
-            if source.constant().is_none() && within.dimension().is_none() {
-                return Err(index
-                    .span
-                    .fault(format!("in {within}, an index into x must be a constant"))
-                    .help("use shift(…), diag(…) or multiply(…)"));
-            }
-            return Ok(Value::Number(Number::Entry(source, Arc::new(place))));
-        };
-        let zero = self.zero(within)?;
-        let found = entry(source.constant().or(Some(&zero)), at);
-        let found = found.ok_or_else(|| match within {
-            Space::Functions(..) => index
-                .span
-                .fault(format!("a function of {within} has no value at {at}")),
-            _ => index
-                .span
-                .fault(format!("a vector of {within} has no entry {at}"))
-                .help("entries are counted from 1"),
-        })?;
-        Ok(Value::Number(if let Some(point) = source.constant() {
-            // A term of `seq(…)` or of a list comes from its rule, however small it is.
-            let is_ruled = matches!(&vector.kind, Kind::List(_))
-                || matches!(&vector.kind, Kind::Call(name, _) if name == "seq");
-            if !is_ruled {
-                self.vouch_for_term(point, at, found)?;
-            }
-            Number::Constant(if let Point::Function(x) = point {
-                self.value_at(x, at)
-            } else {
-                found
-            })
-        } else {
-            Number::Entry(source, Arc::new(place))
-        }))
-    }
-
-    /// The vector with the given number at each k or t.
-    pub(crate) fn tabulate(&mut self, rule: Number, space: Space) -> Result<Lazy> {
-        let precision = self.settings.precision;
-        Ok(match space {
-            _ if rule.depends_on_x() => self.emit(Operation::Map(rule, Vec::new()), space)?,
-            Space::Product(_) => self.emit(Operation::Map(rule, Vec::new()), space)?,
-            Space::Euclidean(n) => {
-                Lazy::of(Array1::from_shape_fn(n, |i| rule.at((i + 1) as f64, 0.0)).into())
-            }
-            Space::Sequences => {
-                let point = Sequence::zero()
-                    .with_precision(precision)
-                    .map_formula(&[], &rule.formula(&Scope::default()))?
-                    .into();
-                self.admit(&point).map(|()| Lazy::of(point))?
-            }
-            Space::Functions(a, b) => {
-                let zero = Function::constant(a, b, 0.0)?.with_precision(precision);
-                let point = zero
-                    .map_formula(&[], &rule.formula(&Scope::default()))?
-                    .into();
-                self.admit(&point).map(|()| Lazy::of(point))?
-            }
-        })
-    }
-
-    /// `seq(rest)` or `seq(first terms, rest)`.
-    pub(crate) fn sequence(
-        &mut self,
-        first: Option<&Expr>,
-        rest: &Expr,
-        space: Space,
-    ) -> Result<Lazy> {
-        let space = if let Space::Functions(..) = space {
-            Space::Sequences
-        } else {
-            space
-        };
-        let mut rule = self.with_variables(&["k"], |compiler| compiler.number(rest, space))?;
-        if let Some(first) = first {
-            let terms = self
-                .compile(first, Space::Euclidean(1))
-                .and_then(|terms| self.stored(terms, Space::Euclidean(1), first.span))?;
-            let count = terms
-                .space()
-                .dimension()
-                .ok_or_else(|| first.span.fault("expected a list of first terms"))?;
-            let k = Number::Variable(Variable::Place);
-            let given = Number::Entry(Source::Constant(Arc::new(terms)), Arc::new(k.clone()));
-            rule = k
-                .binary(Binary::AtMost, Number::Constant(count as f64))
-                .choice(given, rule);
-        }
-        self.tabulate(rule, space)
-    }
-
-    /// The space of functions that is meant where `space` is wanted.
-    pub(crate) fn interval(&self, name: &str, space: Space) -> Result<Space> {
-        let found = [space, self.settings.space]
-            .into_iter()
-            .chain(
-                space
-                    .parts()
-                    .iter()
-                    .chain(self.settings.space.parts())
-                    .copied(),
-            )
-            .find(|space| matches!(space, Space::Functions(..)));
-        found.ok_or_else(|| {
-            Fault::new(format!(
-                "`{name}` needs a space of functions, but this is {space}"
-            ))
-            .help("such a space is written L2[0, 1]")
-        })
-    }
-
-    pub(crate) fn unit(&mut self, index: &Expr, space: Space) -> Result<Lazy> {
-        let k = self.constant(index)?;
-        if k < 1.0 || k.fract() != 0.0 || space.dimension().is_some_and(|n| k > n as f64) {
-            return Err(index.span.fault(format!("{space} has no unit vector {k}")));
-        }
-        Ok(Lazy::of(match space {
-            Space::Euclidean(n) => {
-                Array1::from_shape_fn(n, |i| f64::from(i + 1 == k as usize)).into()
-            }
-            _ => Sequence::unit(k as u64)?.into(),
-        }))
     }
 }

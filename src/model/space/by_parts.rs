@@ -1,8 +1,8 @@
 //! Operators and sets that work on the parts of a point.
 
+use crate::model::space::Point;
 use crate::model::space::Space;
 use crate::model::space::lift::{AnyLinear, AnySet};
-use crate::model::space::point::Point;
 use crate::operator::{Linear, Operator, Scratch};
 use crate::set::{Constraints, Set};
 use crate::space::assign;
@@ -91,7 +91,7 @@ impl Linear<Point> for Stack {
             .iter()
             .map(|operator| operator.range_zero(x))
             .collect::<Result<Vec<Point>>>()?;
-        Ok(crate::file::Tuple {
+        Ok(super::Tuple {
             space: self.range,
             parts,
         }
@@ -137,6 +137,10 @@ impl Set<Point> for Each<AnySet> {
             .iter()
             .zip(x.parts())
             .try_for_each(|(set, part)| set.check(part))
+    }
+
+    fn is_box(&self) -> bool {
+        self.0.iter().all(|set| set.is_box())
     }
 
     fn constraints(&self, like: &Point) -> Option<Constraints> {

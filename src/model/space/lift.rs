@@ -1,6 +1,6 @@
 //! Operators and sets of one vector type, made to act on [`Point`]s.
 
-use crate::model::space::point::{Held, Point};
+use crate::model::space::{Point, Variant};
 use crate::operator::Linear;
 use crate::set::{Constraints, Set};
 use crate::space::EntryRule;
@@ -13,11 +13,11 @@ pub type AnySet = Arc<dyn Set<Point>>;
 
 struct Lifted<A, T, U>(A, PhantomData<(T, U)>);
 
-pub fn linear<T: Held, U: Held>(a: impl Linear<T, U> + 'static) -> AnyLinear {
+pub fn linear<T: Variant, U: Variant>(a: impl Linear<T, U> + 'static) -> AnyLinear {
     Arc::new(Lifted(a, PhantomData::<(T, U)>))
 }
 
-pub fn set<T: Held>(set: impl Set<T> + 'static) -> AnySet {
+pub fn set<T: Variant>(set: impl Set<T> + 'static) -> AnySet {
     Arc::new(Lifted(set, PhantomData::<(T, T)>))
 }
 
@@ -26,7 +26,7 @@ fn foreign() -> Error {
     Error::invalid("vector", "it is of another kind of space")
 }
 
-impl<T: Held, U: Held, A: Linear<T, U>> Linear<Point> for Lifted<A, T, U> {
+impl<T: Variant, U: Variant, A: Linear<T, U>> Linear<Point> for Lifted<A, T, U> {
     fn apply(&self, x: &Point, out: &mut Point) {
         match (T::of(x), U::of_mut(out)) {
             (Some(x), Some(out)) => self.0.apply(x, out),
@@ -72,13 +72,17 @@ impl<T: Held, U: Held, A: Linear<T, U>> Linear<Point> for Lifted<A, T, U> {
     }
 }
 
-impl<T: Held, C: Set<T>> Set<Point> for Lifted<C, T, T> {
+impl<T: Variant, C: Set<T>> Set<Point> for Lifted<C, T, T> {
     fn project(&self, x: &mut Point) -> Result<()> {
         self.0.project(T::of_mut(x).ok_or_else(foreign)?)
     }
 
     fn check(&self, x: &Point) -> Result<()> {
         self.0.check(T::of(x).ok_or_else(foreign)?)
+    }
+
+    fn is_box(&self) -> bool {
+        self.0.is_box()
     }
 
     fn constraints(&self, like: &Point) -> Option<Constraints> {
@@ -114,6 +118,10 @@ impl Set<ndarray::Array1<f64>> for Lowered {
             *x = array;
         }
         result
+    }
+
+    fn is_box(&self) -> bool {
+        self.0.is_box()
     }
 
     fn constraints(&self, like: &ndarray::Array1<f64>) -> Option<Constraints> {

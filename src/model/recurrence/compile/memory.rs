@@ -1,36 +1,34 @@
 //! What a recurrence has before its first line and keeps after its last: keys, earlier points and states.
 
-use super::{Builder, Definition, GIVEN};
-use crate::file::expr::{Expr, Value};
-use crate::model::code::number::Number;
+use super::{Definition, GIVEN, Planner, fault_at};
 use crate::model::code::scope::Source;
+use crate::model::expression::Expression;
 use crate::model::fault::{At, Result, Span};
-use crate::model::recurrence::plan::{Cell, Plan, State};
-use crate::model::recurrence::syntax::{self, Form, Statement};
-use crate::model::simplify::value::Lazy;
+use crate::model::recurrence::plan::{Home, Plan, State};
+use crate::model::recurrence::statement::{self, Form, Statement};
+use crate::model::simplify::{Lazy, Value};
 use std::collections::{HashMap, HashSet};
 
-impl Builder<'_> {
+impl Planner<'_> {
     /// Binds the keys in order. A `[let]` name comes before a key of that name, so that `mu = "mu"` has a meaning.
     fn keys<'k>(
         &mut self,
-        keys: impl Iterator<Item = &'k (String, Expr)>,
-    ) -> Result<Vec<(&'k str, Value, Span)>> {
+        keys: impl Iterator<Item = &'k (String, Expression)>,
+    ) -> Result<Vec<(&'k str, Value, Option<Span>)>> {
         let mut found = Vec::new();
         for (name, expr) in keys {
             if GIVEN.contains(&name.as_str()) {
                 return Err(expr
-                    .span
                     .fault(format!("`{name}` cannot be a parameter"))
                     .help("the points before a run belong in [[case]]"));
             }
             self.origin = format!("the key `{name}`").into();
             let value = self
-                .evaluate(expr, self.compiler.settings.space)
+                .evaluate(expr, self.checker.space)
                 .and_then(|value| self.keep(value))
                 .at(expr.span)?;
             self.place();
-            if !self.compiler.names.contains_key(name) {
+            if !self.checker.defines(name) {
                 self.values().insert(name.clone(), value.clone());
             }
             found.push((name.as_str(), value, expr.span));
@@ -44,7 +42,7 @@ impl Builder<'_> {
         mentioned: &HashSet<&str>,
         starts: &mut Vec<(usize, usize)>,
     ) -> Result<Option<State>> {
-        let space = Some(self.compiler.settings.space);
+        let space = Some(self.checker.space);
         let count = if mentioned.contains("x_prev2") {
             2
         } else {
@@ -59,7 +57,7 @@ impl Builder<'_> {
             let cell = self.cell(space)?;
             let value = self.value_of(cell);
             self.values().insert(name.into(), value);
-            starts.push((self.compiler.code.registers.len() - 1, age));
+            starts.push((self.checker.simplifier.code.registers.len() - 1, age));
             cells.extend((age > 0).then_some(cell));
         }
         if count > 0 {
@@ -69,22 +67,31 @@ impl Builder<'_> {
     }
 
     /// Makes a state of a key, and gives each of its cells the first value.
-    fn state(&mut self, name: &str, value: Value, at: Span, keeps_older: bool) -> Result<State> {
+    fn state(
+        &mut self,
+        name: &str,
+        value: Value,
+        at: Option<Span>,
+        keeps_older: bool,
+    ) -> Result<State> {
         let value = match (value, self.vector_states.get(name)) {
-            (value @ Value::Number(Number::Constant(_)), Some(&space)) => {
-                Value::Vector(self.compiler.as_vector(value, space, at)?)
+            (Value::Number(number), Some(&space)) if number.fixed().is_some() => {
+                Value::Vector(Lazy::ruled(space, number))
             }
             (value @ (Value::Number(_) | Value::Vector(_)), _) => value,
             (other, _) => {
-                return Err(at.fault(format!(
-                    "a state is a number or a vector, but this is {}",
-                    other.kind()
-                )));
+                return Err(fault_at(
+                    at,
+                    format!(
+                        "a state is a number or a vector, but this is {}",
+                        other.ty()
+                    ),
+                ));
             }
         };
         let cells = (0..2 + usize::from(keeps_older))
             .map(|_| self.cell_for(&value))
-            .collect::<Result<Vec<Cell>>>()?;
+            .collect::<Result<Vec<Home>>>()?;
         cells[1..]
             .iter()
             .try_for_each(|&cell| self.copy(value.clone(), cell, at))?;
@@ -97,17 +104,17 @@ impl Builder<'_> {
         statements: &[Statement],
     ) -> Result<Plan> {
         let mut mentioned = HashSet::new();
-        let mut nexts: HashMap<&str, Span> = HashMap::new();
+        let mut nexts: HashMap<&str, Option<Span>> = HashMap::new();
         definition
             .keys
             .iter()
             .for_each(|(_, expr)| expr.mention(&mut mentioned));
-        syntax::walk(statements, false, &mut |form, is_inner| match form {
+        statement::walk(statements, false, &mut |form, is_inner| match form {
             Form::Assign(name, at, expr) => {
                 expr.mention(&mut mentioned);
                 nexts.extend(name.strip_suffix("_next").map(|state| (state, *at)));
                 self.homes.extend(is_inner.then(|| (name.clone(), None)));
-                self.compiler
+                self.checker
                     .frame
                     .get_or_insert_default()
                     .assigned
@@ -125,10 +132,11 @@ impl Builder<'_> {
         let keyless = nexts
             .iter()
             .filter(|(state, _)| definition.keys.iter().all(|(key, _)| key != *state));
-        if let Some((state, at)) = keyless.min_by_key(|(_, at)| at.0) {
-            return Err(at
-                .fault(format!("`{state}` is a state, and has no first value"))
-                .help(format!("give it as the key `{state}` of this [[method]]")));
+        if let Some((state, at)) = keyless.min_by_key(|(_, at)| at.map(|at| at.0)) {
+            return Err(
+                fault_at(*at, format!("`{state}` is a state, and has no first value"))
+                    .help(format!("give it as the key `{state}` of this [[method]]")),
+            );
         }
 
         let n = self.cell(None).map(|cell| self.value_of(cell))?;
@@ -160,7 +168,7 @@ impl Builder<'_> {
                     self.bind(
                         &name,
                         self.value_of(if suffix == "_next" { cells[1] } else { cell }),
-                        definition.span,
+                        Some(definition.span),
                     )?;
                 }
             }
@@ -177,25 +185,24 @@ impl Builder<'_> {
         for (name, State { cells }) in &states {
             let next = self.values().get(&format!("{name}_next")).cloned();
             self.copy(
-                next.ok_or_else(|| nexts[name].fault("a state is a number or a vector"))?,
+                next.ok_or_else(|| fault_at(nexts[name], "a state is a number or a vector"))?,
                 cells[0],
                 nexts[name],
             )?;
         }
         if let Some(State { cells }) = &points {
             self.copy(
-                Value::Vector(Lazy::stored(self.compiler.settings.space, Source::X)),
+                Value::Vector(Lazy::stored(self.checker.space, Source::X)),
                 cells[0],
                 x_next,
             )?;
         }
         let Some(Value::Vector(result)) = self.values().remove("x_next") else {
-            return Err(x_next
-                .fault("`x_next` is not assigned on every path")
+            return Err(fault_at(x_next, "`x_next` is not assigned on every path")
                 .help("assign it in the `else` too, or before the block"));
         };
-        let result = self.compiler.store(result)?;
-        let code = std::mem::take(&mut self.compiler.code);
+        let result = self.checker.simplifier.store(result)?;
+        let code = std::mem::take(&mut self.checker.simplifier.code);
         Ok(Plan {
             instructions: code.instructions,
             opening,
@@ -209,7 +216,7 @@ impl Builder<'_> {
             result,
             registers: code.registers,
             slots: code.slots,
-            depth: self.compiler.needed_depth(),
+            depth: self.checker.simplifier.needed_depth(),
         })
     }
 }

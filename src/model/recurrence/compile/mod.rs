@@ -5,17 +5,17 @@
 
 mod memory;
 
-use crate::file::expr::{Compiler, Expr, Kind, Parts, Value};
+use super::machine::Recurrence;
+use super::plan::{Action, Home, PlanStep};
+use super::statement::{self, Form, Statement};
+use crate::model::check::{Checker, Frame, Parts};
 use crate::model::code::instruction::{Instruction, Measure, Operation};
 use crate::model::code::moving::Piece;
-use crate::model::code::number::Number;
+use crate::model::code::number::{Leaf, Number};
 use crate::model::code::scope::Source;
-use crate::model::fault::{At, Result, Span};
-use crate::model::recurrence::machine::Recurrence;
-use crate::model::recurrence::plan::{Action, Cell, Node};
-use crate::model::recurrence::syntax::{self, Form, Line, Statement};
-use crate::model::simplify::frame::Frame;
-use crate::model::simplify::value::Lazy;
+use crate::model::expression::Expression;
+use crate::model::fault::{At, Fault, Result, Span};
+use crate::model::simplify::{Lazy, Value};
 use crate::model::space::Space;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -23,38 +23,58 @@ use std::sync::Arc;
 /// The names that the run gives their values.
 const GIVEN: [&str; 5] = ["x", "x_prev", "x_prev2", "x_start", "n"];
 
-/// A `[[method]]` with a `recurrence`.
+fn fault_at(at: Option<Span>, message: impl std::fmt::Display) -> Fault {
+    Fault::new(message).at(at)
+}
+
+/// A method that is written out.
 pub struct Definition {
     /// The place of the recurrence.
     pub span: Span,
-    pub lines: Vec<Line>,
+    pub statements: Vec<Statement>,
     /// The parameters, and the first values of the states.
-    pub keys: Vec<(String, Expr)>,
+    pub keys: Vec<(String, Expression)>,
     pub parts: Parts,
     pub first_index: usize,
     pub selects: bool,
 }
 
-struct Builder<'a> {
-    compiler: &'a mut Compiler,
+struct Planner<'a> {
+    checker: &'a mut Checker,
     /// The names that are assigned inside a block, with their homes once they have one.
-    homes: HashMap<String, Option<Cell>>,
+    homes: HashMap<String, Option<Home>>,
     /// The states whose first value is a number and whose next is a vector, with its space.
     vector_states: &'a mut HashMap<String, Space>,
-    nodes: Vec<Node>,
+    nodes: Vec<PlanStep>,
     /// The instructions that have their nodes, and the slots that are accounted for.
     placed: (usize, usize),
     origin: Arc<str>,
 }
 
-impl Builder<'_> {
+/// A vector of `space`, for which no number but 0 may stand.
+fn true_vector(value: Value, space: Space) -> Result<Lazy> {
+    match value {
+        Value::Vector(vector) if vector.space == space => Ok(vector),
+        Value::Number(number) if number.fixed() == Some(0.0) => Ok(Lazy::ruled(space, number)),
+        Value::Vector(vector) => Err(Fault::new(format!(
+            "expected a vector of {space}, but this is one of {}",
+            vector.space
+        ))),
+        other => Err(Fault::new(format!(
+            "expected a vector of {space}, but this is {}",
+            other.ty()
+        ))),
+    }
+}
+
+impl Planner<'_> {
     fn values(&mut self) -> &mut HashMap<String, Value> {
-        &mut self.compiler.frame.get_or_insert_default().values
+        &mut self.checker.simplifier.locals
     }
 
     /// Gives the newest instructions their nodes.
     fn place(&mut self) {
-        let code = &self.compiler.code;
+        let code = &self.checker.simplifier.code;
         let newest = &code.instructions[self.placed.0..];
         let vectors = newest
             .iter()
@@ -67,7 +87,7 @@ impl Builder<'_> {
             } else {
                 &mut self.placed.1
             };
-            self.nodes.push(Node {
+            self.nodes.push(PlanStep {
                 action: Action::Run(self.placed.0, *target),
                 origin: self.origin.clone(),
             });
@@ -78,28 +98,30 @@ impl Builder<'_> {
 
     fn push(&mut self, action: Action) {
         self.place();
-        self.nodes.push(Node {
+        self.nodes.push(PlanStep {
             action,
             origin: self.origin.clone(),
         });
     }
 
     /// A cell that no instruction writes: for a vector of a space, or else for a number.
-    fn cell(&mut self, space: Option<Space>) -> Result<Cell> {
+    fn cell(&mut self, space: Option<Space>) -> Result<Home> {
         self.place();
-        let zero = space.map(|space| self.compiler.zero(space)).transpose()?;
-        let code = &mut self.compiler.code;
+        let zero = space
+            .map(|space| self.checker.simplifier.zero(space))
+            .transpose()?;
+        let code = &mut self.checker.simplifier.code;
         let Some(zero) = zero else {
             code.slots.push(0.0);
             self.placed.1 += 1;
-            return Ok(Cell::Slot(code.slots.len() - 1));
+            return Ok(Home::Slot(code.slots.len() - 1));
         };
         code.registers.push(zero);
         code.makers.push(None);
-        Ok(Cell::Register(code.registers.len() - 1))
+        Ok(Home::Register(code.registers.len() - 1))
     }
 
-    fn cell_for(&mut self, value: &Value) -> Result<Cell> {
+    fn cell_for(&mut self, value: &Value) -> Result<Home> {
         self.cell(if let Value::Vector(vector) = value {
             Some(vector.space)
         } else {
@@ -107,32 +129,32 @@ impl Builder<'_> {
         })
     }
 
-    fn value_of(&self, cell: Cell) -> Value {
+    fn value_of(&self, cell: Home) -> Value {
         match cell {
-            Cell::Slot(index) => Value::Number(Number::Slot(index)),
-            Cell::Register(index) => Value::Vector(Lazy::stored(
-                self.compiler.code.registers[index].space(),
+            Home::Slot(index) => Value::Number(Leaf::Slot(index).into()),
+            Home::Register(index) => Value::Vector(Lazy::stored(
+                self.checker.simplifier.code.registers[index].space(),
                 Source::Register(index),
             )),
         }
     }
 
-    fn copy(&mut self, value: Value, cell: Cell, at: Span) -> Result<()> {
+    fn copy(&mut self, value: Value, cell: Home, at: Option<Span>) -> Result<()> {
         let action = match (cell, value) {
-            (Cell::Slot(index), Value::Number(number)) => Action::CopyNumber(number, index),
-            (Cell::Slot(_), other) => {
-                return Err(at.fault(format!(
-                    "expected a number, as this name holds elsewhere, but this is {}",
-                    other.kind()
-                )));
-            }
-            (Cell::Register(index), value) => {
-                let vector = self.compiler.true_vector(
-                    value,
-                    self.compiler.code.registers[index].space(),
+            (Home::Slot(index), Value::Number(number)) => Action::CopyNumber(number, index),
+            (Home::Slot(_), other) => {
+                return Err(fault_at(
                     at,
-                )?;
-                Action::CopyVector(self.compiler.store(vector).at(at)?, index)
+                    format!(
+                        "expected a number, as this name holds elsewhere, but this is {}",
+                        other.ty()
+                    ),
+                ));
+            }
+            (Home::Register(index), value) => {
+                let space = self.checker.simplifier.code.registers[index].space();
+                let vector = true_vector(value, space).at(at)?;
+                Action::CopyVector(self.checker.simplifier.store(vector).at(at)?, index)
             }
         };
         self.push(action);
@@ -142,20 +164,20 @@ impl Builder<'_> {
     /// A vector as it is now, in a place that no later line changes.
     fn keep_vector(&mut self, vector: Lazy) -> Result<Source> {
         let space = vector.space;
-        let source = self.compiler.store(vector)?;
-        if !matches!(source, Source::Register(index) if self.homes.values().any(|home| matches!(home, Some(Cell::Register(home)) if *home == index)))
+        let source = self.checker.simplifier.store(vector)?;
+        if !matches!(source, Source::Register(index) if self.homes.values().any(|home| matches!(home, Some(Home::Register(home)) if *home == index)))
         {
             return Ok(source);
         }
-        let copy = self.compiler.emit(
+        let copy = self.checker.simplifier.emit(
             Operation::Combine(vec![(Number::Constant(1.0), source)]),
             space,
         )?;
-        self.compiler.store(copy)
+        self.checker.simplifier.store(copy)
     }
 
     fn keep_number(&mut self, number: Number) -> Result<Number> {
-        self.compiler.measure(Measure::Number(number))
+        self.checker.simplifier.measure(Measure::Number(number))
     }
 
     fn keep(&mut self, value: Value) -> Result<Value> {
@@ -164,7 +186,7 @@ impl Builder<'_> {
             Value::Vector(vector) => {
                 Value::Vector(Lazy::stored(vector.space, self.keep_vector(vector)?))
             }
-            Value::Linear(map) => Value::Linear(map.fixed()?),
+            Value::Linear(map) => Value::Linear(map.without_x()?),
             Value::Moving(space, mut pieces) => {
                 for piece in &mut pieces {
                     match piece {
@@ -187,12 +209,12 @@ impl Builder<'_> {
         })
     }
 
-    fn evaluate(&mut self, expr: &Expr, wanted: Space) -> Result<Value> {
-        let value = self.compiler.compile(expr, wanted)?;
-        self.compiler.settle_table(value, wanted, expr.span)
+    fn evaluate(&mut self, expr: &Expression, wanted: Space) -> Result<Value> {
+        let typed = self.checker.settled(expr, wanted)?;
+        self.checker.simplifier.value(&typed)
     }
 
-    fn bind(&mut self, name: &str, value: Value, at: Span) -> Result<()> {
+    fn bind(&mut self, name: &str, value: Value, at: Option<Span>) -> Result<()> {
         let value = match self.homes.get(name) {
             Some(&home)
                 if home.is_some() || matches!(value, Value::Number(_) | Value::Vector(_)) =>
@@ -209,16 +231,15 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn assign(&mut self, name: &str, at: Span, expr: &Expr) -> Result<()> {
+    fn assign(&mut self, name: &str, at: Option<Span>, expr: &Expression) -> Result<()> {
         if GIVEN.contains(&name) {
-            return Err(at
-                .fault(format!("`{name}` cannot be assigned"))
+            return Err(fault_at(at, format!("`{name}` cannot be assigned"))
                 .help("assign x_next, or choose another name"));
         }
-        let first = self.compiler.settings.space;
+        let first = self.checker.space;
         let mut value = self.evaluate(expr, first)?;
         if name == "x_next" {
-            value = Value::Vector(self.compiler.true_vector(value, first, expr.span)?);
+            value = Value::Vector(true_vector(value, first).at(expr.span)?);
         }
         if let (Some(state), Value::Vector(vector)) = (name.strip_suffix("_next"), &value) {
             self.vector_states
@@ -232,7 +253,7 @@ impl Builder<'_> {
     fn apart(
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<(Vec<Node>, HashMap<String, Value>)> {
+    ) -> Result<(Vec<PlanStep>, HashMap<String, Value>)> {
         self.place();
         let (nodes, values, origin) = (
             std::mem::take(&mut self.nodes),
@@ -247,13 +268,14 @@ impl Builder<'_> {
         ))
     }
 
-    fn condition(&mut self, expr: &Expr) -> Result<Number> {
-        self.compiler.number(expr, self.compiler.settings.space)
+    fn condition(&mut self, expr: &Expression) -> Result<Number> {
+        let typed = self.checker.number(expr, self.checker.space)?;
+        self.checker.simplifier.number(&typed)
     }
 
     /// Forgets the sets and operators that a block assigns, since they have no homes.
     fn forget_homeless(&mut self, block: &[Statement]) {
-        syntax::walk(block, true, &mut |form, _| {
+        statement::walk(block, true, &mut |form, _| {
             if let Form::Assign(name, ..) = form
                 && self.homes.get(name).is_some_and(Option::is_none)
             {
@@ -281,7 +303,7 @@ impl Builder<'_> {
                     self.forget_homeless(body);
                     let (body, _) = self.apart(|builder| {
                         let condition = builder.condition(condition)?;
-                        let leave = Node {
+                        let leave = PlanStep {
                             action: Action::Break,
                             origin: origin.clone(),
                         };
@@ -296,33 +318,29 @@ impl Builder<'_> {
     }
 }
 
-impl Compiler {
+impl Checker {
     /// The method of a recurrence.
     pub fn recurrence(&mut self, definition: &Definition) -> Result<Recurrence> {
-        let statements = syntax::statements(&definition.lines)?;
         let mut vector_states = HashMap::new();
         // That a state such as `d = 0` is a vector shows only where `d_next` is assigned.
         let plan = loop {
             let known = vector_states.len();
-            self.begin(
-                "recurrence",
-                &Expr::new(Kind::Number(0.0), definition.span)?,
-                Some(self.settings.space),
-            );
+            self.begin("recurrence", Some(definition.span), Some(self.space));
+            self.simplifier.locals.clear();
             self.frame = Some(Frame {
                 parts: Some(definition.parts),
                 ..Frame::default()
             });
             let (homes, nodes, placed) = Default::default();
-            let plan = Builder {
-                compiler: self,
+            let plan = Planner {
+                checker: self,
                 homes,
                 vector_states: &mut vector_states,
                 nodes,
                 placed,
                 origin: "".into(),
             }
-            .plan(definition, &statements);
+            .plan(definition, &definition.statements);
             self.frame = None;
             if plan.is_ok() || vector_states.len() == known {
                 break plan?;

@@ -1,8 +1,9 @@
 //! Assignments, `if` and `while`, one on a line.
 
-use crate::file::expr::{Expr, Kind, parse};
+use super::parse::parse;
+use crate::model::expression::{Expression, Node};
 use crate::model::fault::{Result, Span};
-use std::sync::Arc;
+use crate::model::recurrence::{Form, Statement};
 
 /// The most blocks inside one another.
 const DEEPEST: usize = 32;
@@ -14,19 +15,6 @@ pub struct Line {
     pub span: Span,
     /// Its number and its file, for messages during a run.
     pub place: String,
-}
-
-pub(super) struct Statement {
-    /// Its place and its text.
-    pub(super) origin: Arc<str>,
-    pub(super) form: Form,
-}
-
-pub(super) enum Form {
-    Assign(String, Span, Expr),
-    If(Expr, [Vec<Statement>; 2]),
-    While(Expr, Vec<Statement>),
-    Break,
 }
 
 impl Line {
@@ -58,7 +46,7 @@ impl Line {
         (word, self.code().len() - rest.len() + word.len())
     }
 
-    fn expression(&self, start: usize) -> Result<Expr> {
+    fn expression(&self, start: usize) -> Result<Expression> {
         parse(&self.code()[start..], &|from, to| {
             self.within(start + from, start + to)
         })
@@ -82,12 +70,13 @@ impl Line {
                 .span
                 .fault("expected `name = expression`, `if` or `while`"));
         };
-        match parse(left, &|from, to| self.within(from, to)) {
-            Ok(Expr {
-                kind: Kind::Name(name),
+        let target = parse(left, &|from, to| self.within(from, to));
+        match target.as_ref().map(|target| (target.node(), target.span)) {
+            Ok((Node::Name(name), span)) => Ok(Form::Assign(
+                name.clone(),
                 span,
-                ..
-            }) => Ok(Form::Assign(name, span, self.expression(left.len() + 1)?)),
+                self.expression(left.len() + 1)?,
+            )),
             _ => Err(self
                 .within(0, left.len())
                 .fault("expected a name before `=`")
@@ -96,9 +85,9 @@ impl Line {
     }
 }
 
-struct Reader<'a>(std::slice::Iter<'a, Line>);
+struct LineReader<'a>(std::slice::Iter<'a, Line>);
 
-impl<'a> Reader<'a> {
+impl<'a> LineReader<'a> {
     /// The statements up to the next `else`, `elseif` or `end`, and that line.
     fn block(
         &mut self,
@@ -172,28 +161,12 @@ fn statement(line: &Line, form: Form) -> Statement {
     }
 }
 
-pub(super) fn statements(lines: &[Line]) -> Result<Vec<Statement>> {
-    match Reader(lines.iter()).block(0, false)? {
+pub fn statements(lines: &[Line]) -> Result<Vec<Statement>> {
+    match LineReader(lines.iter()).block(0, false)? {
         (statements, None) => Ok(statements),
         (_, Some(line)) => Err(line.span.fault(format!(
             "this `{}` has no `if` or `while`",
             line.keyword().0
         ))),
-    }
-}
-
-/// Calls `visit` with each statement, and whether it stands inside a block.
-pub(super) fn walk<'a>(
-    statements: &'a [Statement],
-    is_inner: bool,
-    visit: &mut impl FnMut(&'a Form, bool),
-) {
-    for Statement { form, .. } in statements {
-        visit(form, is_inner);
-        match form {
-            Form::If(_, branches) => branches.iter().for_each(|branch| walk(branch, true, visit)),
-            Form::While(_, body) => walk(body, true, visit),
-            _ => {}
-        }
     }
 }

@@ -1,44 +1,64 @@
-//! A map of x as a list of operations on kept buffers.
+//! The last pass: straight-line code into a map of x that runs on kept buffers.
 
+use crate::model::code::Code;
 use crate::model::code::instruction::{Instruction, Operation};
 use crate::model::code::number::Number;
 use crate::model::code::scope::{Scope, Source};
-use crate::model::differentiate::Tangent;
-use crate::model::space::point::Point;
+use crate::model::differentiate;
+use crate::model::fault::Fault;
+use crate::model::space::{Point, Space};
 use crate::numeric::deadline;
+use crate::numeric::stack;
+use crate::operator::Scratch;
 use crate::operator::{Derivative, Diagonal, Operator, blend_diagonal};
-use crate::{Result, Vector};
+use crate::penalty::Resolvent;
+use crate::{Error, Result, Vector};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// A long program looks at the run's deadline after this many vectors.
 const BETWEEN_LOOKS: usize = 16;
 
-/// The instructions so far, with a buffer for the result of each.
-#[derive(Default)]
-pub struct Code {
-    pub instructions: Vec<Instruction>,
-    pub registers: Vec<Point>,
-    pub slots: Vec<f64>,
-    /// For each register, the place of its instruction.
-    pub makers: Vec<Option<usize>>,
-    /// The last product with constant weights.
-    pub diagonal: Option<Arc<Diagonal<Point>>>,
-}
-
-impl Code {
-    /// The instruction that writes a register, unless a recurrence assigns to it.
-    pub(crate) fn maker_of(&self, register: usize) -> Option<&Instruction> {
-        self.instructions.get(self.makers.get(register).copied()??)
-    }
-}
-
 /// The registers and the slots.
 type Buffers = (Vec<Point>, Vec<f64>);
 
-/// A compiled map of x. Where an operation fails, its value is NaN.
+fn is_finite((factor, source): &(Number, Source)) -> bool {
+    factor.fixed().is_none_or(f64::is_finite)
+        && source
+            .fixed()
+            .is_none_or(|vector| vector.norm().is_finite())
+}
+
+/// Lets the last instruction write the result itself, where only a constant would be added to it.
+fn fuse(code: &mut Code, last: &mut Operation) {
+    let Operation::Combine(terms) = last else {
+        return;
+    };
+    let newest = Source::Register(code.registers.len().wrapping_sub(1));
+    let (Some(Instruction::Vector(operation)), [(_, source), rest @ ..]) =
+        (code.instructions.last_mut(), terms.as_slice())
+    else {
+        return;
+    };
+    if *source != newest || terms.iter().any(|(factor, _)| factor.fixed() != Some(1.0)) {
+        return;
+    }
+    match (operation, rest) {
+        (_, []) => {}
+        (Operation::Apply(_, _, offset), [(_, other)]) => *offset = Some(other.clone()),
+        _ => return,
+    }
+    if let Some(Instruction::Vector(operation)) = code.instructions.pop() {
+        code.registers.pop();
+        *last = operation;
+    }
+}
+
+/// A compiled map of x.
 pub struct Program {
     instructions: Vec<Instruction>,
     last: Operation,
+    /// The space that it maps into itself, if it was told.
+    space: Option<Space>,
     diagonal: Option<Arc<Diagonal<Point>>>,
     buffers: Mutex<Buffers>,
     /// The values and derivatives at the last x where a derivative was asked for, and that x.
@@ -46,20 +66,36 @@ pub struct Program {
 }
 
 impl Program {
-    pub(crate) fn new(code: Code, last: Operation) -> Self {
-        Self {
+    /// The map that runs the code, and then the `last` operation for its value.
+    pub(crate) fn compile(mut code: Code, mut last: Operation) -> std::result::Result<Self, Fault> {
+        if matches!(&last, Operation::Combine(terms) if !terms.iter().all(is_finite)) {
+            return Err(Fault::new(
+                "a constant in this map is not finite (NaN or infinite)",
+            ));
+        }
+        fuse(&mut code, &mut last);
+        Ok(Self {
             instructions: code.instructions,
             last,
+            space: None,
             diagonal: code.diagonal,
             buffers: Mutex::new((code.registers, code.slots)),
             tangents: Mutex::default(),
+        })
+    }
+
+    /// The same as an operator that refuses the points of any other space.
+    pub(crate) fn on(self, space: Space) -> Self {
+        Self {
+            space: Some(space),
+            ..self
         }
     }
 
     /// Whether this is the map 0.
     pub fn is_zero(&self) -> bool {
         let vanishes = |(factor, source): &(Number, Source)| {
-            factor.constant() == Some(0.0) || source.constant().is_some_and(|v| v.norm() == 0.0)
+            factor.fixed() == Some(0.0) || source.fixed().is_some_and(|v| v.norm() == 0.0)
         };
         matches!(&self.last, Operation::Combine(terms) if terms.iter().all(vanishes))
     }
@@ -86,7 +122,7 @@ impl Program {
     }
 
     /// The same for a program whose first slot is a parameter.
-    pub(crate) fn run_with(&self, parameter: f64, x: &Point, out: &mut Point) -> Result<()> {
+    fn run_with(&self, parameter: f64, x: &Point, out: &mut Point) -> Result<()> {
         let buffers = &mut *self.buffers.lock().unwrap_or_else(PoisonError::into_inner);
         buffers.1[0] = parameter;
         self.fill(x, 1, buffers)?;
@@ -155,42 +191,33 @@ impl Program {
             slots: &values.1,
             ..Scope::default()
         };
-        let base = Scope {
-            x: Some(direction),
-            ..Scope::default()
-        };
-        let mut register = 0;
-        let mut slot = 0;
-        for instruction in &self.instructions {
-            let (done, rest) = registers.split_at_mut(register);
-            let tangent = Tangent {
-                values,
-                slopes: Scope {
-                    registers: done,
-                    slots,
-                    ..base
-                },
-            };
-            match instruction {
-                Instruction::Vector(operation) => {
-                    tangent.operation(operation, &mut rest[0])?;
-                    register += 1;
-                }
-                Instruction::Number(measure) => {
-                    slots[slot] = tangent.measure(measure)?;
-                    slot += 1;
-                }
-            }
-        }
-        Tangent {
+        differentiate::forward(
+            (&self.instructions, &self.last),
             values,
-            slopes: Scope {
-                registers,
-                slots,
-                ..base
-            },
-        }
-        .operation(&self.last, out)
+            direction,
+            (registers, slots),
+            out,
+        )
+    }
+}
+
+/// The resolvent of a program in x and lambda, which has this depth.
+pub(crate) struct WrittenResolvent(Program, usize, Scratch<Point>);
+
+impl WrittenResolvent {
+    pub(crate) fn new(program: Program, depth: usize) -> Self {
+        Self(program, depth, Scratch::default())
+    }
+}
+
+impl Resolvent<Point> for WrittenResolvent {
+    fn resolve(&self, lambda: f64, x: &mut Point) -> Result<()> {
+        self.2.with(|kept| {
+            let out = kept.get_or_insert_with(|| x.zero_like());
+            stack::with_room(self.1, || self.0.run_with(lambda, x, out))?;
+            std::mem::swap(x, out);
+            Ok(())
+        })
     }
 }
 
@@ -225,6 +252,21 @@ impl Operator<Point> for Program {
             }
             Some(()) => Derivative::Local,
         }
+    }
+
+    fn check(&self, x: &Point) -> Result<()> {
+        match self.space.filter(|&space| space != x.space()) {
+            Some(space) => Err(Error::mismatch(
+                "spaces differ",
+                space.to_string(),
+                x.space().to_string(),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn try_apply(&self, x: &Point, out: &mut Point) -> Result<()> {
+        self.run(x, out)
     }
 
     fn apply(&self, x: &Point, out: &mut Point) {

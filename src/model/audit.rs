@@ -1,12 +1,14 @@
-//! The laws that a file's parts should obey, sampled.
+//! The laws that a problem's parts should obey, sampled.
 
 use crate::check::{self, Finding};
-use crate::file::document::{Choice, Document, Map, Split, Vi};
 use crate::model::fault::Result;
+use crate::model::space::Point;
 use crate::model::space::lift::AnySet;
-use crate::model::space::point::Point;
-use crate::problem::TermKind;
+use crate::model::statement::{Choice, Map, Split, Statement, Vi};
+use crate::run::{Method, Start, Stop};
+use crate::set::LevelSet;
 use crate::{Outcome, Run, Vector};
+use std::sync::Arc;
 
 /// The relative violation that is put down to rounding, at the default tolerance.
 const ROUNDING: f64 = 1e-11;
@@ -66,7 +68,25 @@ pub struct Check {
     pub detail: String,
 }
 
-struct Checker {
+/// A problem with its cases and its methods.
+pub(crate) struct Audited<'a> {
+    pub(crate) statement: &'a Statement,
+    pub(crate) stop: &'a Stop,
+    pub(crate) cases: &'a [(String, Start<Point>)],
+    pub(crate) methods: Vec<Competitor<'a>>,
+    /// Each level set, with the zero of its space.
+    pub(crate) level_sets: &'a [(Point, Arc<LevelSet<Point>>)],
+    pub(crate) seed: u64,
+}
+
+/// A method, with the split that it has in place of the problem's.
+pub(crate) struct Competitor<'a> {
+    pub(crate) label: &'a str,
+    pub(crate) method: &'a dyn Method<Point>,
+    pub(crate) split: Option<&'a Split>,
+}
+
+struct Auditor {
     seed: u64,
     lines: Vec<(Verdict, String, String)>,
 }
@@ -77,7 +97,7 @@ fn value(f: &Map, x: &Point) -> Point {
     out
 }
 
-impl Checker {
+impl Auditor {
     fn judge(&mut self, name: &str, finding: &Finding, [xs, ys]: [&[Point]; 2]) -> bool {
         let x = &xs[finding.witness.0];
         let y = &ys[finding.witness.1];
@@ -239,15 +259,10 @@ impl Checker {
     }
 
     /// The resolvent and the gradients that a file writes out.
-    fn formulas(&mut self, file: &Document) -> Result<()> {
-        if let Some(term) = file
-            .statement
-            .term
-            .as_ref()
-            .filter(|term| term.kind == TermKind::Operator)
-        {
+    fn formulas(&mut self, file: &Audited) -> Result<()> {
+        if let Some(resolvent) = &file.statement.resolvent {
             let points = check::samples(file.cases[0].1.point(), SAMPLES, self.seed);
-            match check::resolvent(&term.resolvent, &points) {
+            match check::resolvent(resolvent, &points) {
                 Ok(finding) => {
                     self.judge("the resolvent obeys its laws", &finding, [&points; 2]);
                 }
@@ -257,7 +272,7 @@ impl Checker {
                 }
             }
         }
-        for (zero, set) in &file.level_sets {
+        for (zero, set) in file.level_sets {
             let far = check::samples(zero, SAMPLES, self.seed);
             let near = far
                 .iter()
@@ -279,8 +294,8 @@ impl Checker {
         Ok(())
     }
 
-    fn file(&mut self, file: &Document) -> Result<()> {
-        let statement = &file.statement;
+    fn file(&mut self, file: &Audited) -> Result<()> {
+        let statement = file.statement;
         let centres: Vec<Point> = file
             .cases
             .iter()
@@ -324,13 +339,13 @@ impl Checker {
         }
         for entrant in &file.methods {
             entrant.split.iter().try_for_each(|split| {
-                self.split(&format!("{}: ", entrant.label()), split, &centres)
+                self.split(&format!("{}: ", entrant.label), split, &centres)
             })?;
-            let problem = statement.problem(entrant.split.as_ref());
-            let name = format!("the parameters of {}", entrant.label());
+            let problem = statement.problem(entrant.split);
+            let name = format!("the parameters of {}", entrant.label);
             let run = Run::new(
                 &problem,
-                entrant.method(),
+                entrant.method,
                 file.cases[0].1.clone(),
                 file.stop.clone().max_iterations(0),
             );
@@ -356,8 +371,8 @@ impl Checker {
     }
 }
 
-pub(super) fn audit(document: &Document) -> Result<Vec<Check>> {
-    let mut checker = Checker {
+pub(crate) fn audit(document: &Audited) -> Result<Vec<Check>> {
+    let mut checker = Auditor {
         seed: document.seed,
         lines: Vec::new(),
     };
@@ -374,8 +389,8 @@ pub(super) fn audit(document: &Document) -> Result<Vec<Check>> {
 }
 
 /// Notes on a resolvent or a gradient that is wrong. Its answer would look as good as a right one.
-pub(super) fn doubts(document: &Document) -> Result<Vec<String>> {
-    let mut checker = Checker {
+pub(crate) fn doubts(document: &Audited) -> Result<Vec<String>> {
+    let mut checker = Auditor {
         seed: document.seed,
         lines: Vec::new(),
     };

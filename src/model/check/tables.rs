@@ -1,0 +1,142 @@
+//! Tables of a given shape: random ones, and those of MATLAB. Like a loaded table, each is a leaf of
+//! the typed tree.
+
+use super::{Checked, Checker, calls};
+use crate::model::expression::{Builtin, Expression};
+use crate::model::fault::{At, Fault, Result};
+use crate::model::limits;
+use crate::model::space::Space;
+use crate::model::table::{Matrix, Readings};
+use crate::model::typed::{Op, Typed};
+use crate::model::types::Type;
+use crate::numeric::{memory, random::Random};
+use ndarray::{Array1, Array2};
+use std::sync::Arc;
+
+impl Checker {
+    /// ℝⁿ for the n of an expression.
+    pub(crate) fn euclidean(&mut self, dimension: &Expression) -> Result<Space> {
+        let n = self.constant(dimension)?;
+        if n.fract() != 0.0 {
+            return Err(dimension.fault(format!("a dimension is a whole number, but this is {n}")));
+        }
+        Space::euclidean(n as usize).at(dimension.span)
+    }
+
+    /// A matrix that is filled row by row. One number alone makes it square, and a row or a column is
+    /// a vector where one is wanted.
+    fn table(
+        &mut self,
+        shape: &[Expression],
+        entry: impl FnMut() -> f64,
+        wanted: Space,
+    ) -> Result<Checked> {
+        let mut size = |size: &Expression| {
+            self.euclidean(size)
+                .map(|space| space.dimension().unwrap_or(0))
+        };
+        let (rows, columns) = (size(&shape[0])?, size(&shape[shape.len() - 1])?);
+        if rows * columns > limits::ENTRIES {
+            return Err(Fault::new(format!(
+                "this matrix has more entries than the limit of {}",
+                limits::ENTRIES
+            )));
+        }
+        memory::ensure_numbers("this matrix", rows * columns)?;
+        let matrix = Matrix::dense(Array2::from_shape_simple_fn((rows, columns), entry));
+        let table = Checked::Table(Arc::new(Readings::given(matrix)), None);
+        if rows.min(columns) > 1 {
+            self.as_linear(table, wanted).map(Into::into)
+        } else {
+            Ok(table)
+        }
+    }
+
+    /// `zeros` and `ones`. Without a shape they are vectors of the space.
+    pub(super) fn filled(
+        &mut self,
+        value: f64,
+        shape: &[Expression],
+        wanted: Space,
+    ) -> Result<Checked> {
+        if shape.is_empty() {
+            return Ok(Typed::number(value)
+                .under(Op::Spread, Type::Vector(wanted))
+                .into());
+        }
+        self.table(shape, || value, wanted)
+    }
+
+    /// The generator of a call. Its seed comes from the model's, from the key or the definition that
+    /// the call stands in, and from its place there. A call with no place takes its number instead.
+    fn generator(&mut self, (call, serial): (&Expression, usize)) -> Random {
+        let words: Vec<u64> = match call.span {
+            Some(span) => {
+                let (name, start) = &self.owner;
+                let place = [span.0.wrapping_sub(*start)]
+                    .into_iter()
+                    .chain((serial > 0).then_some(serial));
+                name.bytes()
+                    .map(u64::from)
+                    .chain(place.map(|word| word as u64))
+                    .collect()
+            }
+            None => {
+                let known = self.draws.iter().position(|draw| draw.is(call));
+                let number = known.unwrap_or_else(|| {
+                    self.draws.push(call.clone());
+                    self.draws.len() - 1
+                });
+                vec![number as u64]
+            }
+        };
+        Random::new(
+            words
+                .into_iter()
+                .fold(self.seed, |seed, word| Random::new(seed).bits() ^ word),
+        )
+    }
+
+    /// `uniform` or `normal`, with a shape or as a vector of the space.
+    pub(super) fn random(
+        &mut self,
+        builtin: Builtin,
+        arguments: &[Expression],
+        call: (&Expression, usize),
+        wanted: Space,
+    ) -> Result<Checked> {
+        calls::count(builtin, arguments)?;
+        let (name, is_uniform) = (builtin.name(), builtin == Builtin::Uniform);
+        let (a, b) = (self.constant(&arguments[0])?, self.constant(&arguments[1])?);
+        if is_uniform && (a > b || !(b - a).is_finite()) {
+            return Err(Fault::new(
+                "`uniform` needs two finite bounds, the lower first",
+            ));
+        }
+        if !is_uniform && (b < 0.0 || !(a + b).is_finite()) {
+            return Err(Fault::new(
+                "`normal` needs a finite mean, and a finite deviation that is not negative",
+            ));
+        }
+        let mut random = self.generator(call);
+        let draw = move || {
+            if is_uniform {
+                a + (b - a) * random.share()
+            } else {
+                a + b * random.normal()
+            }
+        };
+        match (&arguments[2..], wanted) {
+            ([], Space::Euclidean(n)) => {
+                Ok(Typed::point(Array1::from_shape_simple_fn(n, draw)).into())
+            }
+            ([], _) => Err(Fault::new(format!(
+                "`{name}` draws the entries of R^n, and makes no vector of {wanted}"
+            ))
+            .help(format!("give it a shape, as in {name}(0, 1, 10, 1)"))),
+            ([_], _) => Err(Fault::new("a shape has rows and columns")
+                .help(format!("a vector of length m is {name}(a, b, m, 1)"))),
+            (shape, _) => self.table(shape, draw, wanted),
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! ℓ² in the model.
+
+use super::family::{self, Estimate, Family, PlaceRule, Primitive, Shape};
+use super::lift::{self, AnyLinear, AnySet};
+use super::{Held, Point, Space, text};
+use crate::formula::{Lookup, Tree};
+use crate::model::fault::{Fault, Result};
+use crate::operator::Diagonal;
+use crate::space::{Accuracy, Precision, Weights};
+use crate::{Sequence, Vector};
+use std::fmt;
+use std::sync::Arc;
+
+/// Terms up to this index are stored as they are, however small.
+const PLAIN_TERMS: f64 = 32.0;
+
+pub(super) struct Sequences;
+
+impl fmt::Display for Sequences {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("l2")
+    }
+}
+
+impl Family for Sequences {
+    fn zero(&self, precision: Precision) -> crate::Result<Point> {
+        Ok(Sequence::zero().with_precision(precision).into())
+    }
+
+    fn unit(&self, k: u64) -> Option<Point> {
+        Sequence::unit(k).ok().map(Into::into)
+    }
+
+    fn operator(
+        &self,
+        primitive: Primitive,
+        _: Precision,
+        _: &mut Vec<String>,
+    ) -> Result<Option<AnyLinear>> {
+        family::operator_on_terms::<Sequence>(primitive)
+    }
+
+    fn bounded_weights(&self, weights: &Tree) -> Result<Option<AnyLinear>> {
+        let diagonal = Diagonal::new(Weights::from_tree(weights.clone())?);
+        Ok(Some(lift::linear::<Sequence, Sequence>(diagonal)))
+    }
+
+    fn largest_weight(&self, weights: &Tree) -> Result<Option<(f64, f64)>> {
+        Ok(Weights::from_tree(weights.clone())
+            .ok()
+            .and_then(|weights| weights.supremum()))
+    }
+
+    fn set(&self, shape: Shape) -> Result<AnySet> {
+        match shape {
+            Shape::L1Ball(radius) => family::l1_ball::<Sequence>(radius),
+            Shape::Simplex(_) => Err(Fault::new(
+                "`simplex` is a set of R^n or L2, not of l2, where it is not closed",
+            )),
+            other => family::common_set::<Sequence>(other, self),
+        }
+    }
+}
+
+impl Held for Sequence {
+    const NAME: &'static str = "sequence";
+
+    fn space(&self) -> Space {
+        Space::Sequences
+    }
+
+    fn entry(&self, place: f64) -> Option<f64> {
+        let term = || {
+            if place < u64::MAX as f64 {
+                self.get(place as u64)
+            } else {
+                0.0
+            }
+        };
+        (place >= 1.0 && place.fract() == 0.0).then(term)
+    }
+
+    /// A far term that is under the error bound of its sequence may have been cut off.
+    fn entry_estimate(&self, place: f64) -> Option<Estimate> {
+        let (value, bound) = (self.entry(place)?, self.error_bound());
+        let error = if place > PLAIN_TERMS && value.abs() < bound {
+            bound
+        } else {
+            0.0
+        };
+        Some(Estimate {
+            value,
+            error,
+            scale: 0.0,
+        })
+    }
+
+    fn entry_formula(&self, place: Tree) -> Tree {
+        if let Tree::Variable(0) = place {
+            return self.as_formula();
+        }
+        let x = self.clone();
+        let value = Arc::new(move |place| x.entry(place).unwrap_or(f64::NAN));
+        Tree::Lookup(Lookup::table(value, 0), place.into())
+    }
+
+    fn total(&self) -> crate::Result<f64> {
+        self.sum()
+    }
+
+    fn total_estimate(&self) -> crate::Result<Estimate> {
+        let (value, (_, error)) = (self.sum()?, self.sum_with_error()?);
+        Ok(Estimate {
+            value,
+            error,
+            scale: self.norm(),
+        })
+    }
+
+    fn set_by_rule(&mut self, rule: &impl PlaceRule, inputs: &[&Self]) -> crate::Result<()> {
+        *self = self.map_formula(inputs, &rule.formula())?;
+        Ok(())
+    }
+
+    fn approximation(&self) -> Option<(Accuracy, f64)> {
+        Some((self.accuracy(), self.error_bound()))
+    }
+
+    fn values(&self, count: usize) -> Vec<(f64, f64)> {
+        (1_u32..)
+            .map(f64::from)
+            .zip(self.terms())
+            .take(count)
+            .collect()
+    }
+
+    fn show(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        text::write_first(self.terms(), f)
+    }
+}

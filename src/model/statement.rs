@@ -1,0 +1,167 @@
+//! A problem whose parts can still be told apart, as its checks and its recurrences need.
+
+use super::check::Parts;
+use super::simplify::LinearMap;
+use super::space::by_parts::Each;
+use super::space::lift::AnySet;
+use super::space::{Point, Space};
+use crate::operator::Operator;
+use crate::penalty::Resolvent;
+use crate::problem::{Pieces, Target, merge};
+use crate::set::Whole;
+use crate::{Condition, Problem, Selection};
+use std::sync::Arc;
+
+pub type Map = Arc<dyn Operator<Point>>;
+
+/// An operator and a set, each of which may be left out.
+#[derive(Clone, Default)]
+pub struct Vi {
+    pub operator: Option<Map>,
+    pub set: Option<AnySet>,
+}
+
+#[derive(Clone)]
+pub struct Split {
+    pub linear: LinearMap,
+    pub norm: Option<f64>,
+    /// The map T with its demicontractive constant; or else the condition is `vi`.
+    pub fixed_point: Option<(Map, f64)>,
+    pub vi: Vi,
+}
+
+#[derive(Clone)]
+pub enum Choice {
+    Nearest(Point),
+    Contraction(Map),
+    Operator(Map),
+}
+
+pub struct Statement {
+    pub space: Space,
+    pub vi: Vi,
+    pub lipschitz: Option<f64>,
+    pub penalty: Option<Arc<dyn Resolvent<Point>>>,
+    /// In place of a penalty, any maximal monotone operator.
+    pub resolvent: Option<Arc<dyn Resolvent<Point>>>,
+    /// Each split condition; and below, all of them as one.
+    pub conditions: Vec<Split>,
+    pub split: Option<Split>,
+    pub choice: Option<Choice>,
+    pub solution: Option<Point>,
+}
+
+impl Split {
+    /// Several conditions as one, in the product of their spaces.
+    pub(crate) fn merged(splits: &[Self]) -> Option<Self> {
+        if splits.len() < 2 {
+            return splits.first().cloned();
+        }
+        let conditions: Vec<Condition<Point>> = splits.iter().map(Self::condition).collect();
+        let merged = merge(
+            &conditions.iter().map(Condition::form).collect::<Vec<_>>(),
+            |form| {
+                let (maps, sets): (Vec<Map>, Vec<AnySet>) = conditions
+                    .iter()
+                    .map(|condition| condition.clone().pieces(form))
+                    .map(|Pieces { map, set }| (map, set))
+                    .unzip();
+                Pieces {
+                    map: Arc::new(Each(maps)),
+                    set: Arc::new(Each(sets)),
+                }
+            },
+        );
+        let (fixed_point, vi) = match merged.0 {
+            Target::FixedPoint {
+                map,
+                demicontractive,
+            } => (Some((map, demicontractive)), Vi::default()),
+            Target::Vi(vi) => (
+                None,
+                Vi {
+                    operator: vi.operator,
+                    set: vi.set,
+                },
+            ),
+        };
+        let linear = LinearMap::stack(
+            &splits
+                .iter()
+                .map(|split| split.linear.clone())
+                .collect::<Vec<_>>(),
+        );
+        // This bounds the norm of the whole from above.
+        let norm = splits
+            .iter()
+            .try_fold(0.0, |norm: f64, split| Some(norm.hypot(split.norm?)));
+        Some(Self {
+            linear,
+            norm,
+            fixed_point,
+            vi,
+        })
+    }
+
+    fn condition(&self) -> Condition<Point> {
+        let set = self.vi.set.clone().unwrap_or_else(|| Arc::new(Whole));
+        match (&self.fixed_point, &self.vi.operator) {
+            (Some((map, kappa)), _) => Condition::demicontractive(map.clone(), *kappa),
+            (_, Some(operator)) => Condition::solves(operator.clone(), set),
+            _ => Condition::in_set(set),
+        }
+    }
+}
+
+impl Statement {
+    /// What a recurrence may call, with `split` in place of the file's own if it is given.
+    pub(crate) fn parts(&self, split: Option<&Split>) -> Parts {
+        let split = split.or(self.split.as_ref());
+        Parts {
+            second: split.map(|split| split.linear.range),
+            has_fixed_point: split.is_some_and(|split| split.fixed_point.is_some()),
+            has_second_operator: split.is_some_and(|split| split.vi.operator.is_some()),
+            has_selection: self.choice.is_some(),
+        }
+    }
+
+    /// The problem, with `split` in place of the file's own if it is given.
+    pub fn problem(&self, split: Option<&Split>) -> Problem<Point> {
+        let split = split.or(self.split.as_ref());
+        let problem = self
+            .vi
+            .operator
+            .iter()
+            .cloned()
+            .fold(Problem::new(), Problem::operator);
+        let problem = self.vi.set.iter().cloned().fold(problem, Problem::set);
+        let problem = self.penalty.iter().cloned().fold(problem, Problem::penalty);
+        let problem = self
+            .resolvent
+            .iter()
+            .cloned()
+            .fold(problem, Problem::resolvent);
+        let problem = self.lipschitz.into_iter().fold(problem, Problem::lipschitz);
+        let problem = self
+            .solution
+            .iter()
+            .cloned()
+            .fold(problem, Problem::solution);
+        let problem = split.into_iter().fold(problem, |problem, split| {
+            problem.split(split.linear.operator.clone(), split.condition())
+        });
+        let problem = split
+            .and_then(|split| split.norm)
+            .into_iter()
+            .fold(problem, Problem::linear_norm);
+        match self.choice.clone() {
+            Some(Choice::Nearest(anchor)) if crate::Vector::norm(&anchor) == 0.0 => {
+                problem.select(Selection::least_norm())
+            }
+            Some(Choice::Nearest(anchor)) => problem.select(Selection::nearest(anchor)),
+            Some(Choice::Contraction(g)) => problem.select(Selection::contraction(g)),
+            Some(Choice::Operator(s)) => problem.select(Selection::operator(s)),
+            None => problem,
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! A checked expression. Its names are resolved, every node has its type, and each conversion is a
+//! node of its own, so the later passes decide nothing about spaces.
+
+use super::code::number::{Binary, Unary, Variable};
+use super::code::part::Role;
+use super::expression::Builtin;
+use super::fault::{Fault, Span};
+use super::space::{Point, Space};
+use super::table::Matrix;
+use super::types::Type;
+use std::fmt::Display;
+use std::ops::Range;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub(crate) struct Typed {
+    pub(crate) op: Op,
+    pub(crate) arguments: Arc<[Typed]>,
+    pub(crate) ty: Type,
+    pub(crate) span: Option<Span>,
+}
+
+/// An operation. The comments name its arguments.
+#[derive(Clone)]
+pub(crate) enum Op {
+    Number(f64),
+    Variable(Variable),
+    /// The vector x.
+    Unknown,
+    Point(Arc<Point>),
+    Matrix(Matrix),
+    /// A definition without variables, by its place among those that have been worked out.
+    Known(usize),
+    /// A name of a recurrence, or the lambda of a resolvent.
+    Local(String),
+    /// [value]: a definition with variables, where it is used.
+    Use,
+    /// [number]: the vector that is this number at every place.
+    Spread,
+    /// [a].
+    Negate,
+    /// [a, b], which have the type of the result.
+    Add,
+    /// [a, factor]: a vector, an operator or a penalty, multiplied or divided by a number.
+    Scale(Binary),
+    /// [a]: of a number, or of each entry.
+    Function(Unary),
+    /// [a, b]: numbers, or vectors of the result's space, or one of each.
+    Entrywise(Binary),
+    /// [operator, vector].
+    Apply,
+    /// [second, first].
+    Compose,
+    /// [operator].
+    Power(usize),
+    /// [operator].
+    Adjoint,
+    /// The operator that picks this part of a product, or these entries of ℝⁿ.
+    Pick(Range<usize>),
+    /// [operators]: x ↦ (A₁x, A₂x, …).
+    Stack,
+    /// [vectors]: each put at its places among zeros, and added up.
+    Assemble(Arc<[Range<usize>]>),
+    /// [numbers]: the vector of these entries.
+    List,
+    /// [vectors]: the operator of their inner products.
+    Rows,
+    /// [step, vector], and perhaps the point at which a set is relaxed: a part of the problem.
+    Part(Role),
+    /// The arguments of the function, converted to the types that it needs.
+    Call(Builtin),
+}
+
+impl Typed {
+    pub(crate) fn new(op: Op, arguments: impl Into<Arc<[Self]>>, ty: Type) -> Self {
+        Self {
+            op,
+            arguments: arguments.into(),
+            ty,
+            span: None,
+        }
+    }
+
+    pub(crate) fn number(value: f64) -> Self {
+        Self::new(Op::Number(value), [], Type::Number)
+    }
+
+    pub(crate) fn point(point: impl Into<Point>) -> Self {
+        let point = point.into();
+        let space = point.space();
+        Self::new(Op::Point(Arc::new(point)), [], Type::Vector(space))
+    }
+
+    /// The same at a place, unless it has one.
+    pub(crate) fn at(self, span: Option<Span>) -> Self {
+        Self {
+            span: self.span.or(span),
+            ..self
+        }
+    }
+
+    /// An operation on this alone, at its place.
+    pub(crate) fn under(self, op: Op, ty: Type) -> Self {
+        let span = self.span;
+        Self::new(op, [self], ty).at(span)
+    }
+
+    /// A fault at its place.
+    pub(crate) fn fault(&self, message: impl Display) -> Fault {
+        Fault::new(message).at(self.span)
+    }
+
+    /// Its space, if it is a vector.
+    pub(crate) fn vector_space(&self) -> Option<Space> {
+        if let Type::Vector(space) = self.ty {
+            Some(space)
+        } else {
+            None
+        }
+    }
+
+    /// Its domain and its range, if it is a linear operator.
+    pub(crate) fn linear_spaces(&self) -> Option<[Space; 2]> {
+        if let Type::Linear(domain, range) = self.ty {
+            Some([domain, range])
+        } else {
+            None
+        }
+    }
+}
