@@ -57,6 +57,13 @@ pub enum Error {
         /// The one that was asked for.
         tolerance: f64,
     },
+    /// An expression has no value at one point.
+    #[error("there is no value at this point, since {reason}")]
+    #[non_exhaustive]
+    Undefined {
+        /// What failed.
+        reason: String,
+    },
     /// A set with no points.
     #[error("the set is empty: {reason}")]
     #[non_exhaustive]
@@ -140,7 +147,10 @@ impl Error {
     pub(crate) fn is_pointwise(&self) -> bool {
         matches!(
             self,
-            Self::NotFinite { .. } | Self::NotInSpace { .. } | Self::Unresolved { .. }
+            Self::NotFinite { .. }
+                | Self::NotInSpace { .. }
+                | Self::Unresolved { .. }
+                | Self::Undefined { .. }
         )
     }
 
@@ -203,7 +213,9 @@ impl PartFailure {
         let value = format!("the value of {name}");
         let cause = match error {
             Error::NotInSpace { .. } => format!("{value} is {error}"),
-            _ if error.is_pointwise() => error.clone().about(&value).to_string(),
+            Error::NotFinite { .. } | Error::Unresolved { .. } => {
+                error.clone().about(&value).to_string()
+            }
             _ => return Self::of(name, error),
         };
         Self { error, cause }

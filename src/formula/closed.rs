@@ -45,8 +45,7 @@ impl<V: Clone> Tree<V> {
             return self;
         };
         let value = reading.value();
-        let is_accurate = (value.abs() * ACCURATE.into() - reading.error).sign() >= 0.0;
-        if !value.is_finite() || !is_accurate {
+        if !reading.is_accurate() {
             return self.evaluate(&|_| f64::NAN).into();
         }
         if value.float().is_normal() || value.sign() == 0.0 {
@@ -55,5 +54,25 @@ impl<V: Clone> Tree<V> {
         let (mantissa, exponent) = value.split();
         let power = Self::Binary(Binary::Power, Arc::new([2.0.into(), exponent.into()]));
         Self::Binary(Binary::Multiply, Arc::new([mantissa.into(), power]))
+    }
+}
+
+impl Reading {
+    fn is_accurate(self) -> bool {
+        let value = self.value();
+        value.is_finite() && (value.abs() * ACCURATE.into() - self.error).sign() >= 0.0
+    }
+}
+
+impl Tree {
+    /// The value, computed with a wide exponent, if that is accurate.
+    pub(crate) fn beyond_floats(&self, variables: &[f64]) -> Option<f64> {
+        let reading = self.read(
+            &variables
+                .iter()
+                .map(|&value| value.into())
+                .collect::<Vec<_>>(),
+        );
+        reading.is_accurate().then(|| reading.value().float())
     }
 }

@@ -10,10 +10,10 @@ use crate::model::space::{Point, Space};
 use crate::numeric::deadline;
 use crate::numeric::stack;
 use crate::operator::Scratch;
-use crate::operator::{Derivative, Diagonal, Operator, blend_diagonal};
+use crate::operator::{Derivative, Operator, blend_diagonal};
 use crate::penalty::Resolvent;
 use crate::{Error, Result, Vector};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 /// A long program looks at the run's deadline after this many vectors.
 const BETWEEN_LOOKS: usize = 16;
@@ -59,7 +59,7 @@ pub struct Program {
     last: Operation,
     /// The space that it maps into itself, if it was told.
     space: Option<Space>,
-    diagonal: Option<Arc<Diagonal<Point>>>,
+
     buffers: Mutex<Buffers>,
     /// The values and derivatives at the last x where a derivative was asked for, and that x.
     tangents: Mutex<Option<([Buffers; 2], Point)>>,
@@ -78,7 +78,7 @@ impl Program {
             instructions: code.instructions,
             last,
             space: None,
-            diagonal: code.diagonal,
+
             buffers: Mutex::new((code.registers, code.slots)),
             tangents: Mutex::default(),
         })
@@ -223,18 +223,12 @@ impl Resolvent<Point> for WrittenResolvent {
 
 impl Operator<Point> for Program {
     fn blend_into(&self, x: &Point, weights: [f64; 3], out: &mut Point) -> bool {
-        let (Operation::Apply(linear, Source::X, Some(Source::Constant(offset))), Some(diagonal)) =
-            (&self.last, &self.diagonal)
-        else {
+        let Operation::Apply(linear, Source::X, Some(Source::Constant(offset))) = &self.last else {
             return false;
         };
-        let (Point::Array(d), Point::Array(q), Point::Array(x), Point::Array(out)) =
-            (&diagonal.0, &**offset, x, out)
-        else {
-            return false;
-        };
-        std::ptr::addr_eq(Arc::as_ptr(linear), Arc::as_ptr(diagonal))
-            && blend_diagonal([d, q, x], weights, out)
+        linear
+            .as_diagonal()
+            .is_some_and(|diagonal| blend_diagonal([diagonal, offset, x], weights, out))
     }
 
     fn derivative(&self, x: &Point, direction: &Point, out: &mut Point) -> Derivative {
@@ -265,8 +259,16 @@ impl Operator<Point> for Program {
         }
     }
 
+    /// A set that is empty, or has a radius that is NaN, at one x may be sound at another.
     fn try_apply(&self, x: &Point, out: &mut Point) -> Result<()> {
-        self.run(x, out)
+        self.run(x, out).map_err(|error| match error {
+            Error::EmptySet { .. } | Error::Invalid { .. } if !deadline::has_cut() => {
+                Error::Undefined {
+                    reason: error.to_string(),
+                }
+            }
+            other => other,
+        })
     }
 
     fn apply(&self, x: &Point, out: &mut Point) {

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::model::space::Point;
 use crate::numeric::stack::with_room;
-use crate::operator::{Derivative, Linear, Operator};
+use crate::operator::{Derivative, Linear, Operator, infallible_forms};
 use crate::set::{Constraints, Set};
 
 /// An operator or a set that was made from an expression of this depth.
@@ -28,12 +28,18 @@ impl<T: Operator<Point>> Operator<Point> for Deep<T> {
 }
 
 impl<T: Linear<Point>> Linear<Point> for Deep<T> {
-    fn apply(&self, x: &Point, out: &mut Point) {
-        with_room(self.1, || self.0.apply(x, out));
+    infallible_forms!(Point, Point);
+
+    fn try_apply(&self, x: &Point, out: &mut Point) -> Result<()> {
+        with_room(self.1, || self.0.try_apply(x, out))
     }
 
-    fn apply_adjoint(&self, y: &Point, out: &mut Point) {
-        with_room(self.1, || self.0.apply_adjoint(y, out));
+    fn try_apply_adjoint(&self, y: &Point, out: &mut Point) -> Result<()> {
+        with_room(self.1, || self.0.try_apply_adjoint(y, out))
+    }
+
+    fn try_apply_plus(&self, x: &Point, offset: &Point, out: &mut Point) -> Result<()> {
+        with_room(self.1, || self.0.try_apply_plus(x, offset, out))
     }
 
     fn range_zero(&self, x: &Point) -> Result<Point> {

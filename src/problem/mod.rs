@@ -7,8 +7,6 @@ mod separator;
 mod several;
 mod statement;
 
-#[cfg(feature = "files")]
-pub(crate) use parts::MonotoneTerm as Term;
 pub use parts::{Condition, Selection};
 pub(crate) use parts::{MonotoneTerm, Names, SelectionRule, Split, Target, TermKind, Vi};
 pub(crate) use residual::Residual;

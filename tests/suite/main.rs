@@ -12,6 +12,7 @@ mod inclusions;
 mod integral_operators;
 mod laws;
 mod layers;
+mod model;
 mod operators;
 mod papers;
 mod ranges;

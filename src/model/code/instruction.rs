@@ -77,9 +77,9 @@ impl Operation {
                 (3..terms.len())
                     .try_for_each(|i| term(i).map(|term| out.accumulate(1.0, [term])))?;
             }
-            Self::Apply(linear, source, None) => linear.apply(source.read(scope)?, out),
+            Self::Apply(linear, source, None) => linear.try_apply(source.read(scope)?, out)?,
             Self::Apply(linear, source, Some(offset)) => {
-                linear.apply_plus(source.read(scope)?, offset.read(scope)?, out)
+                linear.try_apply_plus(source.read(scope)?, offset.read(scope)?, out)?
             }
             Self::Product([a, b]) => out.set_product(a.read(scope)?, b.read(scope)?),
             Self::Clamp(source, [lower, upper]) => {

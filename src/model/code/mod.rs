@@ -9,9 +9,8 @@ mod places;
 pub(crate) mod scope;
 
 use super::space::Point;
-use crate::operator::Diagonal;
+
 use instruction::Instruction;
-use std::sync::Arc;
 
 /// The instructions so far, with a buffer for the result of each.
 #[derive(Default)]
@@ -21,8 +20,6 @@ pub struct Code {
     pub slots: Vec<f64>,
     /// For each register, the place of its instruction.
     pub makers: Vec<Option<usize>>,
-    /// The last product with constant weights.
-    pub diagonal: Option<Arc<Diagonal<Point>>>,
 }
 
 impl Code {

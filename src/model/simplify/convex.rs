@@ -109,9 +109,9 @@ impl Simplifier {
             let mut out = Point::from(ndarray::array![0.0]);
             value
                 .run(x, &mut out)
-                .map_or(f64::NAN, |()| out.values(1)[0].1)
+                .map(|()| out.entry(1.0).unwrap_or(f64::NAN))
         };
-        let set = Arc::new(LevelSet::new(c, gradient));
+        let set = Arc::new(LevelSet::fallible(c, gradient));
         let key = (function.span.map(|span| span.0), space.to_string());
         self.level_sets.insert(key, (space, set.clone()));
         Ok(set)

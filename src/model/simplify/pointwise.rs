@@ -171,7 +171,7 @@ impl Simplifier {
                             && crate::Vector::norm(&*weights).is_finite() =>
                     {
                         let diagonal = Arc::new(Diagonal::new(Arc::unwrap_or_clone(weights)));
-                        self.code.diagonal = Some(diagonal.clone());
+
                         Operation::Apply(diagonal, source, None)
                     }
                     pair => Operation::Product(pair),

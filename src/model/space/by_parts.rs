@@ -107,6 +107,14 @@ impl Linear<Point> for Stack {
 pub(crate) struct Each<T>(pub(crate) Vec<T>);
 
 impl Operator<Point> for Each<Arc<dyn Operator<Point>>> {
+    fn try_apply(&self, x: &Point, out: &mut Point) -> Result<()> {
+        self.0
+            .iter()
+            .zip(x.parts())
+            .zip(out.parts_mut())
+            .try_for_each(|((map, x), out)| map.try_apply(x, out))
+    }
+
     fn apply(&self, x: &Point, out: &mut Point) {
         self.0
             .iter()

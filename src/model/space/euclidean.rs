@@ -141,14 +141,24 @@ impl Held for Array1<f64> {
         Ok(self.sum())
     }
 
+    /// A constant is read with a wide exponent wherever floats give 0, a subnormal number, an infinity
+    /// or NaN, since a part of its formula may have left their range.
     fn set_by_rule(&mut self, rule: &impl PlaceRule, inputs: &[&Self]) -> crate::Result<()> {
+        let formula = std::cell::LazyCell::new(|| rule.formula());
+        let is_constant = rule.is_applied_once();
         let mut values = SmallVec::<[f64; FEW_INPUTS]>::from_elem(0.0, inputs.len());
         for (i, entry) in self.iter_mut().enumerate() {
             values
                 .iter_mut()
                 .zip(inputs)
                 .for_each(|(value, input)| *value = input[i]);
-            *entry = rule.at((i + 1) as f64, &values);
+            let k = (i + 1) as f64;
+            *entry = rule.at(k, &values);
+            if is_constant && !entry.is_normal() {
+                *entry = formula
+                    .beyond_floats(&[&[k], &values[..]].concat())
+                    .unwrap_or(*entry);
+            }
         }
         Ok(())
     }

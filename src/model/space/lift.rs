@@ -1,10 +1,10 @@
 //! Operators and sets of one vector type, made to act on [`Point`]s.
 
 use crate::model::space::{Point, Variant};
-use crate::operator::Linear;
+use crate::operator::{Linear, infallible_forms};
 use crate::set::{Constraints, Set};
 use crate::space::EntryRule;
-use crate::{Error, Result, Vector};
+use crate::{Error, Result};
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -27,25 +27,24 @@ fn foreign() -> Error {
 }
 
 impl<T: Variant, U: Variant, A: Linear<T, U>> Linear<Point> for Lifted<A, T, U> {
-    fn apply(&self, x: &Point, out: &mut Point) {
-        match (T::of(x), U::of_mut(out)) {
-            (Some(x), Some(out)) => self.0.apply(x, out),
-            _ => out.accumulate(f64::NAN, []),
-        }
+    infallible_forms!(Point, Point);
+
+    fn try_apply(&self, x: &Point, out: &mut Point) -> Result<()> {
+        let (x, out) = T::of(x).zip(U::of_mut(out)).ok_or_else(foreign)?;
+        self.0.try_apply(x, out)
     }
 
-    fn apply_adjoint(&self, y: &Point, out: &mut Point) {
-        match (U::of(y), T::of_mut(out)) {
-            (Some(y), Some(out)) => self.0.apply_adjoint(y, out),
-            _ => out.accumulate(f64::NAN, []),
-        }
+    fn try_apply_adjoint(&self, y: &Point, out: &mut Point) -> Result<()> {
+        let (y, out) = U::of(y).zip(T::of_mut(out)).ok_or_else(foreign)?;
+        self.0.try_apply_adjoint(y, out)
     }
 
-    fn apply_plus(&self, x: &Point, offset: &Point, out: &mut Point) {
-        match (T::of(x), U::of(offset), U::of_mut(out)) {
-            (Some(x), Some(offset), Some(out)) => self.0.apply_plus(x, offset, out),
-            _ => out.accumulate(f64::NAN, []),
-        }
+    fn try_apply_plus(&self, x: &Point, offset: &Point, out: &mut Point) -> Result<()> {
+        let ((x, offset), out) = T::of(x)
+            .zip(U::of(offset))
+            .zip(U::of_mut(out))
+            .ok_or_else(foreign)?;
+        self.0.try_apply_plus(x, offset, out)
     }
 
     fn apply_there_and_back(

@@ -167,6 +167,14 @@ impl Vector for Point {
         held_by!(self, mut x => x.set_coordinates(Sealed, entries));
     }
 
+    fn blend_diagonal(&mut self, _: Sealed, inputs: [&Self; 3], weights: [f64; 3]) -> bool {
+        let (Self::Array(out), [Self::Array(d), Self::Array(q), Self::Array(x)]) = (self, inputs)
+        else {
+            return false;
+        };
+        out.blend_diagonal(Sealed, [d, q, x], weights)
+    }
+
     fn sample(&self, seed: u64) -> Self {
         held_by!(self, x => x.sample(seed).into())
     }
