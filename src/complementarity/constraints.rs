@@ -1,13 +1,13 @@
 //! A convex set of ℝⁿ as explicit constraints: bounds, sparse linear rows, and balls ‖Bx − c‖ ≤ r.
 
 use super::thresholds::ROW_ROUNDING;
-use crate::numeric::lu::{Row, row_times, sparse_row};
+use crate::numeric::lu::{SparseRow, row_times, sparse_row};
 use std::collections::HashMap;
 
 /// ⟨row, x⟩ ≤ offset, or = offset.
 #[derive(Clone, Debug)]
 pub(crate) struct LinearConstraint {
-    pub(crate) row: Row,
+    pub(crate) row: SparseRow,
     pub(crate) offset: f64,
     pub(crate) equality: bool,
 }
@@ -15,7 +15,7 @@ pub(crate) struct LinearConstraint {
 /// ‖Bx − centre‖ ≤ radius, for a positive radius.
 #[derive(Clone, Debug)]
 pub(crate) struct Quadratic {
-    pub(crate) rows: Vec<Row>,
+    pub(crate) rows: Vec<SparseRow>,
     pub(crate) centre: Vec<f64>,
     pub(crate) radius: f64,
 }
@@ -39,7 +39,7 @@ pub struct Constraints {
 }
 
 /// Σ cᵢ · rowsᵢ, for rows of this length.
-pub(super) fn combination(factors: &[(usize, f64)], rows: &[Row], len: usize) -> Row {
+pub(super) fn combination(factors: &[(usize, f64)], rows: &[SparseRow], len: usize) -> SparseRow {
     if let [(i, c)] = factors {
         return rows[*i].iter().map(|&(j, a)| (j, c * a)).collect();
     }
@@ -167,7 +167,7 @@ impl Constraints {
     }
 
     /// The set of x in ℝ^`len` with Ax in this set, where A has these `rows`.
-    pub(crate) fn preimage(&self, rows: &[Row], len: usize) -> Self {
+    pub(crate) fn preimage(&self, rows: &[SparseRow], len: usize) -> Self {
         let mut set = Self::whole(len);
         let mut add = |row: &[(usize, f64)], offset: f64, equality: bool| {
             set.linear

@@ -3,7 +3,7 @@
 //! instead.
 
 use super::thresholds::LEAST_SPARSE_SHIFT;
-use crate::numeric::lu::{DenseLu, Row, row_times};
+use crate::numeric::lu::{DenseLu, SparseRow, row_times};
 use crate::numeric::sparse_lu::{Pattern, SparseLu};
 use std::sync::Arc;
 
@@ -50,7 +50,7 @@ pub(super) struct Factor {
 impl Layout {
     /// Chooses the factorisation of these rows; `None` if they are too large for either. The sparse
     /// one needs a pattern that is `fixed`, that is, the same at every point.
-    pub(super) fn of(rows: &[Row], fixed: bool) -> Option<Self> {
+    pub(super) fn of(rows: &[SparseRow], fixed: bool) -> Option<Self> {
         let n = rows.len();
         let entries = rows.iter().map(Vec::len).sum::<usize>();
         let most = if n > LARGEST_DENSE {
@@ -73,7 +73,7 @@ impl Layout {
         n <= LARGEST_DENSE / 2 && matches!(std::mem::replace(self, Self::Dense), Self::Sparse(_))
     }
 
-    pub(super) fn factor(&self, rows: &[Row], diagonal: Vec<f64>, free: Vec<bool>) -> Factor {
+    pub(super) fn factor(&self, rows: &[SparseRow], diagonal: Vec<f64>, free: Vec<bool>) -> Factor {
         let lu = match self {
             Self::Sparse(pattern) => {
                 let shifted: Vec<f64> =
@@ -107,7 +107,7 @@ impl Layout {
 impl Factor {
     /// Solves for this right-hand side. The result is 0 on the unknowns that are not free. `rows`
     /// must be those that were factorised.
-    pub(super) fn solve(&self, rows: &[Row], right: &[f64]) -> Vec<f64> {
+    pub(super) fn solve(&self, rows: &[SparseRow], right: &[f64]) -> Vec<f64> {
         let mut x = vec![0.0; right.len()];
         match &self.lu {
             Lu::Dense(lu, unknowns) => {

@@ -10,7 +10,7 @@ use super::factor::Factor;
 use super::thresholds::INTERIOR_SHIFT;
 use super::{Constraints, Solution, System};
 use crate::numeric::deadline;
-use crate::numeric::lu::{Row, row_times};
+use crate::numeric::lu::{SparseRow, row_times};
 use crate::numeric::{max_abs, scaled_norm};
 
 /// The start's distance from the bounds, as a multiple of the size that the data suggest. A start
@@ -114,7 +114,7 @@ impl InteriorPoint {
         &self,
         targets: &[f64],
         value: &[f64],
-        jacobian: &[Row],
+        jacobian: &[SparseRow],
         factor: &Factor,
     ) -> Direction {
         let mut right: Vec<f64> = value.iter().map(|h| -h).collect();

@@ -78,10 +78,10 @@ impl Constraints {
 mod tests {
     use super::*;
     use crate::numeric::kernel::distance;
-    use crate::numeric::lu::{Row, sparse_row};
+    use crate::numeric::lu::{SparseRow, sparse_row};
 
     fn solved(rows: &[&[f64]], offset: &[f64], set: &Constraints) -> Option<(System, Solution)> {
-        let rows: Vec<Row> = rows.iter().map(|row| sparse_row(row)).collect();
+        let rows: Vec<SparseRow> = rows.iter().map(|row| sparse_row(row)).collect();
         let system = System::new(&rows, offset, set)?;
         system.solve(None).map(|solution| (system, solution))
     }

@@ -6,7 +6,7 @@
 
 use super::constraints::{Constraints, Quadratic, combination};
 use super::factor::Layout;
-use crate::numeric::lu::{Row, row_times, sparse_row};
+use crate::numeric::lu::{SparseRow, row_times, sparse_row};
 use crate::numeric::{max_abs, ratio_or, unit_scale};
 use std::borrow::Cow;
 
@@ -23,7 +23,7 @@ const BALANCED: std::ops::RangeInclusive<f64> = 0.5..=2.0;
 #[derive(Clone, Debug)]
 pub(super) struct BallConstraint {
     pub(super) shape: Quadratic,
-    curvature: Vec<Row>,
+    curvature: Vec<SparseRow>,
 }
 
 /// The map H and the box, in scaled unknowns.
@@ -32,7 +32,7 @@ pub(crate) struct System {
     /// The number of unknowns of the point.
     pub(super) primal: usize,
     /// The linear part of H. The rows of the balls' multipliers, which come last, are empty.
-    pub(super) rows: Vec<Row>,
+    pub(super) rows: Vec<SparseRow>,
     pub(super) offset: Vec<f64>,
     pub(super) lower: Vec<f64>,
     pub(super) upper: Vec<f64>,
@@ -46,7 +46,7 @@ pub(crate) struct System {
     pub(super) layout: Layout,
 }
 
-fn largest(row: &Row) -> f64 {
+fn largest(row: &SparseRow) -> f64 {
     row.iter().fold(
         0.0,
         |largest, &(_, a)| if a.abs() > largest { a.abs() } else { largest },
@@ -88,7 +88,7 @@ impl BallConstraint {
             .chain(&mut shape.centre)
             .chain([&mut shape.radius])
             .for_each(|a| *a *= scale);
-        let mut columns: Vec<Row> = vec![Vec::new(); len];
+        let mut columns: Vec<SparseRow> = vec![Vec::new(); len];
         for (i, row) in shape.rows.iter().enumerate() {
             row.iter()
                 .for_each(|&(j, a)| columns[j].push((i, a / shape.radius)));
@@ -123,7 +123,7 @@ impl BallConstraint {
 impl System {
     /// The variational inequality of x ↦ `matrix` x + `offset` on a set. Rows and offsets that are
     /// missing at the end count as 0. `None` if the system is too large to factorise.
-    pub(crate) fn new(matrix: &[Row], offset: &[f64], set: &Constraints) -> Option<Self> {
+    pub(crate) fn new(matrix: &[SparseRow], offset: &[f64], set: &Constraints) -> Option<Self> {
         let n = set.len();
         let slope = max_abs(matrix.iter().map(largest));
         let largest_offset = max_abs(offset.iter().copied());
@@ -277,7 +277,7 @@ impl System {
     }
 
     /// The Jacobian of H.
-    pub(super) fn jacobian(&self, z: &[f64]) -> Cow<'_, [Row]> {
+    pub(super) fn jacobian(&self, z: &[f64]) -> Cow<'_, [SparseRow]> {
         let mut rows = Cow::Borrowed(self.rows.as_slice());
         for (i, ball) in self.numbered_balls() {
             let rows = rows.to_mut();
@@ -293,8 +293,8 @@ impl System {
 
     /// For each entry of H, the sum of the sizes of its terms, to which its rounding error is
     /// proportional.
-    pub(super) fn sizes(&self, jacobian: &[Row], z: &[f64]) -> Vec<f64> {
-        let size = |(row, q): (&Row, &f64)| {
+    pub(super) fn sizes(&self, jacobian: &[SparseRow], z: &[f64]) -> Vec<f64> {
+        let size = |(row, q): (&SparseRow, &f64)| {
             row.iter()
                 .fold(q.abs(), |sum, &(j, a)| sum + (a * z[j]).abs())
         };

@@ -1,6 +1,6 @@
 //! The published methods by name.
 
-use super::scope::Scope;
+use super::scope::SplitScope;
 use super::*;
 use crate::error::{Error, Result};
 use crate::run::{Method, Setup};
@@ -37,7 +37,7 @@ pub struct Entry {
     pub(super) id: &'static str,
     pub(super) manual: &'static str,
     pub(super) parameters: &'static [Parameter],
-    pub(super) scope: Scope,
+    pub(super) scope: SplitScope,
 }
 
 impl Entry {

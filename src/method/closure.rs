@@ -55,7 +55,7 @@ impl<F> FromFn<F> {
     }
 }
 
-struct State<V, W> {
+struct ClosureState<V, W> {
     first: Pool<V>,
     second: Pool<W>,
     start: V,
@@ -70,7 +70,7 @@ pub struct Iterate<'a, V, W = V> {
     n: usize,
     x: Term<'a, V>,
     problem: &'a Oracle<'a, V, W>,
-    state: &'a State<V, W>,
+    state: &'a ClosureState<V, W>,
 }
 
 impl<'a, V: Vector, W: Vector> Iterate<'a, V, W> {
@@ -184,7 +184,7 @@ where
             .split_buffers()
             .map(|[image]| image)
             .or_else(|| (&zero as &dyn Any).downcast_ref().cloned());
-        let mut state = State {
+        let mut state = ClosureState {
             second: Pool::new(
                 image.ok_or_else(|| Error::invalid("problem", "it has no second space"))?,
             ),

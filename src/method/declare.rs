@@ -45,7 +45,7 @@ macro_rules! method {
                 parameters: &[$(
                     $crate::method::Parameter { name: stringify!($name), about: $about, default: method!(@words $kind $default) },
                 )*],
-                scope: $crate::method::scope::Scope::$scope,
+                scope: $crate::method::scope::SplitScope::$scope,
             };
 
             $( method!(@setter $kind $name, $about, method!(@words $kind $default)); )*

@@ -10,7 +10,7 @@ const UNMOVED: f64 = 1e-14;
 
 /// The split conditions that a method has a step for. Every method takes a problem without one.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Scope {
+pub(super) enum SplitScope {
     /// None.
     Plain,
     /// None; and it takes a penalty or a resolvent.
@@ -29,7 +29,7 @@ pub(super) enum Scope {
     OneSpace,
 }
 
-impl Scope {
+impl SplitScope {
     /// The reason why the problem is out of scope, if it is.
     pub(super) fn objection<V: Vector, W: Vector>(
         self,

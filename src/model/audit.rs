@@ -4,7 +4,7 @@ use crate::check::{self, Finding};
 use crate::model::fault::Result;
 use crate::model::space::Point;
 use crate::model::space::lift::AnySet;
-use crate::model::statement::{Choice, Map, Split, Statement, Vi};
+use crate::model::statement::{Choice, Map, StatedProblem, StatedSplit, StatedVi};
 use crate::run::{Method, Start, Stop};
 use crate::set::LevelSet;
 use crate::{Outcome, Run, Vector};
@@ -70,7 +70,7 @@ pub struct Check {
 
 /// A problem with its cases and its methods.
 pub(crate) struct Audited<'a> {
-    pub(crate) statement: &'a Statement,
+    pub(crate) statement: &'a StatedProblem,
     pub(crate) stop: &'a Stop,
     pub(crate) cases: &'a [(String, Start<Point>)],
     pub(crate) methods: Vec<Competitor<'a>>,
@@ -83,7 +83,7 @@ pub(crate) struct Audited<'a> {
 pub(crate) struct Competitor<'a> {
     pub(crate) label: &'a str,
     pub(crate) method: &'a dyn Method<Point>,
-    pub(crate) split: Option<&'a Split>,
+    pub(crate) split: Option<&'a StatedSplit>,
 }
 
 struct Auditor {
@@ -185,7 +185,7 @@ impl Auditor {
         Ok(())
     }
 
-    fn vi(&mut self, [operator, set]: [&str; 2], vi: &Vi, centres: &[Point]) -> Result<()> {
+    fn vi(&mut self, [operator, set]: [&str; 2], vi: &StatedVi, centres: &[Point]) -> Result<()> {
         if let Some(convex) = &vi.set {
             let points = check::samples(&centres[0], SAMPLES, self.seed);
             match check::projection(convex, &points) {
@@ -206,7 +206,7 @@ impl Auditor {
         })
     }
 
-    fn split(&mut self, owner: &str, split: &Split, centres: &[Point]) -> Result<()> {
+    fn split(&mut self, owner: &str, split: &StatedSplit, centres: &[Point]) -> Result<()> {
         let a = &split.linear.operator;
         let images = centres
             .iter()

@@ -6,7 +6,7 @@ use super::compile::WrittenResolvent;
 use super::evaluation::{self, Evaluation};
 use super::expression::Expression;
 use super::fault::Result;
-use super::simplify::{LinearMap, Value};
+use super::simplify::{LinearMap, Simplified};
 use super::space::lift::AnySet;
 use super::space::{Point, Space};
 use super::stack::Deep;
@@ -301,7 +301,7 @@ impl Keyed<'_> {
         let fault = penalty
             .fault(format!("expected a penalty, but this is {}", value.ty()))
             .help(HELP);
-        let terms = if let Value::Penalty(_, terms) = value {
+        let terms = if let Simplified::Penalty(_, terms) = value {
             terms
         } else {
             Vec::new()
@@ -321,7 +321,8 @@ impl Keyed<'_> {
         let checker = self.begin(value, Some(space));
         checker.frame = Some(Frame::default());
         checker.simplifier.code.slots.push(0.0);
-        checker.simplifier.locals = [("lambda".into(), Value::Number(Leaf::Slot(0).into()))].into();
+        checker.simplifier.locals =
+            [("lambda".into(), Simplified::Number(Leaf::Slot(0).into()))].into();
         let program = checker
             .map(value, space)
             .and_then(|typed| checker.simplifier.program(&typed));

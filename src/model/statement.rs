@@ -16,18 +16,18 @@ pub type Map = Arc<dyn Operator<Point>>;
 
 /// An operator and a set, each of which may be left out.
 #[derive(Clone, Default)]
-pub struct Vi {
+pub struct StatedVi {
     pub operator: Option<Map>,
     pub set: Option<AnySet>,
 }
 
 #[derive(Clone)]
-pub struct Split {
+pub struct StatedSplit {
     pub linear: LinearMap,
     pub norm: Option<f64>,
     /// The map T with its demicontractive constant; or else the condition is `vi`.
     pub fixed_point: Option<(Map, f64)>,
-    pub vi: Vi,
+    pub vi: StatedVi,
 }
 
 #[derive(Clone)]
@@ -37,21 +37,21 @@ pub enum Choice {
     Operator(Map),
 }
 
-pub struct Statement {
+pub struct StatedProblem {
     pub space: Space,
-    pub vi: Vi,
+    pub vi: StatedVi,
     pub lipschitz: Option<f64>,
     pub penalty: Option<Arc<dyn Resolvent<Point>>>,
     /// In place of a penalty, any maximal monotone operator.
     pub resolvent: Option<Arc<dyn Resolvent<Point>>>,
     /// Each split condition; and below, all of them as one.
-    pub conditions: Vec<Split>,
-    pub split: Option<Split>,
+    pub conditions: Vec<StatedSplit>,
+    pub split: Option<StatedSplit>,
     pub choice: Option<Choice>,
     pub solution: Option<Point>,
 }
 
-impl Split {
+impl StatedSplit {
     /// Several conditions as one, in the product of their spaces.
     pub(crate) fn merged(splits: &[Self]) -> Option<Self> {
         if splits.len() < 2 {
@@ -76,10 +76,10 @@ impl Split {
             Target::FixedPoint {
                 map,
                 demicontractive,
-            } => (Some((map, demicontractive)), Vi::default()),
+            } => (Some((map, demicontractive)), StatedVi::default()),
             Target::Vi(vi) => (
                 None,
-                Vi {
+                StatedVi {
                     operator: vi.operator,
                     set: vi.set,
                 },
@@ -113,9 +113,9 @@ impl Split {
     }
 }
 
-impl Statement {
+impl StatedProblem {
     /// What a recurrence may call, with `split` in place of the file's own if it is given.
-    pub(crate) fn parts(&self, split: Option<&Split>) -> Parts {
+    pub(crate) fn parts(&self, split: Option<&StatedSplit>) -> Parts {
         let split = split.or(self.split.as_ref());
         Parts {
             second: split.map(|split| split.linear.range),
@@ -126,7 +126,7 @@ impl Statement {
     }
 
     /// The problem, with `split` in place of the file's own if it is given.
-    pub fn problem(&self, split: Option<&Split>) -> Problem<Point> {
+    pub fn problem(&self, split: Option<&StatedSplit>) -> Problem<Point> {
         let split = split.or(self.split.as_ref());
         let problem = self
             .vi

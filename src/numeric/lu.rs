@@ -4,7 +4,7 @@ use super::kernel::{dot, vectorized};
 use crate::numeric::deadline;
 
 /// The entries of a sparse row, each with its column. Entries at one place add up.
-pub(crate) type Row = Vec<(usize, f64)>;
+pub(crate) type SparseRow = Vec<(usize, f64)>;
 
 /// Σ aⱼxⱼ.
 #[inline]
@@ -20,7 +20,7 @@ pub(crate) fn row_times(row: &[(usize, f64)], x: &[f64]) -> f64 {
 }
 
 /// The entries that are not 0.
-pub(crate) fn sparse_row(entries: &[f64]) -> Row {
+pub(crate) fn sparse_row(entries: &[f64]) -> SparseRow {
     entries
         .iter()
         .copied()

@@ -13,14 +13,14 @@ const BAND: usize = 1 << 15;
 
 /// A sparse matrix, and a second copy where another order of its entries is quicker.
 #[derive(Clone, Debug)]
-pub(crate) struct Product {
+pub(crate) struct SparseProduct {
     pub(crate) rows: Rows,
     /// For each band of rows, its entries (column, row in the band, value) by column. Row by row, a
     /// large matrix with scattered entries would wait for memory at each of them.
     bands: Vec<Vec<(u32, u32, f64)>>,
 }
 
-impl Product {
+impl SparseProduct {
     pub(crate) fn new(rows: Rows) -> Self {
         let diagonal = rows.cols() as f64 / rows.rows() as f64;
         let is_far = |(_, (i, j)): &(&f64, (u32, u32))| {
@@ -92,7 +92,7 @@ mod tests {
             (0..2 * n).for_each(|k| {
                 triplets.add_triplet(k / 2, (k / 2 * stride + k % 2) % n, (1 + k % 2) as f64)
             });
-            let product = Product::new(triplets.to_csr());
+            let product = SparseProduct::new(triplets.to_csr());
             let mut out = vec![f64::NAN; n];
             product.multiply(&x, Some(&x), &mut out);
             assert_eq!(product.bands.is_empty(), !scattered);

@@ -2,7 +2,7 @@
 //! (Amestoy, Davis and Duff, 1996). It exists in any order if the symmetric part of the matrix is
 //! positive definite.
 
-use super::lu::Row;
+use super::lu::SparseRow;
 use crate::numeric::deadline;
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ pub(crate) struct Pattern {
 
 impl Pattern {
     /// `None` if the factors would have more than `most` entries.
-    pub(crate) fn new(rows: &[Row], most: usize) -> Option<Self> {
+    pub(crate) fn new(rows: &[SparseRow], most: usize) -> Option<Self> {
         let n = rows.len();
         let mut neighbours: Vec<Vec<usize>> = (0..n).map(|i| vec![i]).collect();
         for (i, j) in rows
@@ -88,7 +88,7 @@ impl SparseLu {
     /// are not `free`.
     pub(crate) fn new(
         pattern: &Arc<Pattern>,
-        rows: &[Row],
+        rows: &[SparseRow],
         diagonal: &[f64],
         free: &[bool],
     ) -> Self {
@@ -99,7 +99,7 @@ impl SparseLu {
             starts,
         } = &**pattern;
         let n = rows.len();
-        let mut above: Vec<Row> = vec![Vec::new(); n];
+        let mut above: Vec<SparseRow> = vec![Vec::new(); n];
         for i in (0..n).filter(|&i| free[i]) {
             rows[i]
                 .iter()
@@ -174,7 +174,7 @@ mod tests {
     fn solves_on_the_free_unknowns() {
         let n = 60;
         let mut rng = fastrand::Rng::with_seed(2);
-        let mut rows: Vec<Row> = vec![Vec::new(); n];
+        let mut rows: Vec<SparseRow> = vec![Vec::new(); n];
         for _ in 0..150 {
             let i = rng.usize(..n);
             let j = rng.usize(..n);

@@ -6,7 +6,7 @@ use crate::space::Vector;
 
 /// A + B.
 pub fn sum<V: Vector, W: Vector>(a: impl Linear<V, W>, b: impl Linear<V, W>) -> impl Linear<V, W> {
-    Sum {
+    LinearSum {
         a,
         b,
         range: Scratch::default(),
@@ -46,7 +46,7 @@ pub fn transpose<V: Vector, W: Vector>(a: impl Linear<V, W>) -> impl Linear<W, V
     Transposed(a)
 }
 
-struct Sum<A, B, V, W> {
+struct LinearSum<A, B, V, W> {
     a: A,
     b: B,
     domain: Scratch<V>,
@@ -59,7 +59,9 @@ fn buffer_like<'a, V: Vector>(kept: &'a mut Option<V>, model: &V) -> &'a mut V {
     kept.get_or_insert_with(|| model.zero_like())
 }
 
-impl<V: Vector, W: Vector, A: Linear<V, W>, B: Linear<V, W>> Linear<V, W> for Sum<A, B, V, W> {
+impl<V: Vector, W: Vector, A: Linear<V, W>, B: Linear<V, W>> Linear<V, W>
+    for LinearSum<A, B, V, W>
+{
     infallible_forms!(V, W);
 
     fn try_apply(&self, x: &V, out: &mut W) -> Result<()> {

@@ -3,7 +3,7 @@
 use super::Linear;
 use super::dense::{matrix_range, on_slices};
 use crate::error::{Error, Result};
-use crate::numeric::sparse::Product;
+use crate::numeric::sparse::SparseProduct;
 use ndarray::Array1;
 use sprs::TriMatI;
 use std::sync::OnceLock;
@@ -23,9 +23,9 @@ const LARGEST_SIDE: usize = 1 << 31;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sparse {
-    forward: Product,
+    forward: SparseProduct,
     /// Made at the first use of the adjoint, so that it too runs on threads.
-    backward: OnceLock<Product>,
+    backward: OnceLock<SparseProduct>,
 }
 
 impl Sparse {
@@ -66,7 +66,7 @@ impl Sparse {
             )));
         }
         Ok(Self {
-            forward: Product::new(rows),
+            forward: SparseProduct::new(rows),
             backward: OnceLock::new(),
         })
     }
@@ -77,7 +77,7 @@ impl Sparse {
     }
 }
 
-fn multiply(a: &Product, x: &Array1<f64>, offset: Option<&[f64]>, out: &mut Array1<f64>) {
+fn multiply(a: &SparseProduct, x: &Array1<f64>, offset: Option<&[f64]>, out: &mut Array1<f64>) {
     on_slices(a.rows.shape(), x, out, |x, out| a.multiply(x, offset, out));
 }
 
@@ -89,7 +89,7 @@ impl Linear<Array1<f64>> for Sparse {
     fn apply_adjoint(&self, y: &Array1<f64>, out: &mut Array1<f64>) {
         multiply(
             self.backward
-                .get_or_init(|| Product::new(self.forward.rows.transpose_view().to_csr())),
+                .get_or_init(|| SparseProduct::new(self.forward.rows.transpose_view().to_csr())),
             y,
             None,
             out,

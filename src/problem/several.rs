@@ -19,7 +19,7 @@ pub(crate) struct Pieces<W> {
 
 /// The plainest form that can hold some conditions.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(crate) enum Form {
+pub(crate) enum ConditionForm {
     Set,
     /// With the demicontractive constant. A set is then its projection.
     FixedPoint(f64),
@@ -28,19 +28,19 @@ pub(crate) enum Form {
 }
 
 impl<W: Vector> Condition<W> {
-    pub(crate) fn form(&self) -> Form {
+    pub(crate) fn form(&self) -> ConditionForm {
         match &self.0 {
-            Target::Vi(Vi { operator: None, .. }) => Form::Set,
+            Target::Vi(Vi { operator: None, .. }) => ConditionForm::Set,
             Target::FixedPoint {
                 demicontractive, ..
-            } => Form::FixedPoint(*demicontractive),
-            Target::Vi(_) => Form::Inequality,
+            } => ConditionForm::FixedPoint(*demicontractive),
+            Target::Vi(_) => ConditionForm::Inequality,
         }
     }
 
-    pub(crate) fn pieces(self, form: Form) -> Pieces<W> {
+    pub(crate) fn pieces(self, form: ConditionForm) -> Pieces<W> {
         let (map, set): (Arc<dyn Operator<W>>, _) = match (self.0, form) {
-            (Target::FixedPoint { map, .. }, Form::FixedPoint(_)) => (map, None),
+            (Target::FixedPoint { map, .. }, ConditionForm::FixedPoint(_)) => (map, None),
             (Target::FixedPoint { map, .. }, _) => {
                 let displacement = move |y: &W, out: &mut W| {
                     map.try_apply(y, out)
@@ -48,7 +48,7 @@ impl<W: Vector> Condition<W> {
                 };
                 (Arc::new(try_in_place(displacement)), None)
             }
-            (Target::Vi(Vi { set: Some(set), .. }), Form::FixedPoint(_)) => {
+            (Target::Vi(Vi { set: Some(set), .. }), ConditionForm::FixedPoint(_)) => {
                 let projection = move |y: &W, out: &mut W| {
                     assign(out, y);
                     set.project(out)
@@ -70,20 +70,20 @@ impl<W: Vector> Condition<W> {
 
 /// The condition on a product. `join` makes its map and its set in the form that it is given.
 pub(crate) fn merge<P: Vector>(
-    forms: &[Form],
-    join: impl FnOnce(Form) -> Pieces<P>,
+    forms: &[ConditionForm],
+    join: impl FnOnce(ConditionForm) -> Pieces<P>,
 ) -> Condition<P> {
     let widest = forms
         .iter()
         .copied()
-        .fold(Form::Set, |a, b| if b > a { b } else { a });
+        .fold(ConditionForm::Set, |a, b| if b > a { b } else { a });
     let Pieces { map, set } = join(widest);
     match widest {
-        Form::Set => Condition::in_set(set),
-        Form::FixedPoint(constant) => {
+        ConditionForm::Set => Condition::in_set(set),
+        ConditionForm::FixedPoint(constant) => {
             Condition::demicontractive(map, if constant < 0.0 { 0.0 } else { constant })
         }
-        Form::Inequality => Condition::solves(map, set),
+        ConditionForm::Inequality => Condition::solves(map, set),
     }
 }
 

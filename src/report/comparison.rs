@@ -7,13 +7,13 @@ use crate::problem::Problem;
 use crate::run::{History, Method, Outcome, Run, Start, Status, Stop};
 use crate::space::Vector;
 
-type Runner<'a, V> = Box<dyn Fn(Start<V>, Stop, History) -> Result<Outcome<V>> + 'a>;
+type BoxedRun<'a, V> = Box<dyn Fn(Start<V>, Stop, History) -> Result<Outcome<V>> + 'a>;
 
 /// Every method on every case, under the same stopping rules.
 #[must_use]
 pub struct Comparison<'a, V> {
     stop: Stop,
-    entrants: Vec<(String, Runner<'a, V>)>,
+    entrants: Vec<(String, BoxedRun<'a, V>)>,
     cases: Vec<(String, Start<V>)>,
     repeats: usize,
 }

@@ -2,7 +2,7 @@
 
 use crate::complementarity::{Constraints, Solution, System};
 use crate::error::{Error, Result};
-use crate::numeric::lu::Row;
+use crate::numeric::lu::SparseRow;
 
 /// A polyhedron, and the last projection on it, from whose active set the next one starts.
 pub(super) struct LinearSet {
@@ -15,7 +15,7 @@ impl LinearSet {
     /// `None` if the constraints hold a ball, or are too many to factorise.
     pub(super) fn new(constraints: Constraints) -> Option<Self> {
         let constraints = constraints.with_pairs_joined();
-        let identity: Vec<Row> = (0..constraints.len()).map(|i| vec![(i, 1.0)]).collect();
+        let identity: Vec<SparseRow> = (0..constraints.len()).map(|i| vec![(i, 1.0)]).collect();
         let system =
             System::new(&identity, &[], &constraints).filter(|_| constraints.balls.is_empty())?;
         Some(Self {

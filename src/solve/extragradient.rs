@@ -9,7 +9,7 @@
 //! solutions, which lie on a bound almost everywhere, need long steps to place their switches.
 
 use super::thresholds::{GAP_ABOVE_ROUNDING, VARIATION_AT_ROUNDING};
-use crate::method::step::{Field, Trial};
+use crate::method::step::{Field, TrialPoint};
 use crate::space::{Vector, assign, component};
 
 /// A step with a larger Lipschitz ratio is repeated with a smaller λ. Convergence needs a ratio
@@ -122,7 +122,7 @@ impl StepReport {
 pub(super) struct Extragradient<V> {
     /// The trial point and the values of F in the last step. Its λ is 0 if F(x) was 0 or not
     /// finite.
-    pub(super) trial: Trial<V>,
+    pub(super) trial: TrialPoint<V>,
     spare: [V; 2],
     /// The step size of the next step; 0 until the first step has chosen one.
     lambda: f64,
@@ -149,7 +149,7 @@ pub(super) struct Extragradient<V> {
 impl<V: Vector> Extragradient<V> {
     pub(super) fn new(like: &V, allows_long_steps: bool) -> Self {
         Self {
-            trial: Trial::new(like),
+            trial: TrialPoint::new(like),
             spare: [like.zero_like(), like.zero_like()],
             lambda: 0.0,
             safe_steps: (0, 0.0),

@@ -1,7 +1,7 @@
 //! The Matrix Market format (Boisvert, Pozo and Remington, 1996).
 
 use super::cell::{Mark, number};
-use super::{Entry, Matrix, check_shape};
+use super::{Matrix, Triplet, check_shape};
 use crate::numeric::memory;
 
 /// The memory that an entry takes while the matrix is built.
@@ -111,7 +111,7 @@ fn array<'a>(
     lines: impl Iterator<Item = (usize, &'a str)>,
     (rows, columns): (usize, usize),
     mirror: f64,
-) -> Result<Vec<Entry>, String> {
+) -> Result<Vec<Triplet>, String> {
     let first_row = |j: usize| {
         if mirror == 0.0 {
             0
@@ -145,7 +145,7 @@ fn coordinate<'a>(
     count: usize,
     pattern: bool,
     mirror: f64,
-) -> Result<Vec<Entry>, String> {
+) -> Result<Vec<Triplet>, String> {
     let mut entries = Vec::new();
     let mut side = 0;
     for (line, text) in lines {

@@ -24,7 +24,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 /// A row and a column, counted from 0, and a value.
-type Entry = (usize, usize, f64);
+type Triplet = (usize, usize, f64);
 
 impl Matrix {
     /// The matrix of these entries, row after row or column after column.
@@ -49,7 +49,7 @@ impl Matrix {
     /// The matrix in which entries at one place add up. A row or a column is made dense, to serve as a vector.
     fn sparse(
         shape: (usize, usize),
-        entries: impl Iterator<Item = Entry>,
+        entries: impl Iterator<Item = Triplet>,
     ) -> std::result::Result<Self, String> {
         check_shape(shape.0, shape.1, false)?;
         if shape.0.min(shape.1) > 1 {

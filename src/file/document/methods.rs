@@ -3,7 +3,7 @@
 use super::section::{Item, Section};
 use super::statement;
 use crate::Auto;
-use crate::file::expr::{self, Line};
+use crate::file::expr::{self, RecurrenceLine};
 use crate::file::sources::{Error, Sources};
 use crate::method::{Parameter, Schedule, by_name, catalogue};
 use crate::model::Model;
@@ -11,7 +11,7 @@ use crate::model::Point;
 use crate::model::check::Parts;
 use crate::model::fault::{At, Fault, Result, Span};
 use crate::model::recurrence::Definition;
-use crate::model::statement::{Split, Statement};
+use crate::model::statement::{StatedProblem, StatedSplit};
 use crate::run::Method;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -22,7 +22,7 @@ use std::sync::Arc;
 pub struct Entrant {
     label: String,
     method: Arc<dyn Method<Point>>,
-    pub(in crate::file) split: Option<Split>,
+    pub(in crate::file) split: Option<StatedSplit>,
     pub(in crate::file) latex: Option<String>,
     /// Where each parameter stands in the file, by the name that errors give it.
     parameters: Vec<(String, Span)>,
@@ -162,7 +162,7 @@ fn written(
     sources: &Sources,
 ) -> Result<Entrant> {
     const OWN: [&str; 3] = ["recurrence", "selects", "first_index"];
-    let line = |(text, span)| Line {
+    let line = |(text, span)| RecurrenceLine {
         text,
         span,
         place: sources.line_of(span),
@@ -191,7 +191,7 @@ fn written(
 
 pub fn read(
     top: &Section,
-    statement: &Statement,
+    statement: &StatedProblem,
     labels: &mut Labels,
     model: &mut Model,
     sources: &Sources,

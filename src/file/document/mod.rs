@@ -17,7 +17,7 @@ use crate::model::Space;
 use crate::model::audit::{Audited, Competitor};
 use crate::model::fault::{At, Fault, Result};
 use crate::model::limits;
-use crate::model::statement::Statement;
+use crate::model::statement::StatedProblem;
 use crate::report::Sweep;
 use crate::set::LevelSet;
 use crate::{Start, Stop};
@@ -32,7 +32,7 @@ pub const FORMAT: u64 = 1;
 
 pub struct Document {
     pub title: Option<String>,
-    pub statement: Statement,
+    pub statement: StatedProblem,
     pub stop: Stop,
     pub cases: Vec<(String, Start<Point>)>,
     pub methods: Vec<Entrant>,
@@ -162,7 +162,7 @@ pub fn read(
 /// The methods of another file. Its `[let]` serves where the problem's has no such name.
 fn borrowed_methods(
     path: &Path,
-    statement: &Statement,
+    statement: &StatedProblem,
     labels: &mut Labels,
     model: &mut Model,
     sources: &mut Sources,

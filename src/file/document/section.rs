@@ -61,7 +61,7 @@ pub fn parse(text: &str, base: usize) -> Result<Spanned<DeTable<'_>>> {
         let is_escape = text
             .get(..range.start)
             .is_some_and(|before| before.ends_with('\\'));
-        let fault = Origin(text, base).span(range).fault(format!(
+        let fault = PlacedText(text, base).span(range).fault(format!(
             "this is not valid TOML: {}",
             error.message().trim()
         ));
@@ -108,9 +108,9 @@ fn synonym(key: &str, known: &[&str]) -> Option<&'static str> {
 
 /// The text of the document, and where it starts among the sources.
 #[derive(Clone, Copy)]
-struct Origin<'a>(&'a str, usize);
+struct PlacedText<'a>(&'a str, usize);
 
-impl Origin<'_> {
+impl PlacedText<'_> {
     fn span(self, range: Range<usize>) -> Span {
         Span(self.1 + range.start, self.1 + range.end)
     }
@@ -120,13 +120,13 @@ impl Origin<'_> {
 pub struct Item<'a> {
     value: &'a Spanned<DeValue<'a>>,
     pub span: Span,
-    origin: Origin<'a>,
+    origin: PlacedText<'a>,
 }
 
 pub struct Section<'a> {
     table: &'a DeTable<'a>,
     pub span: Span,
-    origin: Origin<'a>,
+    origin: PlacedText<'a>,
 }
 
 impl<'a> Section<'a> {
@@ -134,7 +134,7 @@ impl<'a> Section<'a> {
         Self {
             table: document.get_ref(),
             span: Span(base, base),
-            origin: Origin(text, base),
+            origin: PlacedText(text, base),
         }
     }
 
@@ -210,7 +210,7 @@ impl<'a> Section<'a> {
 }
 
 impl<'a> Item<'a> {
-    fn new(value: &'a Spanned<DeValue<'a>>, origin: Origin<'a>) -> Self {
+    fn new(value: &'a Spanned<DeValue<'a>>, origin: PlacedText<'a>) -> Self {
         Self {
             value,
             span: origin.span(value.span()),

@@ -3,7 +3,7 @@
 use super::section::Section;
 use super::settings;
 use crate::model::fault::Result;
-use crate::model::statement::{Choice, Split, Statement, Vi};
+use crate::model::statement::{Choice, StatedProblem, StatedSplit, StatedVi};
 use crate::model::{Model, Space, identity};
 
 fn positive(section: &Section, key: &str, model: &mut Model) -> Result<Option<f64>> {
@@ -18,7 +18,7 @@ fn positive(section: &Section, key: &str, model: &mut Model) -> Result<Option<f6
     }
 }
 
-fn vi(section: &Section, name: &str, space: Space, model: &mut Model) -> Result<Vi> {
+fn vi(section: &Section, name: &str, space: Space, model: &mut Model) -> Result<StatedVi> {
     let operator = section
         .expr("operator")?
         .map(|expr| model.key(&format!("{name}.operator")).map(&expr, space));
@@ -29,7 +29,7 @@ fn vi(section: &Section, name: &str, space: Space, model: &mut Model) -> Result<
     let set = section
         .expr("set")?
         .map(|expr| model.key(&format!("{name}.set")).set(&expr, space));
-    Ok(Vi {
+    Ok(StatedVi {
         operator,
         set: set.transpose()?,
     })
@@ -40,9 +40,9 @@ fn vi(section: &Section, name: &str, space: Space, model: &mut Model) -> Result<
 pub(super) fn split(
     section: &Section,
     name: &str,
-    outer: Option<&Split>,
+    outer: Option<&StatedSplit>,
     model: &mut Model,
-) -> Result<Split> {
+) -> Result<StatedSplit> {
     section.allow(&[
         "space",
         "linear",
@@ -98,7 +98,7 @@ pub(super) fn split(
         .map(|expr| model.key(&format!("{name}.fixed_point")).map(&expr, space))
         .transpose()?
         .map(|map| (map.0, kappa));
-    Ok(Split {
+    Ok(StatedSplit {
         linear,
         norm: positive(section, "norm", model)?.or(norm),
         fixed_point,
@@ -130,9 +130,9 @@ fn choice(section: &Section, model: &mut Model) -> Result<Choice> {
     Ok(choice(map))
 }
 
-pub(super) fn read(top: &Section, model: &mut Model) -> Result<Statement> {
+pub(super) fn read(top: &Section, model: &mut Model) -> Result<StatedProblem> {
     let space = model.space();
-    let mut inequality = Vi::default();
+    let mut inequality = StatedVi::default();
     let (mut lipschitz, mut penalty, mut resolvent) = (None, None, None);
     if let Some(section) = top.table("vi")? {
         section.allow(&["operator", "set", "penalty", "resolvent", "lipschitz"])?;
@@ -157,13 +157,13 @@ pub(super) fn read(top: &Section, model: &mut Model) -> Result<Statement> {
         };
         conditions.push(split(&section, &name, None, model)?);
     }
-    Ok(Statement {
+    Ok(StatedProblem {
         space,
         vi: inequality,
         lipschitz,
         penalty,
         resolvent,
-        split: Split::merged(&conditions),
+        split: StatedSplit::merged(&conditions),
         conditions,
         choice: top
             .table("select")?

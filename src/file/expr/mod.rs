@@ -6,5 +6,5 @@ mod statements;
 mod token;
 
 pub use parse::parse;
-pub use statements::{Line, statements};
+pub use statements::{RecurrenceLine, statements};
 pub use token::BACKSLASH;

@@ -9,7 +9,7 @@ use crate::model::recurrence::{Form, Statement};
 const DEEPEST: usize = 32;
 
 /// A line of a recurrence.
-pub struct Line {
+pub struct RecurrenceLine {
     pub text: String,
     /// Where it stands. If escapes make that longer than the text, only the whole can be pointed at.
     pub span: Span,
@@ -17,7 +17,7 @@ pub struct Line {
     pub place: String,
 }
 
-impl Line {
+impl RecurrenceLine {
     /// The text without its comment, and without the semicolon of MATLAB.
     fn code(&self) -> &str {
         self.text
@@ -85,7 +85,7 @@ impl Line {
     }
 }
 
-struct LineReader<'a>(std::slice::Iter<'a, Line>);
+struct LineReader<'a>(std::slice::Iter<'a, RecurrenceLine>);
 
 impl<'a> LineReader<'a> {
     /// The statements up to the next `else`, `elseif` or `end`, and that line.
@@ -93,7 +93,7 @@ impl<'a> LineReader<'a> {
         &mut self,
         depth: usize,
         is_in_loop: bool,
-    ) -> Result<(Vec<Statement>, Option<&'a Line>)> {
+    ) -> Result<(Vec<Statement>, Option<&'a RecurrenceLine>)> {
         let mut statements = Vec::new();
         while let Some(line) = self.0.find(|line| !line.code().trim().is_empty()) {
             let form = match line.keyword() {
@@ -120,7 +120,7 @@ impl<'a> LineReader<'a> {
     }
 
     /// What `line` opens, up to its `end`.
-    fn compound(&mut self, line: &Line, depth: usize, is_in_loop: bool) -> Result<Form> {
+    fn compound(&mut self, line: &RecurrenceLine, depth: usize, is_in_loop: bool) -> Result<Form> {
         if depth > DEEPEST {
             return Err(line
                 .span
@@ -154,14 +154,14 @@ impl<'a> LineReader<'a> {
     }
 }
 
-fn statement(line: &Line, form: Form) -> Statement {
+fn statement(line: &RecurrenceLine, form: Form) -> Statement {
     Statement {
         origin: format!("{} (`{}`)", line.place, line.code().trim()).into(),
         form,
     }
 }
 
-pub fn statements(lines: &[Line]) -> Result<Vec<Statement>> {
+pub fn statements(lines: &[RecurrenceLine]) -> Result<Vec<Statement>> {
     match LineReader(lines.iter()).block(0, false)? {
         (statements, None) => Ok(statements),
         (_, Some(line)) => Err(line.span.fault(format!(

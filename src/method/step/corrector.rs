@@ -1,7 +1,7 @@
 //! The extragradient family: a trial point y = P(x − λFx), and a correction from Fy.
 
 use super::size::{SizeRule, run_over_rise};
-use super::{StepSize, Trial};
+use super::{StepSize, TrialPoint};
 use crate::numeric::deadline;
 use crate::run::ViOracle;
 use crate::space::{Vector, assign, component};
@@ -17,10 +17,10 @@ const ROUNDING: f64 = 1e-15;
 /// F = 0, each is the projection.
 pub struct Corrector<V> {
     rule: SizeRule,
-    trial: Option<Trial<V>>,
+    trial: Option<TrialPoint<V>>,
 }
 
-impl<V: Vector> Trial<V> {
+impl<V: Vector> TrialPoint<V> {
     #[inline]
     fn run_over_rise(&self, x: &V) -> f64 {
         run_over_rise([x, &self.y], [&self.fx, &self.fy])
@@ -57,7 +57,13 @@ impl<V: Vector> Corrector<V> {
 
     /// Makes the trial point; or, where F = 0, writes the projection to `out` and returns nothing.
     #[inline]
-    fn predict(&mut self, n: usize, vi: ViOracle<V>, x: &V, out: &mut V) -> Option<&mut Trial<V>> {
+    fn predict(
+        &mut self,
+        n: usize,
+        vi: ViOracle<V>,
+        x: &V,
+        out: &mut V,
+    ) -> Option<&mut TrialPoint<V>> {
         if vi.has_force() {
             return Some(self.try_step(n, vi, x));
         }
@@ -66,8 +72,8 @@ impl<V: Vector> Corrector<V> {
         None
     }
 
-    fn try_step(&mut self, n: usize, mut vi: ViOracle<V>, x: &V) -> &mut Trial<V> {
-        let trial = self.trial.get_or_insert_with(|| Trial::new(x));
+    fn try_step(&mut self, n: usize, mut vi: ViOracle<V>, x: &V) -> &mut TrialPoint<V> {
+        let trial = self.trial.get_or_insert_with(|| TrialPoint::new(x));
         vi.operator(x, &mut trial.fx);
         match &mut self.rule {
             SizeRule::Fixed(lambda) => trial.attempt(&mut vi, x, lambda.at(n)),
@@ -101,7 +107,7 @@ impl<V: Vector> Corrector<V> {
     #[inline]
     pub fn tseng(&mut self, n: usize, vi: ViOracle<V>, x: &V, out: &mut V) {
         // A fixed step has no further use for Fy, so it need not be stored.
-        if let (SizeRule::Fixed(lambda), Some(Trial { fx, y, fy, .. })) =
+        if let (SizeRule::Fixed(lambda), Some(TrialPoint { fx, y, fy, .. })) =
             (&self.rule, &mut self.trial)
         {
             let lambda = lambda.at(n);
@@ -112,7 +118,7 @@ impl<V: Vector> Corrector<V> {
                 fx.accumulate(lambda, [(-lambda, fy), (1.0, y)]);
             }
             std::mem::swap(fx, out);
-        } else if let Some(Trial { fx, y, fy, lambda }) = self.predict(n, vi, x, out) {
+        } else if let Some(TrialPoint { fx, y, fy, lambda }) = self.predict(n, vi, x, out) {
             // In place, so that no further vector has to be fetched from memory.
             fx.accumulate(*lambda, [(-*lambda, fy), (1.0, y)]);
             std::mem::swap(fx, out);

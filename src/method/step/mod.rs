@@ -17,4 +17,4 @@ pub(super) use memory::Memory;
 pub use selection::{Descent, Viscosity};
 pub use size::StepSize;
 pub use split::SplitStep;
-pub(crate) use trial::{Field, Trial};
+pub(crate) use trial::{Field, TrialPoint};

@@ -43,14 +43,14 @@ impl<V: Vector> Field<V> for ViOracle<'_, V> {
 }
 
 /// The trial point of one iteration, the operator's values, and the step size that was used.
-pub(crate) struct Trial<V> {
+pub(crate) struct TrialPoint<V> {
     pub(crate) fx: V,
     pub(crate) y: V,
     pub(crate) fy: V,
     pub(crate) lambda: f64,
 }
 
-impl<V: Vector> Trial<V> {
+impl<V: Vector> TrialPoint<V> {
     pub(crate) fn new(like: &V) -> Self {
         Self {
             fx: like.zero_like(),

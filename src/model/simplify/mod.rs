@@ -24,7 +24,7 @@ mod sets;
 mod value;
 mod vectors;
 
-pub(crate) use value::{Lazy, LinearMap, Value};
+pub(crate) use value::{Lazy, LinearMap, Simplified};
 
 use super::code::Code;
 use super::code::instruction::{Instruction, Measure, Operation};
@@ -56,9 +56,9 @@ pub(crate) struct Simplifier {
     /// The code of the present expression.
     pub(crate) code: Code,
     /// The names of a recurrence that have a value at this line, whichever way it was reached.
-    pub(crate) locals: HashMap<String, Value>,
+    pub(crate) locals: HashMap<String, Simplified>,
     /// The values of the definitions without variables.
-    known: Vec<Value>,
+    known: Vec<Simplified>,
     /// The greatest depth so far, of an expression or of an operator or set that is made of others.
     deepest: usize,
 }
@@ -93,71 +93,76 @@ impl Simplifier {
         Ok(Typed::new(Op::Known(self.known.len() - 1), [], typed.ty))
     }
 
-    pub(crate) fn value(&mut self, typed: &Typed) -> Result<Value> {
+    pub(crate) fn value(&mut self, typed: &Typed) -> Result<Simplified> {
         let value = stack::with_room(self.deepest, || self.node(typed)).at(typed.span)?;
         self.reach(value.parts());
         Ok(value)
     }
 
-    fn values<const K: usize>(&mut self, arguments: &[Typed]) -> Result<[Value; K]> {
+    fn values<const K: usize>(&mut self, arguments: &[Typed]) -> Result<[Simplified; K]> {
         let values = arguments.iter().map(|argument| self.value(argument));
         values
-            .collect::<Result<Vec<Value>>>()?
+            .collect::<Result<Vec<Simplified>>>()?
             .try_into()
             .map_err(|_| ill_typed())
     }
 
-    fn node(&mut self, typed: &Typed) -> Result<Value> {
+    fn node(&mut self, typed: &Typed) -> Result<Simplified> {
         Ok(match (&typed.op, &typed.arguments[..], typed.ty) {
-            (Op::Number(value), ..) => Value::Number((*value).into()),
-            (Op::Variable(variable), ..) => Value::Number(Leaf::Variable(*variable).into()),
+            (Op::Number(value), ..) => Simplified::Number((*value).into()),
+            (Op::Variable(variable), ..) => Simplified::Number(Leaf::Variable(*variable).into()),
             (Op::Known(index), ..) => self.known[*index].clone(),
             (Op::Local(name), ..) => self.locals.get(name).cloned().ok_or_else(ill_typed)?,
             (Op::Use, [inner], _) => self.value(inner)?,
             (Op::Negate, [a], _) => match self.value(a)? {
-                Value::Number(number) => Value::Number(number.unary(Unary::Negate)),
-                Value::Vector(vector) => {
-                    Value::Vector(vector.scaled(Binary::Multiply, &(-1.0).into()))
+                Simplified::Number(number) => Simplified::Number(number.unary(Unary::Negate)),
+                Simplified::Vector(vector) => {
+                    Simplified::Vector(vector.scaled(Binary::Multiply, &(-1.0).into()))
                 }
-                Value::Linear(map) => Value::Linear(map.scaled(&(-1.0).into())?),
+                Simplified::Linear(map) => Simplified::Linear(map.scaled(&(-1.0).into())?),
                 _ => return Err(ill_typed()),
             },
             (Op::Add, pair, _) => match self.values(pair)? {
-                [Value::Number(a), Value::Number(b)] => Value::Number(a.binary(Binary::Add, b)),
-                [Value::Vector(a), Value::Vector(b)] => Value::Vector(self.plus([a, b])),
-                [Value::Linear(a), Value::Linear(b)] => Value::Linear(a.plus(b)?),
-                [Value::Penalty(space, a), Value::Penalty(_, b)] => {
-                    Value::Penalty(space, convex::sum(a, b)?)
+                [Simplified::Number(a), Simplified::Number(b)] => {
+                    Simplified::Number(a.binary(Binary::Add, b))
+                }
+                [Simplified::Vector(a), Simplified::Vector(b)] => {
+                    Simplified::Vector(self.plus([a, b]))
+                }
+                [Simplified::Linear(a), Simplified::Linear(b)] => Simplified::Linear(a.plus(b)?),
+                [Simplified::Penalty(space, a), Simplified::Penalty(_, b)] => {
+                    Simplified::Penalty(space, convex::sum(a, b)?)
                 }
                 _ => return Err(ill_typed()),
             },
             (&Op::Scale(operation), pair, _) => match self.values(pair)? {
-                [Value::Vector(vector), Value::Number(factor)] => {
-                    Value::Vector(self.scale(vector, operation, vectors::placeless(factor)?)?)
+                [Simplified::Vector(vector), Simplified::Number(factor)] => Simplified::Vector(
+                    self.scale(vector, operation, vectors::placeless(factor)?)?,
+                ),
+                [Simplified::Linear(map), Simplified::Number(factor)] => {
+                    Simplified::Linear(map.scaled(&Number::from(1.0).binary(operation, factor))?)
                 }
-                [Value::Linear(map), Value::Number(factor)] => {
-                    Value::Linear(map.scaled(&Number::from(1.0).binary(operation, factor))?)
-                }
-                [Value::Penalty(space, terms), Value::Number(factor)] => {
-                    Value::Penalty(space, convex::scaled(terms, &factor)?)
-                }
+                [
+                    Simplified::Penalty(space, terms),
+                    Simplified::Number(factor),
+                ] => Simplified::Penalty(space, convex::scaled(terms, &factor)?),
                 _ => return Err(ill_typed()),
             },
             (Op::Function(_) | Op::Entrywise(_) | Op::Call(Builtin::If | Builtin::Ratio), ..) => {
                 self.entrywise(typed)?
             }
             (Op::Call(builtin), arguments, Type::Number) => {
-                Value::Number(self.reduction(*builtin, arguments)?)
+                Simplified::Number(self.reduction(*builtin, arguments)?)
             }
-            (_, _, Type::Vector(space)) => Value::Vector(self.make_vector(typed, space)?),
+            (_, _, Type::Vector(space)) => Simplified::Vector(self.make_vector(typed, space)?),
             (_, _, Type::Linear(domain, range)) => {
-                Value::Linear(self.make_operator(typed, [domain, range])?)
+                Simplified::Linear(self.make_operator(typed, [domain, range])?)
             }
             (Op::Call(builtin), arguments, Type::Set(space)) => {
                 self.make_set(*builtin, arguments, space)?
             }
             (Op::Call(builtin), arguments, Type::Penalty(space)) => {
-                Value::Penalty(space, vec![self.make_penalty(*builtin, arguments)?])
+                Simplified::Penalty(space, vec![self.make_penalty(*builtin, arguments)?])
             }
             _ => return Err(ill_typed()),
         })
@@ -165,7 +170,7 @@ impl Simplifier {
 
     pub(crate) fn number(&mut self, typed: &Typed) -> Result<Number> {
         match self.value(typed)? {
-            Value::Number(number) => Ok(number),
+            Simplified::Number(number) => Ok(number),
             _ => Err(ill_typed()),
         }
     }
@@ -179,14 +184,14 @@ impl Simplifier {
 
     pub(crate) fn vector(&mut self, typed: &Typed) -> Result<Lazy> {
         match self.value(typed)? {
-            Value::Vector(vector) => Ok(vector),
+            Simplified::Vector(vector) => Ok(vector),
             _ => Err(ill_typed()),
         }
     }
 
     pub(crate) fn linear(&mut self, typed: &Typed) -> Result<LinearMap> {
         match self.value(typed)? {
-            Value::Linear(map) => Ok(map),
+            Simplified::Linear(map) => Ok(map),
             _ => Err(ill_typed()),
         }
     }

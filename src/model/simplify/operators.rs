@@ -1,6 +1,6 @@
 //! Linear operators. Each space builds those that are not made of others.
 
-use super::value::{LinearMap, Value};
+use super::value::{LinearMap, Simplified};
 use super::vectors::present_entry;
 use super::{Simplifier, ill_typed};
 use crate::Vector;
@@ -189,12 +189,12 @@ impl Simplifier {
     /// The product with a vector, or with a number in k or t.
     fn diagonal(&mut self, weights: &Typed, space: Space) -> Result<LinearMap> {
         let vector = match self.value(weights)? {
-            Value::Number(rule) if rule.depends_on_x() => {
+            Simplified::Number(rule) if rule.depends_on_x() => {
                 return Err(weights
                     .fault("the weights cannot depend on x")
                     .help("use `.*`"));
             }
-            Value::Number(rule) => match space
+            Simplified::Number(rule) => match space
                 .family()
                 .bounded_weights(&rule.formula(&Scope::default()))?
             {
@@ -203,7 +203,7 @@ impl Simplifier {
                 }
                 None => self.tabulate(rule, space)?,
             },
-            Value::Vector(vector) => vector,
+            Simplified::Vector(vector) => vector,
             _ => return Err(ill_typed()),
         };
         let point = self.constant_vector(vector).at(weights.span)?;

@@ -1,6 +1,6 @@
 //! Functions and operators that work on numbers, and term by term on vectors.
 
-use super::value::{Lazy, Value};
+use super::value::{Lazy, Simplified};
 use super::vectors::placeless;
 use super::{Simplifier, ill_typed};
 use crate::model::code::instruction::Operation;
@@ -17,7 +17,7 @@ use std::sync::Arc;
 /// The powers of a sequence that cost less as products than as a map.
 const POWERS: [f64; 5] = [3.0, 4.0, 5.0, 6.0, 7.0];
 
-impl Value {
+impl Simplified {
     /// Whether this is made from a constant function with a singularity.
     fn is_singular(&self) -> bool {
         let is_singular =
@@ -34,27 +34,27 @@ impl Value {
 
 impl Simplifier {
     /// The operands of an operation. Beside a vector, a number is the same at every place.
-    fn operands<const K: usize>(&mut self, typed: &Typed) -> Result<[Value; K]> {
+    fn operands<const K: usize>(&mut self, typed: &Typed) -> Result<[Simplified; K]> {
         let values = self.values(&typed.arguments)?;
         for (value, argument) in values.iter().zip(&*typed.arguments) {
-            if let (Value::Number(number), Some(_)) = (value, typed.vector_space()) {
+            if let (Simplified::Number(number), Some(_)) = (value, typed.vector_space()) {
                 placeless(number.clone()).at(argument.span)?;
             }
         }
         Ok(values)
     }
 
-    pub(super) fn entrywise(&mut self, typed: &Typed) -> Result<Value> {
+    pub(super) fn entrywise(&mut self, typed: &Typed) -> Result<Simplified> {
         let space = typed.vector_space();
         match typed.op {
             Op::Function(function) => match self.operands(typed)? {
-                [Value::Vector(v)]
+                [Simplified::Vector(v)]
                     if function == Unary::Abs
                         && v.rule.is_none()
                         && v.space.dimension().is_none() =>
                 {
                     let opposite = v.clone().scaled(Binary::Multiply, &(-1.0).into());
-                    self.each_pair(Binary::Max, [v, opposite].map(Value::Vector), space)
+                    self.each_pair(Binary::Max, [v, opposite].map(Simplified::Vector), space)
                 }
                 operand => self.each(operand, space, |[number]| number.unary(function)),
             },
@@ -76,23 +76,23 @@ impl Simplifier {
     /// Applies a rule for numbers to numbers, or to vectors of `space` place by place.
     fn each<const K: usize>(
         &mut self,
-        values: [Value; K],
+        values: [Simplified; K],
         space: Option<Space>,
         rule: impl FnOnce([Number; K]) -> Number,
-    ) -> Result<Value> {
+    ) -> Result<Simplified> {
         // Constants beside something that varies are worked out once.
         let varies = values.iter().any(|value| !value.is_constant());
         let result =
             rule(values.map(
                 |value| match if varies { self.settle(value) } else { value } {
-                    Value::Vector(vector) => vector.element(),
-                    Value::Number(number) => number,
+                    Simplified::Vector(vector) => vector.element(),
+                    Simplified::Number(number) => number,
                     _ => Number::Constant(f64::NAN),
                 },
             ));
         Ok(match space {
-            Some(space) => Value::Vector(Lazy::ruled(space, result)),
-            None => Value::Number(result),
+            Some(space) => Simplified::Vector(Lazy::ruled(space, result)),
+            None => Simplified::Number(result),
         })
     }
 
@@ -101,12 +101,13 @@ impl Simplifier {
     fn each_pair(
         &mut self,
         operation: Binary,
-        values: [Value; 2],
+        values: [Simplified; 2],
         space: Option<Space>,
-    ) -> Result<Value> {
+    ) -> Result<Simplified> {
         // A stored singularity is cut off too early for a product, so the formulas are multiplied
         // instead.
-        if values.iter().all(Value::is_constant) && values.iter().any(Value::is_singular) {
+        if values.iter().all(Simplified::is_constant) && values.iter().any(Simplified::is_singular)
+        {
             return self.each(values, space, |[a, b]| a.binary(operation, b));
         }
         let [a, b] = values.map(|value| {
@@ -117,7 +118,7 @@ impl Simplifier {
             }
         });
         let [a, b] = if a.is_constant()
-            && !matches!(b, Value::Number(_))
+            && !matches!(b, Simplified::Number(_))
             && matches!(operation, Binary::Multiply | Binary::Min | Binary::Max)
         {
             [b, a]
@@ -125,35 +126,42 @@ impl Simplifier {
             [a, b]
         };
         let exact = match (&a, &b) {
-            (Value::Vector(vector), Value::Number(factor))
+            (Simplified::Vector(vector), Simplified::Number(factor))
                 if matches!(operation, Binary::Multiply | Binary::Divide) =>
             {
                 Some(self.scale(vector.clone(), operation, factor.clone())?)
             }
-            (Value::Number(factor), Value::Vector(vector)) if operation == Binary::Multiply => {
+            (Simplified::Number(factor), Simplified::Vector(vector))
+                if operation == Binary::Multiply =>
+            {
                 Some(self.scale(vector.clone(), operation, factor.clone())?)
             }
-            (Value::Vector(vector), other) if vector.rule.is_none() => {
+            (Simplified::Vector(vector), other) if vector.rule.is_none() => {
                 self.exactly(operation, vector.clone(), other)?
             }
             _ => None,
         };
         match exact {
-            Some(vector) => Ok(Value::Vector(vector)),
+            Some(vector) => Ok(Simplified::Vector(vector)),
             None => self.each([a, b], space, |[a, b]| a.binary(operation, b)),
         }
     }
 
-    fn exactly(&mut self, operation: Binary, vector: Lazy, other: &Value) -> Result<Option<Lazy>> {
+    fn exactly(
+        &mut self,
+        operation: Binary,
+        vector: Lazy,
+        other: &Simplified,
+    ) -> Result<Option<Lazy>> {
         let space = vector.space;
         let bound = match (operation, other) {
-            (Binary::Power, Value::Number(Number::Constant(2.0))) => {
+            (Binary::Power, Simplified::Number(Number::Constant(2.0))) => {
                 let source = self.store(vector)?;
                 return self
                     .emit(Operation::Product([source.clone(), source]), space)
                     .map(Some);
             }
-            (Binary::Power, &Value::Number(Number::Constant(power)))
+            (Binary::Power, &Simplified::Number(Number::Constant(power)))
                 if space == Space::Sequences && POWERS.contains(&power) =>
             {
                 let source = self.store(vector)?;
@@ -164,7 +172,7 @@ impl Simplifier {
                 }
                 return Ok(Some(product));
             }
-            (Binary::Multiply, Value::Vector(other)) if other.rule.is_none() => {
+            (Binary::Multiply, Simplified::Vector(other)) if other.rule.is_none() => {
                 let operation = match [self.store(vector)?, self.store(other.clone())?] {
                     [source, Source::Constant(weights)]
                         if space.dimension().is_some()
@@ -178,17 +186,17 @@ impl Simplifier {
                 };
                 return self.emit(operation, space).map(Some);
             }
-            (Binary::Max, &Value::Number(Number::Constant(c)))
+            (Binary::Max, &Simplified::Number(Number::Constant(c)))
                 if c <= 0.0 || space != Space::Sequences =>
             {
                 Bound::Constant(c)
             }
-            (Binary::Min, &Value::Number(Number::Constant(c)))
+            (Binary::Min, &Simplified::Number(Number::Constant(c)))
                 if c >= 0.0 || space != Space::Sequences =>
             {
                 Bound::Constant(c)
             }
-            (Binary::Min | Binary::Max, Value::Vector(other))
+            (Binary::Min | Binary::Max, Simplified::Vector(other))
                 if other.rule.is_none() && space.dimension().is_none() =>
             {
                 // max(a, b) = b + max(a − b, 0).
@@ -198,7 +206,7 @@ impl Simplifier {
                         .scaled(Binary::Multiply, &Number::Constant(-1.0)),
                 );
                 return Ok(self
-                    .exactly(operation, gap, &Value::Number(Number::Constant(0.0)))?
+                    .exactly(operation, gap, &Simplified::Number(Number::Constant(0.0)))?
                     .map(|rest| rest.plus(other.clone())));
             }
             _ => return Ok(None),

@@ -1,7 +1,7 @@
 //! `project`, and the sets that depend on x.
 
 use super::sets::constant_set;
-use super::value::{Lazy, Value};
+use super::value::{Lazy, Simplified};
 use super::vectors::placeless;
 use super::{Simplifier, ill_typed};
 use crate::model::code::instruction::{Instruction, Operation};
@@ -19,7 +19,9 @@ impl Simplifier {
         let vector = self.vector(point)?;
         let space = vector.space;
         let operation = match self.value(set)? {
-            Value::Moving(_, pieces) => Operation::ProjectOnMoving(pieces, self.store(vector)?),
+            Simplified::Moving(_, pieces) => {
+                Operation::ProjectOnMoving(pieces, self.store(vector)?)
+            }
             value => Operation::Project(constant_set(value)?.set, self.store(vector)?),
         };
         self.emit(operation, space)
@@ -42,11 +44,11 @@ impl Simplifier {
     pub(super) fn moving_set(
         &mut self,
         builtin: Builtin,
-        values: Vec<Value>,
+        values: Vec<Simplified>,
         arguments: &[Typed],
     ) -> Result<Vec<Piece>> {
         let number = |i: usize| match &values[i] {
-            Value::Number(number) => placeless(number.clone()).at(arguments[i].span),
+            Simplified::Number(number) => placeless(number.clone()).at(arguments[i].span),
             _ => Err(Fault::new("the bounds of a box that moves must be numbers")
                 .help("write min(max(v, lower), upper)")),
         };
@@ -57,7 +59,7 @@ impl Simplifier {
             Builtin::Hyperplane => MovingShape::Hyperplane,
             _ => MovingShape::Ball,
         };
-        let Value::Vector(vector) = &values[0] else {
+        let Simplified::Vector(vector) = &values[0] else {
             return Err(ill_typed());
         };
         let (number, vector) = (number(1)?, self.store(vector.clone())?);
@@ -71,11 +73,11 @@ impl Simplifier {
     }
 }
 
-fn intersection(sets: Vec<Value>) -> Result<Vec<Piece>> {
+fn intersection(sets: Vec<Simplified>) -> Result<Vec<Piece>> {
     let mut pieces = Vec::new();
     for set in sets {
         match set {
-            Value::Moving(_, more) => pieces.extend(more),
+            Simplified::Moving(_, more) => pieces.extend(more),
             value => pieces.push(Piece::Fixed(constant_set(value)?.set)),
         }
     }

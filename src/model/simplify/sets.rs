@@ -1,6 +1,6 @@
 //! Constant sets. Each space builds those that are not made of others.
 
-use super::value::{Region, Value};
+use super::value::{Region, Simplified};
 use super::{Simplifier, ill_typed};
 use crate::model::expression::Builtin;
 use crate::model::fault::{At, Fault, Result};
@@ -57,9 +57,9 @@ impl Region {
 }
 
 /// A set that must not depend on x.
-pub(super) fn constant_set(value: Value) -> Result<Region> {
+pub(super) fn constant_set(value: Simplified) -> Result<Region> {
     match value {
-        Value::Set(region) => Ok(region),
+        Simplified::Set(region) => Ok(region),
         _ => Err(Fault::new(
             "this set must be a constant, and cannot depend on x",
         )),
@@ -71,13 +71,13 @@ impl Simplifier {
         self.value(typed).and_then(constant_set).at(typed.span)
     }
 
-    pub(super) fn bound(&mut self, value: Value) -> Result<Bound<Point>> {
+    pub(super) fn bound(&mut self, value: Simplified) -> Result<Bound<Point>> {
         match value {
-            Value::Number(number) => number
+            Simplified::Number(number) => number
                 .fixed()
                 .map(Bound::Constant)
                 .ok_or_else(|| Fault::new("this must be a constant")),
-            Value::Vector(vector) => self.constant_vector(vector).map(Bound::Vector),
+            Simplified::Vector(vector) => self.constant_vector(vector).map(Bound::Vector),
             _ => Err(ill_typed()),
         }
     }
@@ -87,7 +87,7 @@ impl Simplifier {
         builtin: Builtin,
         arguments: &[Typed],
         space: Space,
-    ) -> Result<Value> {
+    ) -> Result<Simplified> {
         let plain = |set, is_flat| Region::plain(set, space, is_flat);
         let region = match (builtin, arguments) {
             (
@@ -99,11 +99,11 @@ impl Simplifier {
                 _,
             ) => {
                 let values = arguments.iter().map(|argument| self.value(argument));
-                let values = values.collect::<Result<Vec<Value>>>()?;
-                if !values.iter().all(Value::is_constant) {
+                let values = values.collect::<Result<Vec<Simplified>>>()?;
+                if !values.iter().all(Simplified::is_constant) {
                     return self
                         .moving_set(builtin, values, arguments)
-                        .map(|pieces| Value::Moving(space, pieces));
+                        .map(|pieces| Simplified::Moving(space, pieces));
                 }
                 self.resting_set(builtin, values, arguments, space)?
             }
@@ -146,14 +146,14 @@ impl Simplifier {
             }
             _ => return Err(ill_typed()),
         };
-        Ok(Value::Set(region))
+        Ok(Simplified::Set(region))
     }
 
     /// A set of a kind that may depend on x, where it does not.
     fn resting_set(
         &mut self,
         builtin: Builtin,
-        values: Vec<Value>,
+        values: Vec<Simplified>,
         arguments: &[Typed],
         space: Space,
     ) -> Result<Region> {
@@ -169,7 +169,7 @@ impl Simplifier {
                 let upper = self.bound(upper.clone()).at(arguments[1].span)?;
                 self.box_between(&[lower, upper], space)
             }
-            (_, [Value::Vector(vector), Value::Number(number)]) => {
+            (_, [Simplified::Vector(vector), Simplified::Number(number)]) => {
                 let a = self.finite_vector(vector.clone()).at(arguments[0].span)?;
                 let b = number.fixed().filter(|b| !b.is_nan());
                 let b = b.ok_or_else(|| arguments[1].fault("this is not a number (NaN)"))?;

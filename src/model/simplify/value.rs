@@ -11,7 +11,7 @@ use crate::penalty::Resolvent;
 use std::sync::Arc;
 
 #[derive(Clone)]
-pub enum Value {
+pub enum Simplified {
     Number(Number),
     Vector(Lazy),
     Linear(LinearMap),
@@ -22,7 +22,7 @@ pub enum Value {
     Moving(Space, Vec<Piece>),
 }
 
-impl Value {
+impl Simplified {
     /// The number of plain operators or sets that it is made of.
     pub(crate) fn parts(&self) -> usize {
         match self {

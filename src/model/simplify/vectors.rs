@@ -1,6 +1,6 @@
 //! Vectors, the numbers that are read from them, and the step from a lazy vector to a stored one.
 
-use super::value::{Lazy, LinearMap, Value};
+use super::value::{Lazy, LinearMap, Simplified};
 use super::{Simplifier, ill_typed};
 use crate::Vector;
 use crate::model::code::instruction::{Measure, Operation};
@@ -112,11 +112,11 @@ impl Simplifier {
             }
             (Builtin::Sum, [vector]) => Measure::Sum(self.source(vector)?),
             (Builtin::Norm, [argument]) => match self.value(argument)? {
-                Value::Number(number) => return Ok(number.unary(Unary::Abs)),
-                Value::Linear(map) => {
+                Simplified::Number(number) => return Ok(number.unary(Unary::Abs)),
+                Simplified::Linear(map) => {
                     return self.operator_norm(&map.without_x()?).map(Number::Constant);
                 }
-                Value::Vector(vector) => Measure::Norm(self.store(vector)?),
+                Simplified::Vector(vector) => Measure::Norm(self.store(vector)?),
                 _ => return Err(ill_typed()),
             },
             _ => return Err(ill_typed()),
@@ -311,9 +311,9 @@ impl Simplifier {
     }
 
     /// The same for any value.
-    pub(super) fn settle(&mut self, value: Value) -> Value {
+    pub(super) fn settle(&mut self, value: Simplified) -> Simplified {
         match value {
-            Value::Vector(vector) => Value::Vector(self.settle_vector(vector)),
+            Simplified::Vector(vector) => Simplified::Vector(self.settle_vector(vector)),
             other => other,
         }
     }

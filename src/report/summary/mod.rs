@@ -17,7 +17,7 @@ const DISTANCE: usize = 2;
 
 /// The runs of one method in one group.
 #[derive(Clone, Debug)]
-struct Entry {
+struct MethodRuns {
     runs: usize,
     /// Those that did not meet their rule.
     unmet: usize,
@@ -36,14 +36,14 @@ struct Entry {
 #[derive(Clone, Debug)]
 pub struct Summary {
     methods: Vec<Label>,
-    groups: Vec<(Label, Vec<Entry>)>,
+    groups: Vec<(Label, Vec<MethodRuns>)>,
     /// Whether any run knows its distance, and whether any has a rate.
     shows: [bool; 2],
     /// How the runs ended that did not meet their rule.
     failures: BTreeSet<String>,
 }
 
-impl Entry {
+impl MethodRuns {
     fn new<V>(trials: &[&Trial<V>]) -> Self {
         let costs =
             |read: fn(&Outcome<V>) -> f64| Spread::of(trials.iter().map(|trial| cost(trial, read)));
@@ -79,19 +79,23 @@ impl<V> Report<V> {
         let Grid {
             methods, columns, ..
         } = Grid::new(self);
-        let mut groups: Vec<(Label, Vec<Entry>)> = columns
+        let mut groups: Vec<(Label, Vec<MethodRuns>)> = columns
             .into_iter()
             .map(|column| {
                 (
                     column.title,
-                    column.runs.iter().map(|runs| Entry::new(runs)).collect(),
+                    column
+                        .runs
+                        .iter()
+                        .map(|runs| MethodRuns::new(runs))
+                        .collect(),
                 )
             })
             .collect();
         for (_, entries) in groups.iter_mut().filter(|(_, entries)| entries.len() > 1) {
             // After an interruption, a method may have fewer seeds than its rivals.
             let most = entries.iter().map(|entry| entry.runs).max().unwrap_or(0);
-            let competes = |entry: &Entry| entry.unmet == 0 && entry.runs == most;
+            let competes = |entry: &MethodRuns| entry.unmet == 0 && entry.runs == most;
             for index in [ITERATIONS, SECONDS, DISTANCE] {
                 let best = entries
                     .iter()

@@ -1,6 +1,6 @@
 //! The summary on a terminal, and as CSV, Markdown and LaTeX.
 
-use super::{DISTANCE, Entry, ITERATIONS, SECONDS, Summary};
+use super::{DISTANCE, ITERATIONS, MethodRuns, SECONDS, Summary};
 use crate::report::latex::Label;
 use crate::report::spread::Spread;
 use crate::report::table::{brief, brief_latex};
@@ -31,7 +31,7 @@ fn number(value: f64, measure: usize, format: Format) -> String {
     }
 }
 
-impl Entry {
+impl MethodRuns {
     /// The range of a cost. That of the distance says little, and is left to the CSV.
     fn range(&self, index: usize, format: Format) -> String {
         let Spread {
@@ -93,13 +93,13 @@ impl Summary {
     }
 
     /// The headings of a group, and then its cells for each method. Ranges get a row of their own, except in Markdown.
-    fn cells(&self, entries: &[Entry], format: Format) -> Vec<Vec<String>> {
+    fn cells(&self, entries: &[MethodRuns], format: Format) -> Vec<Vec<String>> {
         let headings = if format == Format::Latex {
             ["Iter.", "CPU (s)", "Distance", "Rate"]
         } else {
             ["iterations", "seconds", "distance", "rate"]
         };
-        let row = |entry: &Entry| {
+        let row = |entry: &MethodRuns| {
             let rate = entry.rate.map(|rate| match (format, rate.parts()) {
                 (Format::Latex, [base, exponent]) => format!("${base}^{{{exponent}}}$"),
                 _ => rate.to_string(),
@@ -131,7 +131,7 @@ impl Summary {
     }
 
     /// The widths of a group's columns on a terminal. The first grows until the title fits.
-    fn widths(&self, (title, entries): &(Label, Vec<Entry>)) -> Vec<usize> {
+    fn widths(&self, (title, entries): &(Label, Vec<MethodRuns>)) -> Vec<usize> {
         let cells = self.cells(entries, Format::Terminal { is_bold: false });
         let mut widths: Vec<usize> = (0..cells[0].len())
             .map(|j| GAP + cells.iter().map(|row| width(&row[j])).max().unwrap_or(0))
@@ -163,7 +163,7 @@ impl Summary {
     }
 
     /// The groups, as many side by side as fit in a line.
-    fn blocks(&self, line: usize) -> impl Iterator<Item = &[(Label, Vec<Entry>)]> {
+    fn blocks(&self, line: usize) -> impl Iterator<Item = &[(Label, Vec<MethodRuns>)]> {
         let widest = self
             .groups
             .iter()

@@ -4,7 +4,7 @@
 
 use crate::complementarity::{Constraints, System};
 use crate::numeric::kernel::{distance, norm};
-use crate::numeric::lu::{Row, row_times};
+use crate::numeric::lu::{SparseRow, row_times};
 use crate::numeric::max_abs;
 use crate::numeric::random::Random;
 use crate::operator::Derivative;
@@ -44,7 +44,7 @@ pub(super) trait CoordinateMap {
 }
 
 pub(super) struct Jacobian {
-    pub(super) rows: Vec<Row>,
+    pub(super) rows: Vec<SparseRow>,
     /// Whether it is the same everywhere.
     pub(super) is_constant: bool,
     /// Groups of columns that share no row, so that one derivative gives them all (Curtis, Powell
@@ -54,8 +54,11 @@ pub(super) struct Jacobian {
     centre: Option<Vec<f64>>,
 }
 
-fn from_columns(len: usize, mut column: impl FnMut(usize) -> Option<Vec<f64>>) -> Option<Vec<Row>> {
-    let mut rows: Vec<Row> = vec![Vec::new(); len];
+fn from_columns(
+    len: usize,
+    mut column: impl FnMut(usize) -> Option<Vec<f64>>,
+) -> Option<Vec<SparseRow>> {
+    let mut rows: Vec<SparseRow> = vec![Vec::new(); len];
     for j in 0..len {
         for (row, a) in rows.iter_mut().zip(column(j)?).filter(|&(_, a)| a != 0.0) {
             row.push((j, Some(a).filter(|a| a.is_finite())?));
@@ -72,7 +75,7 @@ fn indicator(len: usize, places: &[usize]) -> Vec<f64> {
 
 /// Groups of columns that share no row, by greedy colouring. Empty if a row is too dense for
 /// `LEAST_SPARSITY`.
-fn groups(rows: &[Row]) -> Vec<Vec<usize>> {
+fn groups(rows: &[SparseRow]) -> Vec<Vec<usize>> {
     let len = rows.len();
     let mut columns = vec![Vec::new(); rows.len()];
     if rows.iter().any(|row| LEAST_SPARSITY * row.len() > len) {
@@ -97,7 +100,7 @@ fn groups(rows: &[Row]) -> Vec<Vec<usize>> {
 }
 
 impl Jacobian {
-    pub(super) fn constant(rows: Vec<Row>) -> Self {
+    pub(super) fn constant(rows: Vec<SparseRow>) -> Self {
         Self {
             rows,
             is_constant: true,
@@ -136,7 +139,7 @@ impl Jacobian {
         set: Option<&Constraints>,
         x: &[f64],
         value: &[f64],
-    ) -> Option<Vec<Row>> {
+    ) -> Option<Vec<SparseRow>> {
         let len = Some(value.len()).filter(|&len| len <= MOST_PROBED_UNKNOWNS)?;
         let mut base = x[..len].to_vec();
         let mut value = value.to_vec();

@@ -10,7 +10,7 @@ mod proximal;
 use super::thresholds::MOST_PROBED_UNKNOWNS;
 use super::{Candidate, Progress};
 use crate::complementarity::Constraints;
-use crate::numeric::lu::{Row, sparse_row};
+use crate::numeric::lu::{SparseRow, sparse_row};
 use crate::problem::{SelectionRule, Target};
 use crate::run::{Oracle, Setup};
 use crate::set::written_out;
@@ -165,7 +165,7 @@ impl<V: Vector> Newton<V> {
     }
 
     /// The rows of A.
-    fn matrix<W: Vector>(&self, problem: &Oracle<V, W>) -> Option<Vec<Row>> {
+    fn matrix<W: Vector>(&self, problem: &Oracle<V, W>) -> Option<Vec<SparseRow>> {
         let count = self.target.as_ref()?.len();
         let mut row = self.like.zero_like();
         let image = problem.range_zero(&self.like)?;

@@ -9,7 +9,7 @@ use super::jacobian::{CoordinateMap, Jacobian};
 use crate::complementarity::{Constraints, Solution, System};
 use crate::numeric::deadline;
 use crate::numeric::kernel::{distance, dot, norm};
-use crate::numeric::lu::{Row, row_times};
+use crate::numeric::lu::{SparseRow, row_times};
 use crate::numeric::{max_abs, ratio_or};
 use crate::solve::thresholds::NEAR_UNDERFLOW;
 
@@ -366,13 +366,13 @@ impl Proximal {
 }
 
 /// The x and y of `set` with the least ‖Ax − y‖, for a matrix with these rows and `len` columns.
-pub(super) fn least_gap(rows: &[Row], len: usize, set: Constraints) -> Option<Vec<f64>> {
+pub(super) fn least_gap(rows: &[SparseRow], len: usize, set: Constraints) -> Option<Vec<f64>> {
     // Add unknowns g with scale · g = Ax − y, and minimise ‖g‖²/2. Its gradient is the identity on
     // g, and 0 on x and y.
     let count = rows.len();
     let scale = max_abs(rows.iter().flatten().map(|&(_, a)| a));
     let mut set = set.then(Constraints::whole(count));
-    let mut matrix: Vec<Row> = vec![Vec::new(); set.len()];
+    let mut matrix: Vec<SparseRow> = vec![Vec::new(); set.len()];
     for (i, row) in rows.iter().enumerate() {
         let mut dense = vec![0.0; set.len()];
         let gap = len + count + i;

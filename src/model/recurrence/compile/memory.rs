@@ -6,7 +6,7 @@ use crate::model::expression::Expression;
 use crate::model::fault::{At, Result, Span};
 use crate::model::recurrence::plan::{Home, Plan, State};
 use crate::model::recurrence::statement::{self, Form, Statement};
-use crate::model::simplify::{Lazy, Value};
+use crate::model::simplify::{Lazy, Simplified};
 use std::collections::{HashMap, HashSet};
 
 impl Planner<'_> {
@@ -14,7 +14,7 @@ impl Planner<'_> {
     fn keys<'k>(
         &mut self,
         keys: impl Iterator<Item = &'k (String, Expression)>,
-    ) -> Result<Vec<(&'k str, Value, Option<Span>)>> {
+    ) -> Result<Vec<(&'k str, Simplified, Option<Span>)>> {
         let mut found = Vec::new();
         for (name, expr) in keys {
             if GIVEN.contains(&name.as_str()) {
@@ -70,15 +70,15 @@ impl Planner<'_> {
     fn state(
         &mut self,
         name: &str,
-        value: Value,
+        value: Simplified,
         at: Option<Span>,
         keeps_older: bool,
     ) -> Result<State> {
         let value = match (value, self.vector_states.get(name)) {
-            (Value::Number(number), Some(&space)) if number.fixed().is_some() => {
-                Value::Vector(Lazy::ruled(space, number))
+            (Simplified::Number(number), Some(&space)) if number.fixed().is_some() => {
+                Simplified::Vector(Lazy::ruled(space, number))
             }
-            (value @ (Value::Number(_) | Value::Vector(_)), _) => value,
+            (value @ (Simplified::Number(_) | Simplified::Vector(_)), _) => value,
             (other, _) => {
                 return Err(fault_at(
                     at,
@@ -192,12 +192,12 @@ impl Planner<'_> {
         }
         if let Some(State { cells }) = &points {
             self.copy(
-                Value::Vector(Lazy::stored(self.checker.space, Source::X)),
+                Simplified::Vector(Lazy::stored(self.checker.space, Source::X)),
                 cells[0],
                 x_next,
             )?;
         }
-        let Some(Value::Vector(result)) = self.values().remove("x_next") else {
+        let Some(Simplified::Vector(result)) = self.values().remove("x_next") else {
             return Err(fault_at(x_next, "`x_next` is not assigned on every path")
                 .help("assign it in the `else` too, or before the block"));
         };

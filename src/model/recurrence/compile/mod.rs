@@ -15,7 +15,7 @@ use crate::model::code::number::{Leaf, Number};
 use crate::model::code::scope::Source;
 use crate::model::expression::Expression;
 use crate::model::fault::{At, Fault, Result, Span};
-use crate::model::simplify::{Lazy, Value};
+use crate::model::simplify::{Lazy, Simplified};
 use crate::model::space::Space;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -52,11 +52,11 @@ struct Planner<'a> {
 }
 
 /// A vector of `space`, for which no number but 0 may stand.
-fn true_vector(value: Value, space: Space) -> Result<Lazy> {
+fn true_vector(value: Simplified, space: Space) -> Result<Lazy> {
     match value {
-        Value::Vector(vector) if vector.space == space => Ok(vector),
-        Value::Number(number) if number.fixed() == Some(0.0) => Ok(Lazy::ruled(space, number)),
-        Value::Vector(vector) => Err(Fault::new(format!(
+        Simplified::Vector(vector) if vector.space == space => Ok(vector),
+        Simplified::Number(number) if number.fixed() == Some(0.0) => Ok(Lazy::ruled(space, number)),
+        Simplified::Vector(vector) => Err(Fault::new(format!(
             "expected a vector of {space}, but this is one of {}",
             vector.space
         ))),
@@ -68,7 +68,7 @@ fn true_vector(value: Value, space: Space) -> Result<Lazy> {
 }
 
 impl Planner<'_> {
-    fn values(&mut self) -> &mut HashMap<String, Value> {
+    fn values(&mut self) -> &mut HashMap<String, Simplified> {
         &mut self.checker.simplifier.locals
     }
 
@@ -121,27 +121,27 @@ impl Planner<'_> {
         Ok(Home::Register(code.registers.len() - 1))
     }
 
-    fn cell_for(&mut self, value: &Value) -> Result<Home> {
-        self.cell(if let Value::Vector(vector) = value {
+    fn cell_for(&mut self, value: &Simplified) -> Result<Home> {
+        self.cell(if let Simplified::Vector(vector) = value {
             Some(vector.space)
         } else {
             None
         })
     }
 
-    fn value_of(&self, cell: Home) -> Value {
+    fn value_of(&self, cell: Home) -> Simplified {
         match cell {
-            Home::Slot(index) => Value::Number(Leaf::Slot(index).into()),
-            Home::Register(index) => Value::Vector(Lazy::stored(
+            Home::Slot(index) => Simplified::Number(Leaf::Slot(index).into()),
+            Home::Register(index) => Simplified::Vector(Lazy::stored(
                 self.checker.simplifier.code.registers[index].space(),
                 Source::Register(index),
             )),
         }
     }
 
-    fn copy(&mut self, value: Value, cell: Home, at: Option<Span>) -> Result<()> {
+    fn copy(&mut self, value: Simplified, cell: Home, at: Option<Span>) -> Result<()> {
         let action = match (cell, value) {
-            (Home::Slot(index), Value::Number(number)) => Action::CopyNumber(number, index),
+            (Home::Slot(index), Simplified::Number(number)) => Action::CopyNumber(number, index),
             (Home::Slot(_), other) => {
                 return Err(fault_at(
                     at,
@@ -180,14 +180,14 @@ impl Planner<'_> {
         self.checker.simplifier.measure(Measure::Number(number))
     }
 
-    fn keep(&mut self, value: Value) -> Result<Value> {
+    fn keep(&mut self, value: Simplified) -> Result<Simplified> {
         Ok(match value {
-            Value::Number(number) => Value::Number(self.keep_number(number)?),
-            Value::Vector(vector) => {
-                Value::Vector(Lazy::stored(vector.space, self.keep_vector(vector)?))
+            Simplified::Number(number) => Simplified::Number(self.keep_number(number)?),
+            Simplified::Vector(vector) => {
+                Simplified::Vector(Lazy::stored(vector.space, self.keep_vector(vector)?))
             }
-            Value::Linear(map) => Value::Linear(map.without_x()?),
-            Value::Moving(space, mut pieces) => {
+            Simplified::Linear(map) => Simplified::Linear(map.without_x()?),
+            Simplified::Moving(space, mut pieces) => {
                 for piece in &mut pieces {
                     match piece {
                         Piece::Fixed(_) => {}
@@ -203,21 +203,22 @@ impl Planner<'_> {
                         }
                     }
                 }
-                Value::Moving(space, pieces)
+                Simplified::Moving(space, pieces)
             }
             other => other,
         })
     }
 
-    fn evaluate(&mut self, expr: &Expression, wanted: Space) -> Result<Value> {
+    fn evaluate(&mut self, expr: &Expression, wanted: Space) -> Result<Simplified> {
         let typed = self.checker.settled(expr, wanted)?;
         self.checker.simplifier.value(&typed)
     }
 
-    fn bind(&mut self, name: &str, value: Value, at: Option<Span>) -> Result<()> {
+    fn bind(&mut self, name: &str, value: Simplified, at: Option<Span>) -> Result<()> {
         let value = match self.homes.get(name) {
             Some(&home)
-                if home.is_some() || matches!(value, Value::Number(_) | Value::Vector(_)) =>
+                if home.is_some()
+                    || matches!(value, Simplified::Number(_) | Simplified::Vector(_)) =>
             {
                 let home = home.map_or_else(|| self.cell_for(&value), Ok)?;
                 self.homes.insert(name.into(), Some(home));
@@ -239,9 +240,9 @@ impl Planner<'_> {
         let first = self.checker.space;
         let mut value = self.evaluate(expr, first)?;
         if name == "x_next" {
-            value = Value::Vector(true_vector(value, first).at(expr.span)?);
+            value = Simplified::Vector(true_vector(value, first).at(expr.span)?);
         }
-        if let (Some(state), Value::Vector(vector)) = (name.strip_suffix("_next"), &value) {
+        if let (Some(state), Simplified::Vector(vector)) = (name.strip_suffix("_next"), &value) {
             self.vector_states
                 .entry(state.into())
                 .or_insert(vector.space);
@@ -253,7 +254,7 @@ impl Planner<'_> {
     fn apart(
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<(Vec<PlanStep>, HashMap<String, Value>)> {
+    ) -> Result<(Vec<PlanStep>, HashMap<String, Simplified>)> {
         self.place();
         let (nodes, values, origin) = (
             std::mem::take(&mut self.nodes),

@@ -3,7 +3,7 @@
 
 use super::ORDER;
 use super::tables::{self, Binomials, SHIFT_ORDER};
-use super::tail::{Family, Tail, inverse_power};
+use super::tail::{PowerFamily, Tail, inverse_power};
 use super::terms::{Buffer, LONGEST_GROWN, MOST_CANCELLATION, SHORTEST, Terms, head_sum, resize};
 use crate::error::{Error, Result};
 use crate::numeric::kernel::{self, vectorized, weighted};
@@ -56,7 +56,7 @@ impl DroppedPowers {
 
 /// The coefficients of a shifted family, times `sign`, in powers of the new index.
 #[inline(always)]
-fn reexpand(family: &Family, sign: f64, binomials: &Binomials) -> [f64; 2 * ORDER] {
+fn reexpand(family: &PowerFamily, sign: f64, binomials: &Binomials) -> [f64; 2 * ORDER] {
     let mut series = [0.0; SHIFT_ORDER];
     for (c, row) in family.used().iter().zip(binomials) {
         series = from_fn(|i| series[i] + sign * c * row[i]);
@@ -66,7 +66,7 @@ fn reexpand(family: &Family, sign: f64, binomials: &Binomials) -> [f64; 2 * ORDE
 
 /// The Cauchy product of two families, with every power raised by `carry`.
 #[inline(always)]
-fn convolve(a: &Family, b: &Family, carry: usize) -> [f64; 2 * ORDER] {
+fn convolve(a: &PowerFamily, b: &PowerFamily, carry: usize) -> [f64; 2 * ORDER] {
     let mut series = [0.0; 2 * ORDER];
     for (i, a) in a.used().iter().enumerate() {
         // A row that would start past `ORDER` starts there. That lowers the exponents of dropped

@@ -18,7 +18,7 @@ const SAME_EXPONENT: f64 = 2e-14;
 ///
 /// In a sequence of ℓ² the base is in (½, 3/2]; in bounded weights it is in [0, 1).
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Family {
+pub(crate) struct PowerFamily {
     pub(crate) alternating: bool,
     pub(crate) base: f64,
     pub(crate) c: [f64; ORDER],
@@ -62,7 +62,7 @@ fn power_norm(p: f64, n: f64) -> f64 {
     n.powf(0.5 - p) / (2.0 * p - 1.0).sqrt()
 }
 
-impl Family {
+impl PowerFamily {
     /// The coefficients up to the last that is not 0.
     #[inline(always)]
     pub(crate) fn used(&self) -> &[f64] {
@@ -149,17 +149,18 @@ fn hankel_form(a: &[f64], b: &[f64; ORDER], zeta: &tables::Zeta) -> f64 {
 /// A sum of families, no two with the same sign pattern and base.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tail {
-    pub(crate) families: SmallVec<[Family; 1]>,
+    pub(crate) families: SmallVec<[PowerFamily; 1]>,
 }
 
 impl Tail {
     /// The coefficients of one family, which is added if it is new.
     #[inline]
     pub(crate) fn coefficients(&mut self, alternating: bool, base: f64) -> &mut [f64; ORDER] {
-        let same =
-            |f: &Family| f.alternating == alternating && (f.base - base).abs() <= SAME_EXPONENT;
+        let same = |f: &PowerFamily| {
+            f.alternating == alternating && (f.base - base).abs() <= SAME_EXPONENT
+        };
         let index = self.families.iter().position(same).unwrap_or_else(|| {
-            self.families.push(Family {
+            self.families.push(PowerFamily {
                 alternating,
                 base,
                 c: [0.0; ORDER],
@@ -253,7 +254,7 @@ impl Tail {
     /// rounding errors are proportional to it even if the powers cancel.
     #[inline]
     pub(crate) fn majorant(&self, n: usize) -> f64 {
-        let of = |f: &Family| {
+        let of = |f: &PowerFamily| {
             tables::with_zeta(2.0 * f.base, false, n, |zeta| {
                 sum_in_lanes(&f.c, &zeta.norms, |c, norm| c.abs() * norm)
             })
@@ -265,7 +266,7 @@ impl Tail {
     #[inline]
     pub(crate) fn largest_term(&self, n: usize) -> f64 {
         let u = 1.0 / (n + 1) as f64;
-        let of = |f: &Family| {
+        let of = |f: &PowerFamily| {
             f.used().iter().rev().fold(0.0, |sum, c| sum * u + c.abs())
                 * inverse_power((n + 1) as f64, f.base)
         };
@@ -305,7 +306,7 @@ impl Tail {
 
     /// The largest |cⱼ|/nʲ in any family, which sets the scale of the tail.
     pub(crate) fn largest_power(&self, n: usize) -> f64 {
-        let sizes = |f: &Family| {
+        let sizes = |f: &PowerFamily| {
             let c = f.c;
             (0..ORDER).map(move |j| c[j] / (n as f64).powi(j as i32))
         };
