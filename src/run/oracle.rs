@@ -120,27 +120,29 @@ impl<V: Vector> ViOracle<'_, V> {
         self.vi.has_force()
     }
 
-    /// How hard the penalty alone pulls at x, where its resolvent with the set is iterative; or else 0.
-    /// The sweeps that this resolvent takes grow with λ times that pull.
+    /// ‖x − J_λ(x)‖/λ for the resolvent J_λ of the penalty g alone. This is the norm of the Yosida
+    /// approximation, which rises to dist(0, ∂g(x)) as λ falls to 0. It is taken at the first λ of
+    /// `STEPS` with ‖x − J_λ(x)‖ ≤ ‖x‖/2, or at the last. The result is 0 unless the resolvent with
+    /// the set is iterative; the number of its sweeps grows with the step size times this slope.
     pub(crate) fn penalty_slope(&self, x: &V, spare: &mut V) -> f64 {
         /// A step that moves x by half its size may have been cut short, so a shorter one is tried.
         const STEPS: [f64; 4] = [1.0, 1e-3, 1e-6, 1e-9];
         let Some(term) = self.vi.term.as_ref().filter(|_| self.vi.is_iterative()) else {
             return 0.0;
         };
-        let mut pull = 0.0;
+        let mut slope = 0.0;
         for lambda in STEPS {
             assign(spare, x);
             self.tally.project("the resolvent", spare, |x| {
                 term.resolvent.resolve(lambda, x)
             });
             let moved = spare.distance(x);
-            pull = moved / lambda;
+            slope = moved / lambda;
             if 2.0 * moved <= x.norm() {
                 break;
             }
         }
-        pull
+        slope
     }
 
     /// The kind of B, if this is an inclusion.
