@@ -2,9 +2,9 @@
 
 use super::check::Parts;
 use super::simplify::LinearMap;
-use super::space::by_parts::Each;
 use super::space::lift::AnySet;
 use super::space::{Point, Space};
+use crate::operator::Each;
 use crate::operator::Operator;
 use crate::penalty::Resolvent;
 use crate::problem::{Pieces, Target, merge};

@@ -1,9 +1,8 @@
 //! Several split conditions, as one in the product of their spaces.
 
 use super::{Condition, Problem, Split, Target, Vi};
-use crate::error::Result;
 use crate::operator::{
-    Identity, Linear, Operator, Scratch, in_place, infallible_forms, scale, try_in_place,
+    Each, Identity, Linear, Operator, Scratch, Stack, in_place, scale, try_in_place,
 };
 use crate::set::{Set, Whole};
 use crate::space::{Vector, assign};
@@ -87,43 +86,6 @@ pub(crate) fn merge<P: Vector>(
     }
 }
 
-/// x ↦ (Ax, Bx).
-struct Stack<V, W, U>(Arc<dyn Linear<V, W>>, Arc<dyn Linear<V, U>>, Scratch<V>);
-
-impl<V: Vector, W: Vector, U: Vector> Linear<V, (W, U)> for Stack<V, W, U> {
-    infallible_forms!(V, (W, U));
-
-    fn try_apply(&self, x: &V, out: &mut (W, U)) -> Result<()> {
-        self.0.try_apply(x, &mut out.0)?;
-        self.1.try_apply(x, &mut out.1)
-    }
-
-    fn try_apply_adjoint(&self, y: &(W, U), out: &mut V) -> Result<()> {
-        self.0.try_apply_adjoint(&y.0, out)?;
-        self.2.with(|kept| {
-            let second = kept.get_or_insert_with(|| out.zero_like());
-            self.1.try_apply_adjoint(&y.1, second)?;
-            out.accumulate(1.0, [(1.0, second)]);
-            Ok(())
-        })
-    }
-
-    fn try_apply_plus(&self, x: &V, offset: &(W, U), out: &mut (W, U)) -> Result<()> {
-        self.try_apply(x, out)?;
-        out.accumulate(1.0, [(1.0, offset)]);
-        Ok(())
-    }
-
-    fn range_zero(&self, x: &V) -> Result<(W, U)> {
-        Ok((self.0.range_zero(x)?, self.1.range_zero(x)?))
-    }
-
-    fn domain_zero(&self, y: &(W, U)) -> Result<V> {
-        let zero = self.0.domain_zero(&y.0)?;
-        zero.same_space(&self.1.domain_zero(&y.1)?).map(|()| zero)
-    }
-}
-
 impl<V: Vector, W: Vector> Problem<V, W> {
     /// Demands that `linear` x meets `condition`, as well as any earlier split. The conditions become one
     /// in the product of their spaces, so every method for a split takes them. A given norm of A is dropped.
@@ -160,16 +122,17 @@ impl<V: Vector, W: Vector> Problem<V, W> {
         let first = Condition(target);
         let merged = merge(&[first.form(), condition.form()], |form| {
             let (a, b) = (first.pieces(form), condition.pieces(form));
-            let both = move |y: &(W, U), out: &mut (W, U)| {
-                a.map.try_apply(&y.0, &mut out.0)?;
-                b.map.try_apply(&y.1, &mut out.1)
-            };
             Pieces {
-                map: Arc::new(try_in_place(both)),
+                map: Arc::new(Each((a.map, b.map))),
                 set: Arc::new((a.set, b.set)),
             }
         });
         self.linear_norm = None;
-        self.split(Stack(earlier, Arc::new(linear), Scratch::default()), merged)
+        let stack = Stack {
+            operators: (earlier, Arc::new(linear) as Arc<dyn Linear<V, U>>),
+            range: (),
+            term: Scratch::default(),
+        };
+        self.split(stack, merged)
     }
 }

@@ -36,4 +36,5 @@ pub(crate) use plane::Face;
 pub use plane::{HalfSpace, Hyperplane};
 pub use polyhedron::Polyhedron;
 pub use product::Blocks;
+pub(crate) use product::product_set;
 pub use simplex::{L1Ball, Simplex};

@@ -6,30 +6,46 @@ use crate::operator::Scratch;
 use crate::space::Vector;
 use ndarray::{Array1, Axis};
 
+/// The methods of [`Set`] for C₁ × C₂ × …, whose projection is x ↦ (P₁x₁, P₂x₂, …).
+macro_rules! product_set {
+    ($kind:ident, $vector:ty) => {
+        fn project(&self, x: &mut $vector) -> $crate::error::Result<()> {
+            $crate::space::each_factor!($kind, i in [self, x] => i.of(self).project(i.of_mut(x))?);
+            Ok(())
+        }
+
+        fn project_relaxed(&self, at: &$vector, x: &mut $vector) -> $crate::error::Result<()> {
+            $crate::space::each_factor!($kind, i in [self, at, x] => {
+                i.of(self).project_relaxed(i.of(at), i.of_mut(x))?;
+            });
+            Ok(())
+        }
+
+        fn is_box(&self) -> bool {
+            let mut all = true;
+            $crate::space::each_factor!($kind, i in [self] => all = all && i.of(self).is_box());
+            all
+        }
+
+        fn constraints(&self, like: &$vector) -> Option<$crate::set::Constraints> {
+            let mut all = $crate::set::Constraints::default();
+            $crate::space::each_factor!($kind, i in [self, like] => {
+                all = all.then($crate::set::written_out(i.of(self), i.of(like))?);
+            });
+            Some(all)
+        }
+
+        fn check(&self, x: &$vector) -> $crate::error::Result<()> {
+            $crate::space::each_factor!($kind, i in [self, x] => i.of(self).check(i.of(x))?);
+            Ok(())
+        }
+    };
+}
+pub(crate) use product_set;
+
 /// The product of two sets, in the product of their spaces.
 impl<V: Vector, W: Vector, C: Set<V>, Q: Set<W>> Set<(V, W)> for (C, Q) {
-    fn project(&self, x: &mut (V, W)) -> Result<()> {
-        self.0.project(&mut x.0)?;
-        self.1.project(&mut x.1)
-    }
-
-    fn project_relaxed(&self, at: &(V, W), x: &mut (V, W)) -> Result<()> {
-        self.0.project_relaxed(&at.0, &mut x.0)?;
-        self.1.project_relaxed(&at.1, &mut x.1)
-    }
-
-    fn is_box(&self) -> bool {
-        self.0.is_box() && self.1.is_box()
-    }
-
-    fn constraints(&self, like: &(V, W)) -> Option<Constraints> {
-        Some(written_out(&self.0, &like.0)?.then(written_out(&self.1, &like.1)?))
-    }
-
-    fn check(&self, x: &(V, W)) -> Result<()> {
-        self.0.check(&x.0)?;
-        self.1.check(&x.1)
-    }
+    product_set!(pair, (V, W));
 }
 
 type Block = (usize, Box<dyn Set<Array1<f64>>>, Scratch<Array1<f64>>);

@@ -10,6 +10,7 @@
 mod arithmetic;
 mod basis;
 mod euclidean;
+pub(crate) mod factor;
 mod function;
 mod least_squares;
 mod pointwise;
@@ -22,11 +23,13 @@ pub use crate::numeric::kernel::Element;
 #[doc(hidden)]
 pub use crate::numeric::matrix::EntryRule;
 pub(crate) use basis::{Basis, back_substitute};
+pub(crate) use factor::{FactorList, each_factor};
 pub use function::Function;
 pub(crate) use function::{DifferenceKernel, around};
 pub(crate) use least_squares::LeastSquares;
 pub use pointwise::{Bound, Pointwise};
 pub use precision::{Accuracy, Precision};
+pub(crate) use product::product_arithmetic;
 pub(crate) use sequence::Reindex;
 pub use sequence::{Sequence, Weights};
 pub use vector::Vector;

@@ -1,55 +1,95 @@
-//! The product of two spaces.
+//! The arithmetic of a product of spaces, and pairs as vectors.
 
 use super::Vector;
-use crate::error::{Error, Result};
-use crate::space::Sealed;
+use crate::error::Result;
+
+/// The methods of [`Vector`] on a product with ⟨x, y⟩ = Σ ⟨xᵢ, yᵢ⟩. A linear combination of vectors
+/// with another number of factors is NaN.
+macro_rules! product_arithmetic {
+    ($kind:ident) => {
+        fn inner(&self, other: &Self) -> f64 {
+            // −0 + a is a for every a, while 0 + (−0) is 0.
+            let mut sum = -0.0;
+            $crate::space::each_factor!($kind, i in [self, other] => {
+                sum += i.of(self).inner(i.of(other));
+            });
+            sum
+        }
+
+        fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
+            $crate::space::each_factor!($kind, i in [self] => match i.of_terms(terms, self) {
+                Some(terms) => i.of_mut(self).combine(terms),
+                None => i.of_mut(self).accumulate(f64::NAN, []),
+            });
+        }
+
+        fn accumulate<const K: usize>(&mut self, scale: f64, terms: [(f64, &Self); K]) {
+            $crate::space::each_factor!($kind, i in [self] => match i.of_terms(terms, self) {
+                Some(terms) => i.of_mut(self).accumulate(scale, terms),
+                None => i.of_mut(self).accumulate(f64::NAN, []),
+            });
+        }
+
+        fn norm(&self) -> f64 {
+            let mut norm = 0.0_f64;
+            $crate::space::each_factor!($kind, i in [self] => norm = norm.hypot(i.of(self).norm()));
+            norm
+        }
+
+        fn distance(&self, other: &Self) -> f64 {
+            let mut distance = 0.0_f64;
+            $crate::space::each_factor!($kind, i in [self, other] => {
+                distance = distance.hypot(i.of(self).distance(i.of(other)));
+            });
+            distance
+        }
+
+        fn resolution(&self) -> f64 {
+            let mut coarsest = 0.0_f64;
+            $crate::space::each_factor!($kind, i in [self] => {
+                coarsest = coarsest.max(i.of(self).resolution());
+            });
+            coarsest
+        }
+
+        fn fault(&self) -> Option<$crate::error::Error> {
+            let mut first = None;
+            $crate::space::each_factor!($kind, i in [self] => {
+                first = first.or_else(|| i.of(self).fault());
+            });
+            first
+        }
+
+        fn coordinates(&self, _: $crate::space::Sealed) -> Option<Vec<f64>> {
+            let mut all = Vec::new();
+            $crate::space::each_factor!($kind, i in [self] => {
+                all.extend(i.of(self).coordinates($crate::space::Sealed)?);
+            });
+            Some(all)
+        }
+
+        fn set_coordinates(
+            &mut self,
+            _: $crate::space::Sealed,
+            entries: &mut dyn Iterator<Item = f64>,
+        ) {
+            $crate::space::each_factor!($kind, i in [self] => {
+                i.of_mut(self).set_coordinates($crate::space::Sealed, entries);
+            });
+        }
+    };
+}
+pub(crate) use product_arithmetic;
 
 impl<V: Vector, W: Vector> Vector for (V, W) {
-    fn inner(&self, other: &Self) -> f64 {
-        self.0.inner(&other.0) + self.1.inner(&other.1)
-    }
-
-    fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
-        self.0.combine(terms.map(|(c, v)| (c, &v.0)));
-        self.1.combine(terms.map(|(c, v)| (c, &v.1)));
-    }
+    product_arithmetic!(pair);
 
     fn zero_like(&self) -> Self {
         (self.0.zero_like(), self.1.zero_like())
     }
 
-    fn accumulate<const K: usize>(&mut self, scale: f64, terms: [(f64, &Self); K]) {
-        self.0.accumulate(scale, terms.map(|(c, v)| (c, &v.0)));
-        self.1.accumulate(scale, terms.map(|(c, v)| (c, &v.1)));
-    }
-
-    fn norm(&self) -> f64 {
-        self.0.norm().hypot(self.1.norm())
-    }
-
-    fn distance(&self, other: &Self) -> f64 {
-        self.0.distance(&other.0).hypot(self.1.distance(&other.1))
-    }
-
-    fn resolution(&self) -> f64 {
-        self.0.resolution().max(self.1.resolution())
-    }
-
-    fn fault(&self) -> Option<Error> {
-        self.0.fault().or_else(|| self.1.fault())
-    }
-
     fn same_space(&self, other: &Self) -> Result<()> {
         self.0.same_space(&other.0).and(self.1.same_space(&other.1))
-    }
-
-    fn coordinates(&self, _: Sealed) -> Option<Vec<f64>> {
-        Some([self.0.coordinates(Sealed)?, self.1.coordinates(Sealed)?].concat())
-    }
-
-    fn set_coordinates(&mut self, _: Sealed, entries: &mut dyn Iterator<Item = f64>) {
-        self.0.set_coordinates(Sealed, entries);
-        self.1.set_coordinates(Sealed, entries);
     }
 
     fn sample(&self, seed: u64) -> Self {

@@ -4,9 +4,9 @@ use crate::model::code::number::{Binary, Number};
 use crate::model::fault::{Fault, Result};
 use crate::model::limits;
 use crate::model::simplify::value::LinearMap;
-use crate::model::space::by_parts::Stack;
 use crate::model::space::lift::AnyLinear;
 use crate::model::space::{Point, Space};
+use crate::operator::Stack;
 use crate::operator::{compose, scale, sum, transpose};
 use ndarray::Array1;
 use std::sync::Arc;
@@ -103,7 +103,10 @@ impl LinearMap {
     pub(crate) fn stack(maps: &[Self]) -> Self {
         let range = Space::product(&maps.iter().map(|map| map.range).collect::<Vec<Space>>());
         let stack = Stack {
-            operators: maps.iter().map(|map| map.operator.clone()).collect(),
+            operators: maps
+                .iter()
+                .map(|map| map.operator.clone())
+                .collect::<Vec<_>>(),
             range,
             term: Default::default(),
         };

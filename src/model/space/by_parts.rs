@@ -3,9 +3,9 @@
 use crate::model::space::Point;
 use crate::model::space::Space;
 use crate::model::space::lift::{AnyLinear, AnySet};
-use crate::operator::{Linear, Operator, Scratch};
-use crate::set::{Constraints, Set};
-use crate::space::assign;
+use crate::operator::{Each, Linear, Operator, Stack, product_map, stack_actions};
+use crate::set::{Set, product_set};
+use crate::space::{FactorList, assign};
 use crate::{Result, Vector};
 use ndarray::Axis;
 use std::ops::Range;
@@ -56,34 +56,20 @@ impl Linear<Point> for Pick {
     }
 }
 
-/// x ↦ (A₁x, A₂x, …).
-pub(crate) struct Stack {
-    pub(crate) operators: Vec<AnyLinear>,
-    pub(crate) range: Space,
-    pub(crate) term: Scratch<Point>,
+impl FactorList for Point {
+    type Part = Self;
+
+    fn factors(&self) -> &[Self] {
+        self.parts()
+    }
+
+    fn factors_mut(&mut self) -> &mut [Self] {
+        self.parts_mut()
+    }
 }
 
-impl Linear<Point> for Stack {
-    fn apply(&self, x: &Point, out: &mut Point) {
-        self.operators
-            .iter()
-            .zip(out.parts_mut())
-            .for_each(|(operator, part)| operator.apply(x, part));
-    }
-
-    fn apply_adjoint(&self, y: &Point, out: &mut Point) {
-        self.term.with(|kept| {
-            let term = kept.get_or_insert_with(|| out.zero_like());
-            for (index, (operator, part)) in self.operators.iter().zip(y.parts()).enumerate() {
-                operator.apply_adjoint(part, term);
-                if index == 0 {
-                    assign(out, term)
-                } else {
-                    out.accumulate(1.0, [(1.0, term)])
-                }
-            }
-        });
-    }
+impl Linear<Point> for Stack<Vec<AnyLinear>, Point, Space> {
+    stack_actions!(list, Point, Point, copies_first: true);
 
     fn range_zero(&self, x: &Point) -> Result<Point> {
         let parts = self
@@ -103,60 +89,22 @@ impl Linear<Point> for Stack {
     }
 }
 
-/// One map or one set for each part.
-pub(crate) struct Each<T>(pub(crate) Vec<T>);
+impl Operator<Point> for Each<Vec<Arc<dyn Operator<Point>>>> {
+    product_map!(list, Point);
+}
 
-impl Operator<Point> for Each<Arc<dyn Operator<Point>>> {
-    fn try_apply(&self, x: &Point, out: &mut Point) -> Result<()> {
-        self.0
-            .iter()
-            .zip(x.parts())
-            .zip(out.parts_mut())
-            .try_for_each(|((map, x), out)| map.try_apply(x, out))
+impl FactorList for Each<Vec<AnySet>> {
+    type Part = AnySet;
+
+    fn factors(&self) -> &[AnySet] {
+        &self.0
     }
 
-    fn apply(&self, x: &Point, out: &mut Point) {
-        self.0
-            .iter()
-            .zip(x.parts())
-            .zip(out.parts_mut())
-            .for_each(|((map, x), out)| map.apply(x, out));
+    fn factors_mut(&mut self) -> &mut [AnySet] {
+        &mut self.0
     }
 }
 
-impl Set<Point> for Each<AnySet> {
-    fn project(&self, x: &mut Point) -> Result<()> {
-        self.0
-            .iter()
-            .zip(x.parts_mut())
-            .try_for_each(|(set, part)| set.project(part))
-    }
-
-    fn project_relaxed(&self, at: &Point, x: &mut Point) -> Result<()> {
-        self.0
-            .iter()
-            .zip(at.parts())
-            .zip(x.parts_mut())
-            .try_for_each(|((set, at), part)| set.project_relaxed(at, part))
-    }
-
-    fn check(&self, x: &Point) -> Result<()> {
-        self.0
-            .iter()
-            .zip(x.parts())
-            .try_for_each(|(set, part)| set.check(part))
-    }
-
-    fn is_box(&self) -> bool {
-        self.0.iter().all(|set| set.is_box())
-    }
-
-    fn constraints(&self, like: &Point) -> Option<Constraints> {
-        self.0
-            .iter()
-            .zip(like.parts())
-            .try_fold(Constraints::default(), |all, (set, part)| {
-                Some(all.then(set.constraints(part)?))
-            })
-    }
+impl Set<Point> for Each<Vec<AnySet>> {
+    product_set!(list, Point);
 }
