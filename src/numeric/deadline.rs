@@ -1,7 +1,8 @@
-//! The limit on time and the interrupt flag of the run on this thread, for work inside one step
-//! that may take long: an estimate, a projection, a fit, a factorisation.
+//! The limits on the work of this thread: a time and an interrupt flag. They nest, and work obeys
+//! all that are in force.
 //!
-//! Such work looks here in its loop and gives up. The run then discards the step.
+//! Work that may take long, such as an estimate, a projection or a fit, looks here in its loop and
+//! gives up. Whoever imposed the limit then discards the result.
 
 use crate::error::{Error, Result};
 use std::cell::{Cell, RefCell};
@@ -16,42 +17,58 @@ pub(crate) struct Deadline {
 }
 
 thread_local! {
-    static CURRENT: RefCell<Deadline> = RefCell::default();
+    /// The deadlines in force, from the outermost.
+    static IMPOSED: RefCell<Vec<Deadline>> = const { RefCell::new(Vec::new()) };
     static HAS_CUT: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Puts the outer deadline back when it is dropped.
-pub(crate) struct Guard(Deadline, bool);
+/// Lifts a deadline when it is dropped. It holds whether work had been cut short before.
+pub(crate) struct Guard(bool);
 
 impl Drop for Guard {
     fn drop(&mut self) {
-        CURRENT.set(std::mem::take(&mut self.0));
-        HAS_CUT.set(self.1);
+        IMPOSED.with_borrow_mut(Vec::pop);
+        // The cut concerns the outer work only if an outer deadline has passed too.
+        if HAS_CUT.replace(self.0) {
+            has_passed();
+        }
     }
 }
 
 impl Deadline {
     /// Holds this thread's work to the deadline for as long as the guard lives.
     pub(crate) fn impose(&self) -> Guard {
-        Guard(CURRENT.replace(self.clone()), HAS_CUT.replace(false))
+        IMPOSED.with_borrow_mut(|imposed| imposed.push(self.clone()));
+        Guard(HAS_CUT.replace(false))
     }
 
-    pub(crate) fn is_interrupted(&self) -> bool {
+    fn is_interrupted(&self) -> bool {
         self.interrupt
             .as_ref()
             .is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
+
+    fn has_passed(&self) -> bool {
+        self.is_interrupted() || self.end.is_some_and(|end| Instant::now() >= end)
+    }
+}
+
+/// Whether any deadline is in force.
+pub(crate) fn is_imposed() -> bool {
+    IMPOSED.with_borrow(|imposed| !imposed.is_empty())
+}
+
+/// Whether the flag of a deadline in force is set.
+pub(crate) fn is_interrupted() -> bool {
+    IMPOSED.with_borrow(|imposed| imposed.iter().any(Deadline::is_interrupted))
 }
 
 /// Whether the caller must give up.
 pub(crate) fn has_passed() -> bool {
-    let has_passed = CURRENT.with_borrow(|deadline| {
-        deadline.is_interrupted() || deadline.end.is_some_and(|end| Instant::now() >= end)
-    });
-    if has_passed {
+    if IMPOSED.with_borrow(|imposed| imposed.iter().any(Deadline::has_passed)) {
         HAS_CUT.set(true);
     }
-    has_passed
+    has_cut()
 }
 
 /// The same, as an error.

@@ -25,12 +25,6 @@ impl Clock {
         }
     }
 
-    /// The moment at which this many seconds will have passed, if there is one.
-    pub(super) fn after(&self, seconds: f64) -> Option<Instant> {
-        self.began
-            .checked_add(Duration::try_from_secs_f64(seconds).ok()?)
-    }
-
     pub(super) fn seconds(&self) -> f64 {
         self.began
             .elapsed()
@@ -46,12 +40,12 @@ impl Clock {
         self.excluded += time;
     }
 
-    /// Whether `limit` has passed, with the excluded time counted. Reading the clock costs as much as a small iteration, so quick
-    /// runs look only every few iterations.
+    /// The seconds since the start, with the excluded time, if a look is due. Reading the clock
+    /// costs as much as a small iteration, so quick runs look only every few iterations.
     #[inline]
-    pub(super) fn is_past(&mut self, limit: f64, iteration: usize) -> bool {
+    pub(super) fn look(&mut self, iteration: usize) -> Option<f64> {
         if iteration < self.next_look {
-            return false;
+            return None;
         }
         let now = self.began.elapsed().as_secs_f64();
         let stride = iteration - self.looked.0;
@@ -63,6 +57,6 @@ impl Clock {
                 1
             };
         self.looked = (iteration, now);
-        now >= limit
+        Some(now)
     }
 }

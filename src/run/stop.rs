@@ -1,8 +1,11 @@
 //! When a run ends.
 
+use super::Status;
 use crate::error::{Result, require};
+use crate::numeric::deadline::{self, Deadline};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 /// The tolerance on the residual where no rule is given.
 pub(crate) const DEFAULT_RESIDUAL: f64 = 1e-10;
@@ -103,6 +106,40 @@ impl Stop {
         }
     }
 
+    /// Holds any `work` of this library on this thread, such as reading a file or building a vector,
+    /// to the limit on time, counted from now, and to the interrupt flag. A run inside it obeys
+    /// these as well as its own.
+    ///
+    /// If some of the work was cut short, its result is dropped, and the error is
+    /// [`Status::TimeLimit`] or [`Status::Interrupted`].
+    ///
+    /// ```
+    /// use hilbert_vi::{Sequence, Status, Stop};
+    ///
+    /// let build = || Sequence::from_fn(|k| 1.0 / k);
+    /// assert!(Stop::new().max_seconds(60.0).within(build).is_ok());
+    /// assert_eq!(Stop::new().max_seconds(0.0).within(build).err(), Some(Status::TimeLimit));
+    /// ```
+    pub fn within<T>(&self, work: impl FnOnce() -> T) -> std::result::Result<T, Status> {
+        let _guard = self.deadline(0.0).impose();
+        let result = work();
+        if deadline::has_cut() {
+            return Err(status_of_cut());
+        }
+        Ok(result)
+    }
+
+    /// The deadline of work that begins now, and may pass the limit on time by `grace` seconds.
+    pub(super) fn deadline(&self, grace: f64) -> Deadline {
+        let end = |limit: f64| {
+            Instant::now().checked_add(Duration::try_from_secs_f64(limit.max(0.0) + grace).ok()?)
+        };
+        Deadline {
+            end: self.max_seconds.and_then(end),
+            interrupt: self.interrupt.clone(),
+        }
+    }
+
     #[inline]
     pub(crate) fn interrupted(&self) -> bool {
         self.interrupt
@@ -136,5 +173,14 @@ impl Stop {
             self.is_relative = true;
         }
         Ok(self)
+    }
+}
+
+/// The status of work that was cut short.
+pub(super) fn status_of_cut() -> Status {
+    if deadline::is_interrupted() {
+        Status::Interrupted
+    } else {
+        Status::TimeLimit
     }
 }

@@ -4,6 +4,7 @@ use super::Run;
 use crate::error::Error;
 use crate::numeric::deadline::{self};
 use crate::run::Status;
+use crate::run::stop::status_of_cut;
 use crate::run::tally::{CallMode, status_of};
 use crate::space::Vector;
 
@@ -18,13 +19,8 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
     /// Ends a run whose step was cut short, at the point before it.
     #[cold]
     pub(super) fn give_up(&mut self) {
-        let status = if self.deadline.is_interrupted() {
-            Status::Interrupted
-        } else {
-            Status::TimeLimit
-        };
         self.last_step.get_or_insert(f64::NAN);
-        self.end = Some((status, None));
+        self.end = Some((status_of_cut(), None));
     }
 
     /// Ends a run whose step failed. The step is made once more, with every call watched, to name
@@ -154,12 +150,11 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
             Some(Status::IterationLimit)
         } else if self.stop.interrupted() {
             Some(Status::Interrupted)
-        } else if self
-            .stop
-            .max_seconds
-            .is_some_and(|limit| self.clock.is_past(limit, self.iterations))
+        } else if self.is_timed
+            && let Some(now) = self.clock.look(self.iterations)
+            && (self.stop.max_seconds.is_some_and(|limit| now >= limit) || deadline::has_passed())
         {
-            Some(Status::TimeLimit)
+            Some(status_of_cut())
         } else {
             if self.motionless >= MOTIONLESS && self.stop.step.is_none() && !self.step.certifies {
                 self.oracle.stall(format!(

@@ -52,6 +52,8 @@ pub struct Run<'a, V, W = V> {
     motionless: usize,
     clock: Clock,
     deadline: Deadline,
+    /// Whether it has a limit on time, or is part of other work that may have one.
+    is_timed: bool,
     /// The residual at `x`, if it has met the stopping rule.
     known_residual: Option<f64>,
     /// Why the last record has no residual.
@@ -92,12 +94,8 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         stop: Stop,
     ) -> Result<Self> {
         let mut clock = Clock::start();
-        let deadline = Deadline {
-            end: stop
-                .max_seconds
-                .and_then(|limit| clock.after(limit + GRACE)),
-            interrupt: stop.interrupt.clone(),
-        };
+        let deadline = stop.deadline(GRACE);
+        let is_timed = stop.max_seconds.is_some() || deadline::is_imposed();
         let _guard = deadline.impose();
         start.check()?;
         let oracle = Oracle::new(problem);
@@ -153,6 +151,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             motionless: 0,
             clock,
             deadline,
+            is_timed,
             known_residual: None,
             residual_failure: None,
             history: (History::Off, Vec::new()),
@@ -199,13 +198,14 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
 
     /// Runs to the end.
     pub fn finish(mut self) -> Outcome<V> {
-        let _guard = self.deadline.impose();
+        let guard = self.deadline.impose();
         let (mut status, mut cause) = loop {
             match self.end.take() {
                 Some(end) => break end,
                 None => self.advance(),
             }
         };
+        drop(guard);
         if matches!(status, Status::TimeLimit | Status::Interrupted) {
             self.deadline = Deadline {
                 end: Instant::now().checked_add(Duration::from_secs_f64(GRACE)),
