@@ -178,7 +178,15 @@ impl ProblemFile {
 
     /// Samples the adjoint identity, monotonicity, projections and parameter ranges.
     pub fn check(&self) -> Result<Vec<Check>, Error> {
-        audit::audit(&self.document.audited()).map_err(|fault| self.sources.explain(&fault))
+        let mut checks = Vec::new();
+        self.check_each(|check| checks.push(check))?;
+        Ok(checks)
+    }
+
+    /// As [`check`](Self::check), but hands each check to `listener` as soon as it is done.
+    pub fn check_each(&self, mut listener: impl FnMut(Check)) -> Result<(), Error> {
+        audit::audit(&self.document.audited(), &mut listener)
+            .map_err(|fault| self.sources.explain(&fault))
     }
 
     /// The error of a run that could not start, at the parameter that it names or else at the

@@ -86,9 +86,26 @@ pub(crate) struct Competitor<'a> {
     pub(crate) split: Option<&'a StatedSplit>,
 }
 
-struct Auditor {
+/// Hands each check to a listener as soon as it is done.
+struct Lines<'a>(&'a mut dyn FnMut(Check));
+
+impl Lines<'_> {
+    fn push(&mut self, (verdict, name, detail): (Verdict, String, String)) {
+        (self.0)(Check {
+            name,
+            verdict,
+            detail,
+        });
+    }
+
+    fn extend(&mut self, lines: impl IntoIterator<Item = (Verdict, String, String)>) {
+        lines.into_iter().for_each(|line| self.push(line));
+    }
+}
+
+struct Auditor<'a> {
     seed: u64,
-    lines: Vec<(Verdict, String, String)>,
+    lines: Lines<'a>,
 }
 
 fn value(f: &Map, x: &Point) -> Point {
@@ -97,7 +114,7 @@ fn value(f: &Map, x: &Point) -> Point {
     out
 }
 
-impl Auditor {
+impl Auditor<'_> {
     fn judge(&mut self, name: &str, finding: &Finding, [xs, ys]: [&[Point]; 2]) -> bool {
         let x = &xs[finding.witness.0];
         let y = &ys[finding.witness.1];
@@ -371,36 +388,28 @@ impl Auditor {
     }
 }
 
-pub(crate) fn audit(document: &Audited) -> Result<Vec<Check>> {
+/// Makes the checks, and hands each to `listener` as soon as it is done.
+pub(crate) fn audit(document: &Audited, listener: &mut dyn FnMut(Check)) -> Result<()> {
     let mut checker = Auditor {
         seed: document.seed,
-        lines: Vec::new(),
+        lines: Lines(listener),
     };
-    checker.file(document)?;
-    Ok(checker
-        .lines
-        .into_iter()
-        .map(|(verdict, name, detail)| Check {
-            name,
-            verdict,
-            detail,
-        })
-        .collect())
+    checker.file(document)
 }
 
 /// Notes on a resolvent or a gradient that is wrong. Its answer would look as good as a right one.
 pub(crate) fn doubts(document: &Audited) -> Result<Vec<String>> {
+    let mut checks = Vec::new();
     let mut checker = Auditor {
         seed: document.seed,
-        lines: Vec::new(),
+        lines: Lines(&mut |check| checks.push(check)),
     };
     checker.formulas(document)?;
-    let failed = checker
-        .lines
+    let failed = checks
         .into_iter()
-        .filter(|line| line.0 == Verdict::Fails);
+        .filter(|check| check.verdict == Verdict::Fails);
     Ok(failed
-        .map(|(_, name, _)| {
+        .map(|Check { name, .. }| {
             format!(
                 "the check \"{name}\" fails, so the answer may be wrong; `hvi check` shows where"
             )
