@@ -47,7 +47,7 @@ fn a_doubtful_table_is_read_with_a_note_and_a_plain_one_without() {
         ("1.5 2.5 # north\n3.5 4.5 # south\n", SQUARE, ""),
         ("b\n‑1.5\n2.5\n", "[-1.5, 2.5]", ""),
         ("\"1,5\", \"2,5\"\n", "[1.5, 2.5]", ""),
-        ("Report\n\"\"\nb\n1.5\n2.5\n", "[1.5, 2.5]", ""),
+        ("Report\n\"\"\nb\n1.5\n2.5\n", "[1.5, 2.5]", "row 1"),
         (
             "%MatrixMarket matrix coordinate real general\n2 2 1\n1 1 5\n",
             "[[5, 0], [0, 0]]",

@@ -62,20 +62,73 @@ pub fn is_number(cell: &str) -> bool {
         .is_some()
 }
 
+/// Whether a cell is what a program writes for a value that it lacks, as `NaN`, `<NA>` or `n.a.`.
+pub fn is_missing(cell: &str) -> bool {
+    const MARKS: [&str; 10] = [
+        "nan", "nan(ind", "inf", "infinity", "na", "n/a", "n.a", "null", "none", "missing",
+    ];
+    let letters = cell.trim_matches(|c: char| !c.is_alphanumeric() && c != '_');
+    MARKS.iter().any(|mark| letters.eq_ignore_ascii_case(mark))
+}
+
 /// Whether a cell is a word, rather than a number, a number with a slip in it, or a mark for a
 /// missing one.
 pub fn is_word(cell: &str) -> bool {
-    const MISSING: [&str; 10] = [
-        "", "nan", "inf", "infinity", "na", "n/a", "null", "none", "?", "missing",
-    ];
     let bare = bare(cell);
     let is_slip = looks_like_data(cell) && bare.chars().filter(|c| c.is_alphabetic()).count() <= 1;
     !(is_slip
         || is_spreadsheet_error(bare)
         || is_number(cell)
-        || MISSING
-            .iter()
-            .any(|missing| bare.eq_ignore_ascii_case(missing)))
+        || ["", "?"].contains(&bare)
+        || is_missing(cell))
+}
+
+/// Whether a cell can only be a name: a word with a letter, that neither begins as a number does
+/// nor is used for a value.
+pub fn is_plain_word(cell: &str) -> bool {
+    /// Words that head some columns, and stand for a value in others.
+    const VALUES: [&str; 26] = [
+        "true",
+        "false",
+        "yes",
+        "no",
+        "nil",
+        "nat",
+        "nd",
+        "n/d",
+        "n.d",
+        "nv",
+        "k.a",
+        "s/o",
+        "tbd",
+        "unknown",
+        "undefined",
+        "undef",
+        "indeterminate",
+        "empty",
+        "blank",
+        "void",
+        "invalid",
+        "err",
+        "error",
+        "nothing",
+        "not available",
+        "no data",
+    ];
+    let letters = cell.trim_matches(|c: char| !c.is_alphanumeric());
+    is_word(cell)
+        && letters.contains(char::is_alphabetic)
+        && !letters.starts_with(char::is_numeric)
+        && cell != "\\N"
+        && !VALUES.iter().any(|word| letters.eq_ignore_ascii_case(word))
+}
+
+/// Whether a cell has a number in it, as `EUR 5` and `O.5` do. A digit that follows a letter, as in
+/// `x1` or `x[1]`, is part of a name.
+pub fn holds_number(cell: &str) -> bool {
+    cell.chars()
+        .zip(cell.chars().skip(1))
+        .any(|(before, c)| c.is_numeric() && !before.is_alphanumeric() && !"_[^".contains(before))
 }
 
 fn bare(cell: &str) -> &str {
@@ -84,7 +137,7 @@ fn bare(cell: &str) -> &str {
 
 /// Whether a cell begins as a number does, like `1.5kg`.
 pub fn looks_like_data(cell: &str) -> bool {
-    bare(cell).starts_with(|c: char| c.is_ascii_digit())
+    bare(cell).starts_with(char::is_numeric)
 }
 
 /// Whether a cell is only hashes: what a spreadsheet shows in a column that is too narrow.
@@ -111,5 +164,8 @@ pub fn is_spreadsheet_error(cell: &str) -> bool {
     let is_shouted = name.ends_with(['!', '?'])
         && name.contains(char::is_uppercase)
         && !name.contains(char::is_lowercase);
-    is_shouted || UNMARKED.contains(&name) || is_hashes(cell)
+    is_shouted
+        || UNMARKED.contains(&name)
+        || name.starts_with(char::is_alphabetic) && is_missing(name)
+        || is_hashes(cell)
 }

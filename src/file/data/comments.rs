@@ -1,6 +1,7 @@
 //! Comments in a text table, which a spreadsheet's errors resemble.
 
 use super::cell::{is_hashes, is_number, is_spreadsheet_error};
+use super::omitted::named;
 
 const BETWEEN_CELLS: [char; 6] = [',', ';', '|', ' ', '\t', '"'];
 
@@ -26,6 +27,16 @@ fn is_comment(line: &str) -> bool {
     line.starts_with('%')
         || line.starts_with("//")
         || line.starts_with('#') && (is_headline || !opens_with_error(line))
+}
+
+/// Whether a comment is a row of numbers but for its first cell, as `#1.5,2` and `#ERR,2` are.
+fn resembles_row(comment: &str) -> bool {
+    let text = comment.trim().trim_start_matches(['#', '%', '/']);
+    let mut cells = text.split(BETWEEN_CELLS);
+    let first = cells.next().unwrap_or_default();
+    let mut others = cells.filter(|cell| !cell.is_empty()).peekable();
+    let is_parted = text[first.len()..].starts_with([',', ';', '|', '\t']);
+    (is_number(first) || is_parted && others.peek().is_some()) && others.all(is_number)
 }
 
 /// A line of numbers without the comment that follows them.
@@ -60,6 +71,7 @@ pub fn lines<'a>(text: &'a str, notes: &mut Vec<String>) -> Vec<&'a str> {
     let data =
         all.iter().position(is_data).unwrap_or(0)..all.iter().rposition(is_data).unwrap_or(0);
     let mut kept = Vec::with_capacity(all.len());
+    let mut doubtful = Vec::new();
     for (i, &line) in all.iter().enumerate() {
         let beside_comment = || {
             [i.wrapping_sub(1), i + 1]
@@ -73,9 +85,18 @@ pub fn lines<'a>(text: &'a str, notes: &mut Vec<String>) -> Vec<&'a str> {
                 notes.push(format!("row {} is taken for a comment; a spreadsheet also writes hashes for a number that is too wide", i + 1));
                 ""
             }
-            false if is_comment(line) => "",
+            false if is_comment(line) => {
+                doubtful.extend(resembles_row(line).then_some((i + 1, line.trim())));
+                ""
+            }
             false => uncommented(line),
         });
+    }
+    if !doubtful.is_empty() {
+        notes.push(format!(
+            "{} left out as a comment, but may be data; a space after the mark confirms a comment",
+            named(&doubtful)
+        ));
     }
     kept
 }

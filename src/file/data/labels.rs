@@ -1,6 +1,10 @@
-//! The titles, the header and the index of a table, and the notes on those that are in doubt.
+//! The titles, the header and the index of a table, and the notes that account for them.
+//!
+//! Guesses decide what is left out, and a rule decides what is said: every row and column that is
+//! left out gets a note, but for one header of plain words and what an option asks for.
 
-use super::cell::{is_number, is_word, looks_like_data};
+use super::cell::{holds_number, is_number, is_plain_word, is_word, looks_like_data};
+use super::omitted::named;
 use super::rows::Row;
 use std::ops::RangeInclusive;
 
@@ -45,7 +49,21 @@ pub fn heading(rows: &[Row]) -> usize {
             || is_title && (labels == 0 || !has_data)
             || words > 0 && (!has_data || is_word(row.cell(0)) && 2 * words > row.len())
     };
-    rows.iter().take_while(is_heading).count()
+    let found = rows.iter().take_while(is_heading).count();
+    // Below the one row that names every column, a label without values is a row of the table.
+    let mut headers = (0..found).filter(|&i| rows[i].filled() == last.len());
+    match (headers.next(), headers.next()) {
+        (Some(header), None)
+            if labels == 1
+                && !rows[header].is_spaced
+                && rows[header + 1..found]
+                    .iter()
+                    .all(|row| row.len() == last.len()) =>
+        {
+            header + 1
+        }
+        _ => found,
+    }
 }
 
 /// Whether the first column is an index, where the table shows that.
@@ -88,7 +106,7 @@ fn first_column(rows: &[Row]) -> impl Iterator<Item = &str> {
     rows.iter().map(|row| row.cell(0))
 }
 
-fn is_counter(rows: &[Row]) -> bool {
+pub fn is_counter(rows: &[Row]) -> bool {
     counts(first_column(rows), 0) || counts(first_column(rows), 1)
 }
 
@@ -126,28 +144,77 @@ pub fn has_numbered_header(rows: &[Row]) -> bool {
         }
 }
 
-/// A note on the first cell of the heading that may have been data.
-pub fn dropped_heading(top: &[Row], is_numbered: bool) -> Option<String> {
-    let (row, cell) = top
-        .iter()
-        .find_map(|row| Some((row, row.cells().find(|cell| looks_like_data(cell))?)))?;
-    let advice = if is_numbered {
-        "if it is data, add the option \"no-header\""
-    } else {
-        "if it is data, write it as plain numbers"
-    };
-    Some(format!(
-        "row {} is left out as a heading, though it holds `{cell:.40}`; {advice}",
-        row.line
-    ))
+/// Whether a row gives a plain word for each column of the data, which begins with `first`.
+fn is_plain_header(row: &Row, first: &Row, skip: usize) -> bool {
+    // R, and pandas under `sep=' '`, write no cell above the index.
+    let lacks_corner = skip == 1
+        && row.len() + 1 == first.len()
+        && (row.len() > 1 || row.is_indented || first.is_named);
+    let corner = usize::from(skip == 1 && !lacks_corner);
+    let names = || row.cells().take(row.filled()).skip(corner);
+    // Over one column, a single damaged value would pass for the whole header.
+    let is_alone = first.len() == skip + 1;
+    names().count() + skip >= first.len()
+        && names().all(|name| is_plain_word(name) && !(is_alone && holds_number(name)))
 }
 
-/// A note on an index that may have been data.
-pub fn dropped_index(rows: &[Row]) -> Option<String> {
-    first_column(rows).any(looks_like_data).then(|| {
-        "the first column is left out as an index; if it is data, add the option \"no-index\""
-            .into()
-    })
+/// The notes on the rows `top`, which are left out above the data. `header` is the option of that
+/// name.
+pub fn dropped_heading(
+    top: &[Row],
+    first: &Row,
+    skip: usize,
+    header: Option<bool>,
+    is_numbered: bool,
+) -> Vec<String> {
+    let (numbered, left_out) = match top {
+        [only]
+            if header == Some(true)
+                || header.is_none() && !is_numbered && is_plain_header(only, first, skip) =>
+        {
+            return Vec::new();
+        }
+        [titles @ .., last] if is_numbered && header.is_none() => (Some(last), titles),
+        // Among several rows, nothing shows which is the header.
+        _ => (None, top),
+    };
+    let quoted: Vec<(usize, String)> = left_out
+        .iter()
+        .map(|row| {
+            (
+                row.line,
+                row.cells().take(row.filled()).collect::<Vec<_>>().join(" "),
+            )
+        })
+        .collect();
+    let mut notes = Vec::new();
+    if !quoted.is_empty() {
+        let option = match (header, top) {
+            (None, [_]) => ", and the option \"header\" a header",
+            _ => "",
+        };
+        notes.push(format!(
+            "{} left out as a heading; write any data there as plain numbers; a # at its start confirms a title{option}",
+            named(&quoted)
+        ));
+    }
+    notes.extend(numbered.map(|row| {
+        let cell = row.cells().find(|cell| looks_like_data(cell));
+        format!(
+            "row {} is left out as a heading, though it holds `{:.40}`; if it is data, add the option \"no-header\"",
+            row.line,
+            cell.unwrap_or(row.cell(1))
+        )
+    }));
+    notes
+}
+
+/// The note on a first column that is left out.
+pub fn dropped_index(first: &Row) -> String {
+    format!(
+        "the first column (`{:.40}`, …) is left out as an index; the option \"index\" confirms that, and \"no-index\" reads it as data",
+        first.cell(0)
+    )
 }
 
 /// A note on a first row that is taken for data and may be a header.

@@ -10,6 +10,7 @@ mod mat;
 mod npy;
 mod npz;
 mod octave;
+mod omitted;
 mod rows;
 mod table;
 pub mod text;
@@ -151,7 +152,10 @@ pub fn read(bytes: &[u8], words: &[String]) -> Result<Readings> {
     if bytes.starts_with(b"\x93NUMPY") {
         return table::Options::parse(words).and_then(|_| whole(npy::read(bytes)));
     }
-    let text = text::decode(bytes).map_err(Fault::new)?;
+    let mut text = text::decode(bytes).map_err(Fault::new)?;
+    if !text.is_ascii() {
+        text.retain(|c| !text::is_invisible(c));
+    }
     if octave::recognises(&text) {
         return whole(octave::read(&text, words));
     }

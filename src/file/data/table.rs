@@ -253,13 +253,19 @@ pub fn read(text: &str, options: Options) -> Result<Readings> {
 
     // What holds of every reading, and what only of the plain one.
     let mut doubts = Vec::new();
+    notes.extend(labels::dropped_heading(
+        top,
+        &rows[0],
+        skip,
+        options.header,
+        is_numbered,
+    ));
     if options.header.is_none() {
-        notes.extend(labels::dropped_heading(top, is_numbered));
         doubts.extend(labels::kept_header(rows, skip).filter(|_| !has_header && !is_numbered));
     }
     match (options.index, skip) {
         (None, 0) => doubts.extend(labels::kept_index(rows)),
-        (None, _) => notes.extend(labels::dropped_index(rows)),
+        (None, _) => notes.push(labels::dropped_index(&rows[0])),
         _ => {}
     }
     if options.mark.is_none() && separator == ';' {

@@ -66,6 +66,12 @@ pub fn is_legacy(bytes: &[u8]) -> bool {
     encoding(bytes) == WINDOWS_1252
 }
 
+/// Whether a character has no width and only guides the layout: a joiner, a mark of direction, or
+/// the byte order mark of a file that was appended.
+pub fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
+}
+
 /// The text, with plain line ends.
 pub fn decode(bytes: &[u8]) -> std::result::Result<String, String> {
     let text = encoding(bytes).decode(bytes).0;
