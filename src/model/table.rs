@@ -34,19 +34,20 @@ impl Matrix {
     }
 }
 
-/// What a file holds. Some tables can be read in two ways, and the shape that is needed decides.
+/// What a file holds. Some tables can be read in several ways, and the shape that is needed decides.
 pub struct Readings {
     pub(crate) name: String,
     /// The plain reading, or why there is none.
     pub(crate) plain: std::result::Result<Matrix, String>,
-    pub(crate) other: Option<Other>,
-    /// What was left out or assumed, under either reading.
+    /// The other readings, the likeliest first.
+    pub(crate) others: Vec<Other>,
+    /// What was left out or assumed, under any reading.
     pub(crate) notes: Vec<String>,
     /// What the plain reading may have wrong.
     pub(crate) doubts: Vec<String>,
 }
 
-/// A second reading of a table.
+/// Another reading of a table.
 pub(crate) struct Other {
     pub(crate) matrix: Matrix,
     /// How it reads the file, and the options that choose for and against that.
@@ -54,6 +55,8 @@ pub(crate) struct Other {
     pub(crate) options: [&'static str; 2],
     /// Whether the plain reading is no likelier than this one.
     pub(crate) rivals: bool,
+    /// Whether nothing but the length of a vector can speak for it.
+    pub(crate) is_remote: bool,
 }
 
 impl Readings {
@@ -69,7 +72,7 @@ impl Readings {
         Self {
             name: String::new(),
             plain: Ok(matrix),
-            other: None,
+            others: Vec::new(),
             notes: Vec::new(),
             doubts: Vec::new(),
         }
@@ -79,16 +82,19 @@ impl Readings {
     /// fit.
     pub fn shape(&self, rows: Option<usize>) -> Option<(usize, usize)> {
         let plain = self.plain.as_ref().ok().map(Matrix::shape);
-        let rival = self
-            .other
-            .as_ref()
-            .filter(|other| other.rivals && plain.map(|shape| shape.0) != rows);
+        let rival = self.rival().filter(|_| plain.map(|shape| shape.0) != rows);
         rival.map(|other| other.matrix.shape()).or(plain)
     }
 
-    /// Whether it has several rows and several columns under every reading.
+    /// The reading that is as likely as the plain one.
+    fn rival(&self) -> Option<&Other> {
+        self.others.iter().find(|other| other.rivals)
+    }
+
+    /// Whether it has several rows and several columns under every reading that is not remote.
     pub(crate) fn is_matrix(&self) -> bool {
-        let other = self.other.iter().map(|other| &other.matrix);
+        let likely = self.others.iter().filter(|other| !other.is_remote);
+        let other = likely.map(|other| &other.matrix);
         self.plain
             .iter()
             .chain(other)
@@ -97,19 +103,26 @@ impl Readings {
 
     /// The reading that fits, with its notes.
     fn choose(&self, fits: impl Fn(&Matrix) -> bool, notes: &mut Vec<String>) -> Result<&Matrix> {
-        let matrix = self.fitting(fits)?;
-        let particular = match &self.other {
-            Some(Other {
-                matrix: other,
-                how,
-                options: [yes, no],
-                ..
-            }) if std::ptr::eq(other, matrix) => &vec![format!(
-                "it is read with {how}, which gives the shape that is needed; the option \"{yes}\" confirms that, and \"{no}\" rules it out"
-            )],
-            _ => &self.doubts,
+        let mut fitting = self.others.iter().filter(|other| fits(&other.matrix));
+        let plain_fits = self.plain.as_ref().is_ok_and(&fits);
+        let (matrix, particular) = match (plain_fits, fitting.next()) {
+            (false, Some(other)) => {
+                let (how, [yes, no]) = (other.how, other.options);
+                let mut note = format!(
+                    "it is read with {how}, which gives the shape that is needed; the option \"{yes}\" confirms that, and \"{no}\" rules it out"
+                );
+                for Other { how, options, .. } in fitting {
+                    note += &format!(
+                        "; it fits as well with {how}, under the option \"{}\"",
+                        options[0]
+                    );
+                }
+                (&other.matrix, vec![note])
+            }
+            (true, None) => (self.plain_reading(None)?, self.doubts.clone()),
+            _ => (self.plain_reading(self.rival())?, self.doubts.clone()),
         };
-        for note in self.notes.iter().chain(particular) {
+        for note in self.notes.iter().chain(&particular) {
             let note = format!("{}: {note}", self.name);
             if !notes.contains(&note) {
                 notes.push(note);
@@ -118,35 +131,25 @@ impl Readings {
         Ok(matrix)
     }
 
-    fn fitting(&self, fits: impl Fn(&Matrix) -> bool) -> Result<&Matrix> {
+    /// The plain reading, unless it has a `rival` that the shape does not rule out.
+    fn plain_reading(&self, rival: Option<&Other>) -> Result<&Matrix> {
         let name = &self.name;
-        let plain = self
-            .plain
-            .as_ref()
-            .map_err(|cause| Fault::new(format!("{name}: {cause}")));
-        let Some(Other {
-            matrix,
-            how,
-            options: [yes, no],
-            rivals,
-        }) = &self.other
-        else {
-            return plain;
-        };
-        if plain.as_ref().is_ok_and(|plain| fits(plain)) != fits(matrix) {
-            return if fits(matrix) { Ok(matrix) } else { plain };
-        }
-        let fault = if *rivals {
-            Err(Fault::new(format!(
-                "{name} is ambiguous: it can be read with or without {how}"
-            )))
-        } else {
-            plain
-        };
-        fault.map_err(|fault| {
-            fault.help(format!(
+        let fault = Fault::new(match (rival, &self.plain) {
+            (None, Ok(matrix)) => return Ok(matrix),
+            (None, Err(cause)) => format!("{name}: {cause}"),
+            (Some(Other { how, .. }), _) => {
+                format!("{name} is ambiguous: it can be read with or without {how}")
+            }
+        });
+        Err(match rival.or(self.others.first()) {
+            Some(Other {
+                how,
+                options: [yes, no],
+                ..
+            }) => fault.help(format!(
                 "to read it with {how}, write load(\"…\", \"{yes}\"); to rule that out, \"{no}\""
-            ))
+            )),
+            None => fault,
         })
     }
 
@@ -166,7 +169,7 @@ impl Readings {
 
     /// The matrix, where one with `rows` rows would fit.
     pub fn matrix(&self, rows: Option<usize>, notes: &mut Vec<String>) -> Result<&Matrix> {
-        let is_rival = self.other.as_ref().is_some_and(|other| other.rivals);
+        let is_rival = self.rival().is_some();
         self.choose(
             |matrix| {
                 is_rival
@@ -182,7 +185,7 @@ impl Readings {
         self.plain
             .as_ref()
             .ok()
-            .zip(self.other.as_ref())
+            .zip(self.rival())
             .is_some_and(|(plain, other)| plain.shape().0 != other.matrix.shape().0)
     }
 }

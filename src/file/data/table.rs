@@ -132,6 +132,7 @@ fn comma_column(rows: &[Row]) -> Option<Other> {
         how: "decimal commas",
         options: ["decimal-comma", "decimal-point"],
         rivals: false,
+        is_remote: false,
     })
 }
 
@@ -151,6 +152,7 @@ fn grouped_column(rows: &[Row]) -> Option<Other> {
         how: "commas that group thousands",
         options: ["decimal-point", "decimal-comma"],
         rivals: false,
+        is_remote: false,
     })
 }
 
@@ -190,44 +192,55 @@ fn ensure_memory(text: &str) -> Result<()> {
     memory::ensure("this table", bytes).map_err(|error| error.to_string())
 }
 
-/// A second reading of rows that have no index. Whole numbers that count along a side, where every
-/// other cell has a fraction, may be labels; and commas may be marks within one column.
-fn other_reading(
+/// The other readings of rows that have no index, the likeliest first. Whole numbers that count
+/// along a side may be labels, and commas may be marks within one column. Such labels stand out
+/// where every other cell has a fraction. Elsewhere only the length of a vector can show them.
+fn other_readings(
     rows: &[Row],
     options: Options,
     mark: Mark,
     separator: char,
     has_header: bool,
-) -> Option<Other> {
-    if options.header.is_none()
-        && !has_header
-        && counts(rows[0].cells(), 0)
-        && all_fractions(&rows[1..], 0)
-    {
+) -> Vec<Other> {
+    let header = |stands_out: bool| {
         Some(Other {
             matrix: matrix(&rows[1..], 0, mark).ok()?,
             how: "its first row as a header",
             options: ["header", "no-header"],
-            rivals: rows[0].len() > 1,
+            rivals: stands_out && rows[0].len() > 1,
+            is_remote: !stands_out,
         })
-    } else if options.index.is_none()
-        && rows.len() > 1
-        && counts(rows.iter().map(|row| row.cell(0)), 0)
-        && all_fractions(rows, 1)
-    {
+    };
+    let index = |stands_out: bool| {
         Some(Other {
             matrix: matrix(rows, 1, mark).ok()?,
             how: "its first column as an index",
             options: ["index", "no-index"],
-            rivals: true,
+            rivals: stands_out,
+            is_remote: !stands_out,
         })
-    } else if separator != ',' || has_header {
-        None
-    } else if options.mark.is_none() {
-        comma_column(rows).or_else(|| grouped_column(rows))
-    } else {
-        grouped_column(rows)
+    };
+    let width = rows[0].len();
+    let may_have_header = options.header.is_none() && !has_header && counts(rows[0].cells(), 0);
+    let may_have_index = options.index.is_none() && rows.len() > 1 && labels::is_counter(rows);
+    if may_have_header && all_fractions(&rows[1..], 0) {
+        return Vec::from_iter(header(true));
     }
+    if may_have_index && rows[0].cell(0) == "0" && all_fractions(rows, 1) {
+        return Vec::from_iter(index(true));
+    }
+    let mut others = Vec::new();
+    if separator == ',' && !has_header {
+        let decimal = options.mark.is_none().then(|| comma_column(rows));
+        others.extend(decimal.flatten().or_else(|| grouped_column(rows)));
+    }
+    if may_have_index && width == 2 {
+        others.extend(index(false));
+    }
+    if may_have_header && (width == 1 || rows.len() == 2) {
+        others.extend(header(false));
+    }
+    others
 }
 
 pub fn read(text: &str, options: Options) -> Result<Readings> {
@@ -275,9 +288,10 @@ pub fn read(text: &str, options: Options) -> Result<Readings> {
     doubts.extend(padded.map(|(line, cell)| format!("row {line}: `{cell:.40}` is read as a number of its own; if it ends the one before it, save the table without marks between thousands")));
 
     let plain = matrix(rows, skip, mark);
-    let other = (skip == 0)
-        .then(|| other_reading(rows, options, mark, separator, has_header))
-        .flatten();
+    let mut others = match skip {
+        0 => other_readings(rows, options, mark, separator, has_header),
+        _ => Vec::new(),
+    };
     // No one writes a whole number as 05 or -0.
     let is_one_column = |other: &Other| match other.options[0] {
         "decimal-comma" => {
@@ -286,27 +300,22 @@ pub fn read(text: &str, options: Options) -> Result<Readings> {
         "decimal-point" => options.mark.is_some() && (padded.is_some() || plain.is_err()),
         _ => false,
     };
-    match other {
-        Some(other) if is_one_column(&other) => {
-            if options.mark.is_none() {
-                notes.push("it is read as one column with decimal commas; if they part columns or group thousands, add the option \"decimal-point\"".into());
-            }
-            Ok(Readings {
-                notes,
-                ..Readings::of(other.matrix)
-            })
+    let plain = if others.first().is_some_and(is_one_column) {
+        if options.mark.is_none() {
+            notes.push("it is read as one column with decimal commas; if they part columns or group thousands, add the option \"decimal-point\"".into());
         }
-        None => Ok(Readings {
-            notes,
-            doubts,
-            ..Readings::of(plain?)
-        }),
-        other => Ok(Readings {
-            name: String::new(),
-            plain,
-            other,
-            notes,
-            doubts,
-        }),
-    }
+        doubts.clear();
+        Ok(std::mem::take(&mut others).swap_remove(0).matrix)
+    } else if others.is_empty() {
+        Ok(plain?)
+    } else {
+        plain
+    };
+    Ok(Readings {
+        name: String::new(),
+        plain,
+        others,
+        notes,
+        doubts,
+    })
 }
