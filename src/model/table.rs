@@ -45,6 +45,8 @@ pub struct Readings {
     pub(crate) notes: Vec<String>,
     /// What the plain reading may have wrong.
     pub(crate) doubts: Vec<String>,
+    /// The first infinite entry of a file, with its place. Only a bound may have one.
+    pub(crate) infinity: Option<String>,
 }
 
 /// Another reading of a table.
@@ -75,6 +77,7 @@ impl Readings {
             others: Vec::new(),
             notes: Vec::new(),
             doubts: Vec::new(),
+            infinity: None,
         }
     }
 
@@ -153,8 +156,27 @@ impl Readings {
         })
     }
 
+    fn ensure_finite(&self) -> Result<()> {
+        self.infinity.as_ref().map_or(Ok(()), |entry| {
+            Err(
+                Fault::new(format!("{}: {entry} is not a finite number", self.name))
+                    .help("only a bound of box(…) in R^n may be infinite"),
+            )
+        })
+    }
+
     /// The entries of a row or a column, where `wanted` of them would fit.
     pub fn vector(&self, wanted: Option<usize>, notes: &mut Vec<String>) -> Result<Vec<f64>> {
+        self.ensure_finite()?;
+        self.bounds(wanted, notes)
+    }
+
+    /// The same, where they may be infinite.
+    pub(crate) fn bounds(
+        &self,
+        wanted: Option<usize>,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<f64>> {
         let fits =
             |matrix: &Matrix| wanted.is_some_and(|n| [(n, 1), (1, n)].contains(&matrix.shape()));
         let matrix = self.choose(fits, notes)?;
@@ -169,6 +191,7 @@ impl Readings {
 
     /// The matrix, where one with `rows` rows would fit.
     pub fn matrix(&self, rows: Option<usize>, notes: &mut Vec<String>) -> Result<&Matrix> {
+        self.ensure_finite()?;
         let is_rival = self.rival().is_some();
         self.choose(
             |matrix| {

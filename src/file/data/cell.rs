@@ -33,6 +33,20 @@ pub fn number(cell: &str, mark: Mark) -> Option<f64> {
         .filter(|value: &f64| value.is_finite())
 }
 
+/// The cell's number, or the infinity that it spells. A number that overflows is neither.
+pub fn extended(cell: &str, mark: Mark) -> Option<f64> {
+    const SPELLINGS: [&str; 4] = ["inf", "infinity", "∞", "1.#INF"];
+    number(cell, mark).or_else(|| {
+        let negated = cell.strip_prefix(|c| c == '-' || MINUS_SIGNS.contains(&c));
+        let word = negated.or(cell.strip_prefix('+')).unwrap_or(cell);
+        let sign = if negated.is_some() { -1.0 } else { 1.0 };
+        SPELLINGS
+            .iter()
+            .any(|spelling| word.eq_ignore_ascii_case(spelling))
+            .then_some(sign * f64::INFINITY)
+    })
+}
+
 /// The cell as Rust writes a number. Groups must have three digits.
 fn plain(cell: &str, mark: Mark) -> Option<String> {
     let (decimal, grouping) = mark.signs();
@@ -56,8 +70,14 @@ fn plain(cell: &str, mark: Mark) -> Option<String> {
     })
 }
 
-pub fn is_number(cell: &str) -> bool {
+pub fn is_finite(cell: &str) -> bool {
     number(cell, Mark::Point)
+        .or_else(|| number(cell, Mark::Comma))
+        .is_some()
+}
+
+pub fn is_number(cell: &str) -> bool {
+    extended(cell, Mark::Point)
         .or_else(|| number(cell, Mark::Comma))
         .is_some()
 }

@@ -3,7 +3,7 @@
 //! Guesses decide what is left out, and a rule decides what is said: every row and column that is
 //! left out gets a note, but for one header of plain words and what an option asks for.
 
-use super::cell::{holds_number, is_number, is_plain_word, is_word, looks_like_data};
+use super::cell::{holds_number, is_finite, is_number, is_plain_word, is_word, looks_like_data};
 use super::omitted::named;
 use super::rows::Row;
 use std::ops::RangeInclusive;
@@ -44,7 +44,8 @@ pub fn heading(rows: &[Row]) -> usize {
             && row.cell(0).is_empty()
             && counts(row.cells().skip(1), 0)
             && !last.cell(0).is_empty();
-        let has_data = row.cells().skip(labels).any(is_number);
+        // `inf` also names a column, beside `sup`.
+        let has_data = row.cells().skip(labels).any(is_finite);
         is_numbered
             || is_title && (labels == 0 || !has_data)
             || words > 0 && (!has_data || is_word(row.cell(0)) && 2 * words > row.len())

@@ -1,6 +1,6 @@
 //! The Matrix Market format (Boisvert, Pozo and Remington, 1996).
 
-use super::cell::{Mark, number};
+use super::cell::{Mark, extended};
 use super::{Matrix, Triplet, check_shape};
 use crate::numeric::memory;
 
@@ -79,7 +79,7 @@ pub fn read(text: &str) -> Result<Matrix, String> {
     }
     let mut dense = vec![0.0; shape.0 * shape.1];
     all.for_each(|(i, j, value)| dense[i * shape.1 + j] = value);
-    Matrix::finite(shape, false, dense)
+    Matrix::without_nan(shape, false, dense)
 }
 
 /// A line without its comment, which white space sets off from any number.
@@ -101,7 +101,7 @@ fn check(rows: usize, columns: usize, dense: bool, mirror: f64) -> Result<(usize
 }
 
 fn value(line: usize, word: &str) -> Result<f64, String> {
-    number(word, Mark::Point)
+    extended(word, Mark::Point)
         .filter(|_| !word.contains(','))
         .ok_or_else(|| format!("line {line}: `{word:.40}` is not a finite number"))
 }
@@ -170,7 +170,7 @@ fn coordinate<'a>(
         if mirror != 0.0 && i.cmp(&j) as i8 * side < 0
             || mirror < 0.0
                 && i == j
-                && entry.and_then(|word| number(word, Mark::Point)) != Some(0.0)
+                && entry.and_then(|word| extended(word, Mark::Point)) != Some(0.0)
         {
             return Err(format!(
                 "line {line}: a symmetric matrix lists one triangle only, and a skew one no diagonal"

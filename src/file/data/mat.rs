@@ -114,7 +114,7 @@ impl<'a> Elements<'a> {
         };
         let shape = (rows as usize, columns as usize);
         if class != SPARSE {
-            return Matrix::finite(shape, true, self.numbers()?);
+            return Matrix::without_nan(shape, true, self.numbers()?);
         }
         let (places, starts) = (self.numbers()?, self.numbers()?);
         // MATLAB writes the ones of a logical matrix as bytes, under the type of a double.

@@ -29,7 +29,7 @@ type Triplet = (usize, usize, f64);
 
 impl Matrix {
     /// The matrix of these entries, row after row or column after column.
-    fn finite(
+    fn without_nan(
         shape: (usize, usize),
         by_columns: bool,
         entries: Vec<f64>,
@@ -37,7 +37,7 @@ impl Matrix {
         check_shape(shape.0, shape.1, true)?;
         let matrix = Array2::from_shape_vec(shape.set_f(by_columns), entries)
             .map_err(|_| format!("its entries do not fill a {}×{} matrix", shape.0, shape.1))?;
-        match matrix.indexed_iter().find(|(_, value)| !value.is_finite()) {
+        match matrix.indexed_iter().find(|(_, value)| value.is_nan()) {
             Some(((i, j), value)) => Err(format!(
                 "row {}, column {} is {value}, not a finite number",
                 i + 1,
@@ -63,9 +63,13 @@ impl Matrix {
             if i >= shape.0 || j >= shape.1 {
                 return Err("an entry lies outside the matrix".into());
             }
-            dense[i + j] += value;
+            let sum = dense[i + j] + value;
+            if sum.is_infinite() && value.is_finite() && dense[i + j].is_finite() {
+                return Err("its entries at one place do not add up to a finite number".into());
+            }
+            dense[i + j] = sum;
         }
-        Self::finite(shape, false, dense)
+        Self::without_nan(shape, false, dense)
     }
 
     /// The matrix whose columns begin at `starts` among the `places` and `values`; or, `by_rows`, the other way round.
@@ -91,6 +95,21 @@ impl Matrix {
             })
         });
         Self::sparse(shape, entries)
+    }
+}
+
+/// The reading of a format that leaves no doubt.
+fn only_reading(matrix: Matrix) -> Readings {
+    let infinity = match &matrix {
+        Matrix::Dense(dense) => dense
+            .indexed_iter()
+            .find(|(_, value)| value.is_infinite())
+            .map(|((i, j), value)| format!("row {}, column {}: `{value}`", i + 1, j + 1)),
+        Matrix::Sparse(_) => None,
+    };
+    Readings {
+        infinity,
+        ..Readings::of(matrix)
     }
 }
 
@@ -142,7 +161,7 @@ fn unpacked(stream: impl Read) -> std::result::Result<Vec<u8>, String> {
 /// of a table, or the name of a variable.
 pub fn read(bytes: &[u8], words: &[String]) -> Result<Readings> {
     let whole =
-        |matrix: std::result::Result<Matrix, String>| matrix.map(Readings::of).map_err(Fault::new);
+        |matrix: std::result::Result<Matrix, String>| matrix.map(only_reading).map_err(Fault::new);
     if bytes.starts_with(b"MATLAB ") && bytes.contains(&0) {
         return whole(mat::read(bytes, words));
     }

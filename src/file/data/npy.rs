@@ -12,7 +12,9 @@ fn decoder(kind: &str, size: usize) -> Option<fn(u64) -> f64> {
         ("f", 2) => |bits| {
             let exponent = (bits >> 10 & 31) as i32;
             let fraction = (bits & 1023) as f64;
-            let size = if exponent == 31 {
+            let size = if exponent == 31 && fraction == 0.0 {
+                f64::INFINITY
+            } else if exponent == 31 {
                 f64::NAN
             } else {
                 (fraction + 1024.0 * f64::from(exponent > 0)) * 2_f64.powi(exponent.max(1) - 25)
@@ -54,7 +56,7 @@ pub fn numbers(
 
 pub fn read(bytes: &[u8]) -> Result<Matrix, String> {
     let (shape, by_columns, entries) = array(bytes)?;
-    Matrix::finite(shape, by_columns, entries)
+    Matrix::without_nan(shape, by_columns, entries)
 }
 
 /// A shape, whether the entries go column after column, and the entries.

@@ -1,7 +1,7 @@
 //! The text that Octave's `save` writes: for each variable, lines such as `# rows: 3`, and then
 //! its numbers.
 
-use super::cell::{Mark, number};
+use super::cell::{Mark, extended};
 use super::{Matrix, check_shape, pick, table};
 
 const NAME: &str = "# name: ";
@@ -44,7 +44,8 @@ fn variable(text: &str) -> Result<Matrix, String> {
         .flat_map(str::split_whitespace);
     let numbers = words
         .map(|word| {
-            number(word, Mark::Point).ok_or_else(|| format!("`{word:.40}` is not a finite number"))
+            extended(word, Mark::Point)
+                .ok_or_else(|| format!("`{word:.40}` is not a finite number"))
         })
         .collect::<Result<Vec<f64>, String>>()?;
     match (size("rows").zip(size("columns")), &numbers[..]) {
@@ -70,21 +71,21 @@ fn variable(text: &str) -> Result<Matrix, String> {
                 numbers.iter().enumerate().map(|(i, &value)| (i, i, value)),
             )
         }
-        (Some(shape), _) => Matrix::finite(shape, false, numbers),
+        (Some(shape), _) => Matrix::without_nan(shape, false, numbers),
         (None, &[rows, columns, ref entries @ ..]) if size("ndims") == Some(2) => {
-            Matrix::finite((rows as usize, columns as usize), true, entries.to_vec())
+            Matrix::without_nan((rows as usize, columns as usize), true, entries.to_vec())
         }
         (None, &[first, last, step]) if kind.ends_with("range") => {
             // The last entry counts, though rounding may put it just past the end.
             let count = ((last - first) / step * (1.0 + 4.0 * f64::EPSILON) + 1.0) as usize;
             check_shape(1, count, true)?;
-            Matrix::finite(
+            Matrix::without_nan(
                 (1, count),
                 false,
                 (0..count).map(|i| first + step * i as f64).collect(),
             )
         }
-        (None, [_]) => Matrix::finite((1, 1), false, numbers),
+        (None, [_]) => Matrix::without_nan((1, 1), false, numbers),
         _ => Err(refusal()),
     }
 }

@@ -1,6 +1,6 @@
 //! A table of numbers, as people save it: any separator, titles, a header, an index column.
 
-use super::cell::{Mark, number};
+use super::cell::{Mark, extended, number};
 use super::labels::{self, all_fractions, counts, has_fraction};
 use super::{Matrix, Other, Readings, check_shape, rows};
 use crate::model::fault::Fault;
@@ -94,7 +94,7 @@ fn matrix(rows: &[Row], skip: usize, mark: Mark) -> Result<Matrix> {
             ));
         }
         for (column, cell) in (1..).zip(row.cells()).skip(skip) {
-            entries.push(number(cell, mark).ok_or_else(|| match cell {
+            entries.push(extended(cell, mark).ok_or_else(|| match cell {
                 "" => format!("row {line}, column {column} is empty"),
                 _ => format!(
                     "row {line}, column {column}: `{}` is not a finite number",
@@ -112,7 +112,7 @@ fn matrix(rows: &[Row], skip: usize, mark: Mark) -> Result<Matrix> {
 fn comma_column(rows: &[Row]) -> Option<Other> {
     let is_whole = |cell: &str| !cell.is_empty() && !has_fraction(cell);
     let joined = |row: &Row| match row.len() {
-        1 if !row.cell(0).contains('.') => number(row.cell(0), Mark::Point),
+        1 if !row.cell(0).contains('.') => extended(row.cell(0), Mark::Point),
         2 if is_whole(row.cell(0))
             && row.cell(1).starts_with(|c: char| c.is_ascii_digit())
             && !row.is_spaced =>
@@ -139,7 +139,7 @@ fn comma_column(rows: &[Row]) -> Option<Other> {
 /// One column whose commas group thousands, which also reads as several columns.
 fn grouped_column(rows: &[Row]) -> Option<Other> {
     let joined = |row: &Row| {
-        number(&row.cells().collect::<Vec<&str>>().join(","), Mark::Point)
+        extended(&row.cells().collect::<Vec<&str>>().join(","), Mark::Point)
             .filter(|_| !row.is_spaced)
     };
     let entries = rows
@@ -161,6 +161,21 @@ fn padded_cell(rows: &[Row]) -> Option<(usize, &str)> {
     let is_padded = |cell: &&str| matches!(cell.as_bytes(), [b'0', b'0'..=b'9', ..]);
     rows.iter()
         .find_map(|row| Some((row.line, row.cells().skip(1).find(is_padded)?)))
+}
+
+/// The place and the text of the first cell that is infinite.
+fn first_infinity(rows: &[Row], skip: usize) -> Option<String> {
+    let is_infinite = |cell: &str| {
+        !cell.ends_with(|c: char| c.is_ascii_digit())
+            && extended(cell, Mark::Point).is_some_and(f64::is_infinite)
+    };
+    rows.iter().find_map(|row| {
+        let (column, cell) = (1..)
+            .zip(row.cells())
+            .skip(skip)
+            .find(|(_, cell)| is_infinite(cell))?;
+        Some(format!("row {}, column {column}: `{cell}`", row.line))
+    })
 }
 
 /// A note on a table in which every mark could as well group thousands.
@@ -317,5 +332,6 @@ pub fn read(text: &str, options: Options) -> Result<Readings> {
         others,
         notes,
         doubts,
+        infinity: first_infinity(rows, skip),
     })
 }

@@ -162,7 +162,10 @@ impl Checker {
                 on(wanted),
             ),
 
-            (B::L1, [weight]) => (vec![self.bound(weight, wanted)?], Type::Penalty(wanted)),
+            (B::L1, [weight]) => (
+                vec![self.number_or_vector(weight, wanted)?],
+                Type::Penalty(wanted),
+            ),
             (B::L2Norm, [weight]) => (vec![self.number(weight, h1)?], Type::Penalty(wanted)),
             (B::Distance, [set, weight]) => (
                 vec![self.set(set, wanted)?, self.number(weight, h1)?],

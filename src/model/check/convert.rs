@@ -6,6 +6,7 @@ use crate::Sequence;
 use crate::model::expression::Expression;
 use crate::model::fault::{At, Result};
 use crate::model::space::Space;
+use crate::model::table::Readings;
 use crate::model::typed::{Op, Typed};
 use crate::model::types::Type;
 use ndarray::Array1;
@@ -32,12 +33,21 @@ impl Checker {
         self.settle(checked, wanted)
     }
 
+    /// The entries of a table of one row or column, where `wanted` of them would fit.
+    fn entries(&mut self, table: &Readings, wanted: Option<usize>) -> Result<Vec<f64>> {
+        if self.is_in_bound {
+            table.bounds(wanted, &mut self.simplifier.notes)
+        } else {
+            table.vector(wanted, &mut self.simplifier.notes)
+        }
+    }
+
     pub(super) fn settle(&mut self, checked: Checked, wanted: Space) -> Result<Typed> {
         match &checked {
             Checked::Typed(typed) => Ok(typed.clone()),
             Checked::Table(table, span) => match table.shape(wanted.dimension()) {
                 Some((1, 1)) => {
-                    Ok(Typed::number(table.vector(None, &mut self.simplifier.notes)?[0]).at(*span))
+                    Ok(Typed::number(self.entries(table, None).at(*span)?[0]).at(*span))
                 }
                 Some((2.., 2..)) => self.as_linear(checked, wanted),
                 _ => self.as_vector(checked, wanted),
@@ -102,9 +112,7 @@ impl Checker {
                 Ok(number.clone().under(Op::Spread, Type::Vector(space)))
             }
             (Checked::Table(table, span), _) => {
-                let entries = table
-                    .vector(space.dimension(), &mut self.simplifier.notes)
-                    .at(*span)?;
+                let entries = self.entries(table, space.dimension()).at(*span)?;
                 Space::euclidean(entries.len())?;
                 let vector = match space {
                     Space::Sequences => Typed::point(
@@ -222,9 +230,26 @@ impl Checker {
         }
     }
 
-    /// A bound on every entry: a number, or a vector of `space`.
+    /// A bound of a box. In ℝⁿ, the files that it loads may hold infinities.
     pub(super) fn bound(&mut self, expression: &Expression, space: Space) -> Result<Typed> {
+        let outer = std::mem::replace(&mut self.is_in_bound, space.dimension().is_some());
+        let bound = self.number_or_vector(expression, space);
+        self.is_in_bound = outer;
+        bound
+    }
+
+    /// A value for every entry: a number, or a vector of `space`.
+    pub(super) fn number_or_vector(
+        &mut self,
+        expression: &Expression,
+        space: Space,
+    ) -> Result<Typed> {
         match self.check(expression, space)? {
+            Checked::Table(table, span)
+                if matches!(space, Space::Euclidean(2..)) && table.shape(None) == Some((1, 1)) =>
+            {
+                self.settle(Checked::Table(table, span), space)
+            }
             Checked::Typed(
                 number @ Typed {
                     ty: Type::Number, ..

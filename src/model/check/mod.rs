@@ -107,6 +107,8 @@ pub(crate) struct Checker {
     variables: &'static [Variable],
     /// Set while a recurrence or a resolvent is checked.
     pub(crate) frame: Option<Frame>,
+    /// Set while a bound is checked, in which a table may be infinite.
+    is_in_bound: bool,
     depth: usize,
     operations: usize,
 }
@@ -124,6 +126,7 @@ impl Checker {
             x: None,
             variables: &[],
             frame: None,
+            is_in_bound: false,
             depth: 0,
             operations: 0,
         }
