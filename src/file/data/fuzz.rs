@@ -43,6 +43,7 @@ proptest! {
         read(format!("# name: A\n# type: sparse matrix\n# rows: 2\n# columns: 2\n{table}").as_bytes());
         read(&[&[b"MATLAB ", &[0; 118][..], b"\x01IM\x0e\0\0\0\x28\0\0\0"].concat(), &bytes[..]].concat());
         read(&[b"\x93NUMPY\x01\x00", &bytes[..]].concat());
+        read(&[b"\x34\0\0\0\x02\0\0\0\x03\0\0\0\0\0\0\0\x02\0\0\0A\0", &bytes[..]].concat());
     }
 
     #[test]

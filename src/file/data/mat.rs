@@ -85,6 +85,21 @@ impl<'a> Elements<'a> {
         npy::numbers(data.bytes, letter, size, self.is_big_endian)
     }
 
+    /// The next element's `count` logical values, as 0 and 1. MATLAB writes them as bytes under the
+    /// type of a double, so the length decides.
+    fn truths(mut self, count: usize) -> Result<Vec<f64>, String> {
+        let bytes = { self }.take()?.1.bytes;
+        let values = if bytes.len() <= count {
+            npy::numbers(bytes, "u", 1, false)?
+        } else {
+            self.numbers()?
+        };
+        Ok(values
+            .into_iter()
+            .map(|value| f64::from(value != 0.0))
+            .collect())
+    }
+
     /// The flags, the dimensions and the name with which a variable begins.
     fn preamble(&mut self) -> Result<(u32, Vec<f64>, String), String> {
         let flags = self.take()?.1.word(0)?;
@@ -117,9 +132,8 @@ impl<'a> Elements<'a> {
             return Matrix::without_nan(shape, true, self.numbers()?);
         }
         let (places, starts) = (self.numbers()?, self.numbers()?);
-        // MATLAB writes the ones of a logical matrix as bytes, under the type of a double.
         let values = if flags & LOGICAL != 0 {
-            vec![1.0; places.len()]
+            self.truths(places.len())?
         } else {
             self.numbers()?
         };
@@ -150,8 +164,11 @@ pub fn read(bytes: &[u8], words: &[String]) -> Result<Matrix, String> {
         match header.last_chunk() {
             Some(b"\0\x01IM") => false,
             Some(b"\x01\0MI") => true,
+            Some(b"\0\x02IM" | b"\x02\0MI") => return Err(
+                "it is a .mat file of version 7.3, which is HDF5 and is not read; in MATLAB, write it again with save(…, '-v7')".into(),
+            ),
             _ => return Err(
-                "it is not a .mat file of versions 5 to 7; in MATLAB, write it with save(…, '-v7')"
+                "it is not a .mat file of versions 4 to 7; in MATLAB, write it with save(…, '-v7')"
                     .into(),
             ),
         };

@@ -7,6 +7,7 @@ mod fuzz;
 mod labels;
 mod market;
 mod mat;
+mod mat4;
 mod npy;
 mod npz;
 mod octave;
@@ -23,6 +24,20 @@ use ndarray::{Array2, ShapeBuilder};
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
+
+/// The first bytes of formats that are not read, their names, and what to do.
+const UNREAD: [(&[u8], &str, &str); 2] = [
+    (
+        b"\x89HDF\r\n",
+        "the format HDF5",
+        "write the matrix with numpy.save, or with save(…, '-v7') in MATLAB or Octave",
+    ),
+    (
+        b"Octave-1-",
+        "Octave's binary format",
+        "write it again with save -v7 or save -text",
+    ),
+];
 
 /// A row and a column, counted from 0, and a value.
 type Triplet = (usize, usize, f64);
@@ -78,24 +93,38 @@ impl Matrix {
         by_rows: bool,
         [starts, places, values]: [&[f64]; 3],
     ) -> std::result::Result<Self, String> {
-        let count = starts.last().map_or(0, |&last| last as usize);
         let lines = if by_rows { shape.0 } else { shape.1 };
-        let is_sound = starts.len().checked_sub(1) == Some(lines)
-            && starts[0] == 0.0
-            && starts.is_sorted()
-            && count <= places.len().min(values.len())
-            && places[..count].iter().all(|&place| place >= 0.0);
-        if !is_sound {
-            return Err("the indices of its sparse matrix are damaged".into());
-        }
-        let entries = starts.windows(2).enumerate().flat_map(|(line, ends)| {
-            (ends[0] as usize..ends[1] as usize).map(move |k| match by_rows {
-                true => (line, places[k] as usize, values[k]),
-                false => (places[k] as usize, line, values[k]),
-            })
-        });
+        let entries =
+            compressed_places(lines, starts, places, values.len())?.map(|(line, place, k)| {
+                match by_rows {
+                    true => (line, place, values[k]),
+                    false => (place, line, values[k]),
+                }
+            });
         Self::sparse(shape, entries)
     }
+}
+
+/// For each entry of a compressed matrix: its line, its place in the line, and its position among
+/// the `stored` values.
+fn compressed_places(
+    lines: usize,
+    starts: &[f64],
+    places: &[f64],
+    stored: usize,
+) -> std::result::Result<impl Iterator<Item = (usize, usize, usize)>, String> {
+    let count = starts.last().map_or(0, |&last| last as usize);
+    let is_sound = starts.len().checked_sub(1) == Some(lines)
+        && starts[0] == 0.0
+        && starts.is_sorted()
+        && count <= places.len().min(stored)
+        && places[..count].iter().all(|&place| place >= 0.0);
+    if !is_sound {
+        return Err("the indices of its sparse matrix are damaged".into());
+    }
+    Ok(starts.windows(2).enumerate().flat_map(move |(line, ends)| {
+        (ends[0] as usize..ends[1] as usize).map(move |k| (line, places[k] as usize, k))
+    }))
 }
 
 /// The reading of a format that leaves no doubt.
@@ -164,6 +193,12 @@ pub fn read(bytes: &[u8], words: &[String]) -> Result<Readings> {
         |matrix: std::result::Result<Matrix, String>| matrix.map(only_reading).map_err(Fault::new);
     if bytes.starts_with(b"MATLAB ") && bytes.contains(&0) {
         return whole(mat::read(bytes, words));
+    }
+    if mat4::recognises(bytes) {
+        return whole(mat4::read(bytes, words));
+    }
+    if let Some((_, format, advice)) = UNREAD.iter().find(|(start, ..)| bytes.starts_with(start)) {
+        return Err(Fault::new(format!("it is in {format}, which is not read")).help(*advice));
     }
     if bytes.starts_with(b"PK\x03\x04") {
         return whole(npz::read(bytes, words));

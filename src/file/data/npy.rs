@@ -55,12 +55,18 @@ pub fn numbers(
 }
 
 pub fn read(bytes: &[u8]) -> Result<Matrix, String> {
-    let (shape, by_columns, entries) = array(bytes)?;
+    let (axes, by_columns, entries) = array(bytes)?;
+    let shape = match axes[..] {
+        [] => (1, 1),
+        [rows] => (rows, 1),
+        [rows, columns] => (rows, columns),
+        _ => return Err(format!("it has {} axes, and a matrix has two", axes.len())),
+    };
     Matrix::without_nan(shape, by_columns, entries)
 }
 
-/// A shape, whether the entries go column after column, and the entries.
-pub type Array = ((usize, usize), bool, Vec<f64>);
+/// The lengths of the axes, whether the first index runs fastest, and the entries.
+pub type Array = (Vec<usize>, bool, Vec<f64>);
 
 pub fn array(mut bytes: &[u8]) -> Result<Array, String> {
     // The header's parser trusts the stated length, and slows down steeply with nested brackets.
@@ -91,18 +97,10 @@ pub fn array(mut bytes: &[u8]) -> Result<Array, String> {
         .get(1..2)
         .filter(|kind| decoder(kind, size).is_some())
         .ok_or_else(|| format!("its type `{name}` is not a real float or an integer"))?;
-    let shape = match header.shape[..] {
-        [] => (1, 1),
-        [rows] => (rows, 1),
-        [rows, columns] => (rows, columns),
-        _ => {
-            return Err(format!(
-                "it has {} axes, and a matrix has two",
-                header.shape.len()
-            ));
-        }
-    };
-    let needed = shape.0.saturating_mul(shape.1).saturating_mul(size);
+    let needed = header
+        .shape
+        .iter()
+        .fold(size, |bytes, &length| bytes.saturating_mul(length));
     if bytes.len() != needed {
         return Err(format!(
             "it has {} bytes of data, but its shape needs {needed}",
@@ -110,7 +108,7 @@ pub fn array(mut bytes: &[u8]) -> Result<Array, String> {
         ));
     }
     Ok((
-        shape,
+        header.shape.clone(),
         header.layout.is_fortran(),
         numbers(bytes, kind, size, name.starts_with('>'))?,
     ))
