@@ -58,20 +58,16 @@ pub fn parse(text: &str, base: usize) -> Result<Spanned<DeTable<'_>>> {
     )?;
     DeTable::parse(text).map_err(|error| {
         let range = error.span().unwrap_or(0..0);
-        let is_escape = text
-            .get(..range.start)
-            .is_some_and(|before| before.ends_with('\\'));
+        let help = text
+            .split_at_checked(range.start)
+            .and_then(|(before, rest)| expr::in_toml(before, rest));
         let fault = PlacedText(text, base).span(range).fault(format!(
             "this is not valid TOML: {}",
             error.message().trim()
         ));
-        if is_escape {
-            fault.help(format!(
-                "put LaTeX and Windows paths in single quotes; {}",
-                expr::BACKSLASH
-            ))
-        } else {
-            fault
+        match help {
+            Some(help) => fault.help(help),
+            None => fault,
         }
     })
 }

@@ -1,6 +1,6 @@
 //! How the built-in functions are spelt.
 
-use super::token::{BACKSLASH, INNER_PRODUCT};
+use super::pasted::{self, BACKSLASH, INNER_PRODUCT};
 use crate::formula::{Binary, Unary};
 use crate::model::expression::{Builtin, Expression, Node};
 use crate::model::fault::Fault;
@@ -89,7 +89,7 @@ pub(super) fn load(words: Vec<String>) -> Node {
     }
 }
 
-/// What to write for a name from MATLAB or NumPy.
+/// What to write for a name from MATLAB, NumPy or LaTeX.
 pub(crate) fn foreign(name: &str) -> Option<String> {
     let entry = name
         .strip_prefix('x')
@@ -114,7 +114,7 @@ pub(crate) fn foreign(name: &str) -> Option<String> {
         "maximum" | "minimum" | "clip" => "write max(a, b) or min(a, b), which work term by term",
         "where" => "write if(condition, a, b)",
         "readmatrix" | "csvread" | "loadtxt" | "loadmat" => "write load(\"file\")",
-        _ => return None,
+        _ => return pasted::remnant(name),
     };
     Some(hint.into())
 }

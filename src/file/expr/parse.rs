@@ -1,7 +1,8 @@
 //! The grammar, from loosest to tightest: `||`, `&&`, comparison, sum, product, sign, `2n`, power, postfix.
 
 use super::functions;
-use super::token::{INNER_PRODUCT, Token, has_tight_sign, tokens};
+use super::pasted::INNER_PRODUCT;
+use super::token::{Token, has_tight_sign, tokens};
 use crate::formula::{Binary, Unary};
 use crate::model::expression::{Builtin, Expression, Node};
 use crate::model::fault::{Fault, Result, Span};

@@ -1,5 +1,6 @@
 //! Splits an expression into tokens, and takes the symbols that people paste for plain ones.
 
+use super::pasted::{self, INNER_PRODUCT};
 use crate::model::fault::{Result, Span};
 use winnow::Parser;
 use winnow::ascii::{digit0, digit1};
@@ -45,10 +46,6 @@ const SYMBOLS: [(&str, &[&str]); 24] = [
     ("<", &[]),
     (">", &[]),
 ];
-
-pub const BACKSLASH: &str =
-    "there is no A\\b: to solve Ax = b, take the operator A * x - b, or the set affine(A, b)";
-pub const INNER_PRODUCT: &str = "write dot(x, y) for the inner product";
 
 const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
@@ -154,6 +151,11 @@ pub fn tokens(source: &str, place: &dyn Fn(usize, usize) -> Span) -> Result<Vec<
             tokens.push((Token::End, place(from, from)));
             return Ok(tokens);
         };
+        if let Some(pasted) = pasted::at(&source[..from], rest) {
+            return Err(place(from, from + pasted.length)
+                .fault(pasted.message)
+                .help(pasted.help));
+        }
         let single = matches!(tokens.last(), Some((Token::Symbol("(" | ","), _)));
         let token = alt((
             number,
@@ -171,7 +173,6 @@ pub fn tokens(source: &str, place: &dyn Fn(usize, usize) -> Span) -> Result<Vec<
                 '|' | '‖' => fault.help("write abs(…) or norm(…)"),
                 '@' if source[from + 1..].trim_start().starts_with('(') => fault.help("there are no function handles: write the expression itself, in x for a map, or as fun(sin(t)) or seq(1/k)"),
 '@' => fault.help("write A * x"),
-'\\' | '\u{8}' => fault.help(BACKSLASH),
 '⟨' | '〈' => fault.help(INNER_PRODUCT),
 '.' if source[from..].starts_with(".T") => fault.help("write A' for the adjoint"),
 '.' => fault.help("names have no prefix: write sin(x) for np.sin(x), and norm(x) for np.linalg.norm(x)"),
