@@ -90,7 +90,7 @@ fn a_doubtful_table_is_read_with_a_note_and_a_plain_one_without() {
 }
 
 /// A data element of a MAT-file of level 5.
-fn element(kind: u32, data: &[u8]) -> Vec<u8> {
+pub fn element(kind: u32, data: &[u8]) -> Vec<u8> {
     const COMPRESSED: u32 = 15;
     let unit = if kind == COMPRESSED { 1 } else { 8 };
     let padding = vec![0; data.len().next_multiple_of(unit) - data.len()];
@@ -103,7 +103,7 @@ fn element(kind: u32, data: &[u8]) -> Vec<u8> {
     .concat()
 }
 
-fn matlab_matrix(name: &str, rows: u32, entries: &[f64]) -> Vec<u8> {
+pub fn matlab_matrix(name: &str, rows: u32, entries: &[f64]) -> Vec<u8> {
     let words = |pair: [u32; 2]| pair.map(u32::to_le_bytes).concat();
     let entries: Vec<_> = entries.iter().map(|entry| entry.to_le_bytes()).collect();
     let (class_of_doubles, shape) = (words([6, 0]), words([rows, entries.len() as u32 / rows]));

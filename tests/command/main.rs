@@ -5,13 +5,16 @@ mod data;
 mod doubts;
 mod experiments;
 mod expressions;
+mod formats;
 mod functions;
 mod inclusions;
 mod limits;
 mod mistakes;
+mod pasted;
 mod sequences;
 mod solver;
 mod stored;
+mod tables;
 
 use serde_json::Value;
 use std::process::{Command, Output};
