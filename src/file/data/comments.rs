@@ -29,14 +29,17 @@ fn is_comment(line: &str) -> bool {
         || line.starts_with('#') && (is_headline || !opens_with_error(line))
 }
 
-/// Whether a comment is a row of numbers but for its first cell, as `#1.5,2` and `#ERR,2` are.
+/// Whether a comment is a row of numbers but for its first cell, as `#1.5,2` and `#ERR,2` are, or
+/// is one word in capitals, as a spreadsheet's error is in any language.
 fn resembles_row(comment: &str) -> bool {
     let text = comment.trim().trim_start_matches(['#', '%', '/']);
     let mut cells = text.split(BETWEEN_CELLS);
     let first = cells.next().unwrap_or_default();
     let mut others = cells.filter(|cell| !cell.is_empty()).peekable();
     let is_parted = text[first.len()..].starts_with([',', ';', '|', '\t']);
-    (is_number(first) || is_parted && others.peek().is_some()) && others.all(is_number)
+    let is_capitals = first.contains(char::is_uppercase) && !first.contains(char::is_lowercase);
+    (is_number(first) || is_capitals || is_parted && others.peek().is_some())
+        && others.all(is_number)
 }
 
 /// A line of numbers without the comment that follows them.
@@ -85,11 +88,12 @@ pub fn lines<'a>(text: &'a str, notes: &mut Vec<String>) -> Vec<&'a str> {
                 notes.push(format!("row {} is taken for a comment; a spreadsheet also writes hashes for a number that is too wide", i + 1));
                 ""
             }
-            false if is_comment(line) => {
-                doubtful.extend(resembles_row(line).then_some((i + 1, line.trim())));
-                ""
+            false => {
+                let data = if is_comment(line) { "" } else { uncommented(line) };
+                let comment = line[data.len()..].trim();
+                doubtful.extend(resembles_row(comment).then_some((i + 1, comment)));
+                data
             }
-            false => uncommented(line),
         });
     }
     if !doubtful.is_empty() {
