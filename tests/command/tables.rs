@@ -39,6 +39,7 @@ fn what_is_left_out_is_named() {
         ("#1.5\n2\n3", "", "[2, 3]", &["row 1", "comment"]),
         ("1,2\n#ERR,3", "", "[1, 2]", &["row 2", "comment"]),
         ("A,\nB,2\nC,3", ", 'index'", "[2, 3]", &["row 1 (`A`)"]),
+        ("A,2\nTotal,2", ", 'index'", "[2, 2]", &["row 2 (`Total`)"]),
         ("x,2,3", "", "[2, 3]", &["first column (`x`", "\"index\""]),
         ("name,value\nA,2\nB,3", ", 'index'", "[2, 3]", &[]),
         ("a\nb\nc\nd\ne\n2\n3", "", "[2, 3]", &["2 more up to row 5"]),

@@ -229,6 +229,25 @@ pub fn kept_header(rows: &[Row], skip: usize) -> Option<String> {
     (may_be_header && !below.is_empty()).then(|| format!("row {} is read as data, but may be a header, as pandas writes one; the option \"header\" leaves it out, and \"no-header\" confirms it", top.line))
 }
 
+/// A note on a last row that is taken for data, and whose label says that it sums up the others.
+pub fn kept_total(rows: &[Row]) -> Option<String> {
+    const LABELS: [&str; 8] = [
+        "total",
+        "totals",
+        "grand total",
+        "sum",
+        "summe",
+        "all",
+        "mean",
+        "average",
+    ];
+    let [_, .., last] = rows else { return None };
+    let label = last.cell(0).trim_end_matches(':');
+    LABELS.iter().any(|known| label.eq_ignore_ascii_case(known)).then(|| {
+        format!("row {} (`{label}`) is read as data; if it sums up the others, put a # at its start", last.line)
+    })
+}
+
 /// A note on a first column that is taken for data and may be an index.
 pub fn kept_index(rows: &[Row]) -> Option<String> {
     let is_telling =

@@ -291,6 +291,7 @@ pub fn read(text: &str, options: Options) -> Result<Readings> {
     if options.header.is_none() {
         doubts.extend(labels::kept_header(rows, skip).filter(|_| !has_header && !is_numbered));
     }
+    notes.extend(labels::kept_total(rows));
     match (options.index, skip) {
         (None, 0) => doubts.extend(labels::kept_index(rows)),
         (None, _) => notes.push(labels::dropped_index(&rows[0])),
