@@ -15,9 +15,11 @@ method! {
     /// - Cost: one each of F and J.
     /// - Departures: none.
     /// - Reference: ICLR 2023, arXiv:2210.03096.
+    /// - Unconfirmed: the range of `step`.
+    ///   We could not open the paper.
     AcceleratedReflectedGradient = "accelerated-reflected-gradient", treats Inclusion, from n = 0;
     /// λ in (0, 1/(12L)), the step size.
-    step: chosen("0.8/(12L), lowered if the run meets a steeper slope") in Range::Positive;
+    step: chosen("0.8/(12L), lowered if the run meets a steeper slope") in Range::Constant;
 }
 
 impl AcceleratedReflectedGradient {
@@ -57,11 +59,13 @@ method! {
     /// - Cost: one each of F and P_C.
     /// - Departures: the start need not be in C.
     /// - Reference: doi:10.1007/s10208-023-09636-5; and Proc. ICML 2023, 30406–30438.
+    /// - Unconfirmed: the ranges of `alpha` and `step`.
+    ///   We could not open the paper.
     FastOptimisticGradient = "fast-optimistic-gradient", treats Plain, from n = 1;
     /// α > 2, the damping.
     alpha: number(10.0) in Range::Between(2.0, f64::INFINITY);
     /// λ in (0, 1/(4L)), the step size.
-    step: chosen("0.8/(4L), lowered if the run meets a steeper slope") in Range::Positive;
+    step: chosen("0.8/(4L), lowered if the run meets a steeper slope") in Range::Constant;
 }
 
 impl FastOptimisticGradient {

@@ -16,11 +16,13 @@ method! {
     ///   If the problem selects by an anchor, that takes the place of x₀.
     ///   Any other selection is not followed.
     /// - Reference: Proc. ICML 2021, 12098–12109; and Proc. ICML 2024.
+    /// - Unconfirmed: the ranges of `beta` and `step`.
+    ///   We could not open the paper.
     AnchoredExtragradient = "anchored-extragradient", treats Plain, from n = 0;
     /// βₙ, the anchor's weight, which tends to 0 and has an infinite sum.
     beta: schedule("1/(n + 2)", |n: f64| 1.0 / (n + 2.0)) in Range::Vanishing;
     /// λ in (0, 1/(√3 L)), the step size.
-    step: chosen("0.8/(8L), lowered if the run meets a steeper slope") in Range::Positive;
+    step: chosen("0.8/(8L), lowered if the run meets a steeper slope") in Range::Constant;
 }
 
 impl AnchoredExtragradient {

@@ -68,6 +68,8 @@ method! {
     /// - Cost: two of F; one each of P_C, A, A*, T and S.
     /// - Departures: none.
     /// - Reference: Acta Math. Vietnam. 46 (2021) 515–530.
+    /// - Unconfirmed: the ranges of `epsilon`, `delta` and `mu`.
+    ///   We could not open the paper, and know it through Anh.
     Hai = "hai", treats FixedPoint, from n = 0;
     /// εₙ, the selection's weight, which tends to 0 and has an infinite sum.
     epsilon: schedule("1/(n + 2)", |n: f64| 1.0 / (n + 2.0)) in Range::Vanishing;

@@ -13,6 +13,8 @@ method! {
     /// - Cost: one each of F, G, P_C, P_Q, A and A*.
     /// - Departures: the theorem also assumes its (11), which later authors dispensed with.
     /// - Reference: Numer. Algorithms 59 (2012) 301–323, doi:10.1007/s11075-011-9490-5.
+    /// - Unconfirmed: the ranges of `lambda` and `tau`.
+    ///   We could not open the paper, and know it through Owolabi et al.
     CensorGibaliReich = "censor-gibali-reich", treats SplitVi, from n = 1;
     /// λ in (0, 2α), the step size in both spaces.
     lambda: chosen("α") in Range::Positive;
@@ -53,6 +55,8 @@ method! {
     /// - Cost: one each of P_C, P_Q, A and A*.
     /// - Departures: none.
     /// - Reference: Inverse Probl. 18 (2002) 441–453.
+    /// - Unconfirmed: the range of `step`.
+    ///   We could not open the paper.
     Cq = "cq", treats Feasibility, from n = 1;
     /// τ in (0, 2/‖A‖²), the step size.
     step: chosen("1.5/‖A‖^2") in Range::Positive;

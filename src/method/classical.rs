@@ -14,6 +14,8 @@ method! {
     /// - Cost: one each of F and P_C.
     /// - Departures: the step is checked against 2β, which is no less than the printed 2α/L².
     /// - Reference: Goldstein, Bull. Amer. Math. Soc. 70 (1964) 709–710, doi:10.1090/S0002-9904-1964-11178-2.
+    /// - Unconfirmed: the range of `step`.
+    ///   We could not open the paper, and know it through Owolabi et al.
     GradientProjection = "gradient-projection", treats Inclusion, from n = 1;
     /// λ in (0, 2β), the step size.
     step: chosen("β") in Range::Positive;
@@ -50,6 +52,8 @@ method! {
     /// - Cost: two each of F and P_C.
     /// - Departures: none.
     /// - Reference: Ekon. Mat. Metody 12 (1976) 747–756.
+    /// - Unconfirmed: the range of `step`.
+    ///   We could not open the paper, and know it through Owolabi et al.
     Extragradient = "extragradient", treats Plain, from n = 1;
     /// λ in (0, 1/L), the step size.
     step: chosen("0.7/L, lowered if the run meets a steeper slope") in Range::Positive;
@@ -75,6 +79,8 @@ method! {
     /// - Cost: two of F, one of P_C.
     /// - Departures: none.
     /// - Reference: SIAM J. Control Optim. 38 (2000) 431–446, doi:10.1137/S0363012998338806.
+    /// - Unconfirmed: the range of `step`.
+    ///   We could not open the paper, and know it through Owolabi et al.
     Tseng = "tseng", treats Inclusion, from n = 0;
     /// λ in (0, 1/L), the step size.
     step: chosen("0.7/L, lowered if the run meets a steeper slope") in Range::Positive;
@@ -101,6 +107,8 @@ method! {
     /// - Cost: two of F, one of P_C.
     /// - Departures: none.
     /// - Reference: J. Optim. Theory Appl. 148 (2011) 318–335, doi:10.1007/s10957-010-9757-3.
+    /// - Unconfirmed: the range of `step`.
+    ///   We could not open the paper, and know it through Owolabi et al.
     SubgradientExtragradient = "subgradient-extragradient", treats Plain, from n = 0;
     /// λ in (0, 1/L), the step size.
     step: chosen("0.7/L, lowered if the run meets a steeper slope") in Range::Positive;

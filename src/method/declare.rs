@@ -7,14 +7,21 @@
 /// - `chosen(default in words)`, a schedule that the method picks when it is left out;
 /// - `fitted(default in words)`, a number that it picks likewise.
 ///
+/// Its `Range` holds the conditions on it alone, those on its sum and its limit included. Any other
+/// condition follows `where`, as `name must "words" => decision;`. In the decision each parameter is
+/// a function of n, and the name after `where` is the `Log`. A condition on a parameter that the
+/// method picks is not tested.
+///
 /// The type must have a function `iteration(self, setup) -> Step`.
 macro_rules! method {
     (
         $(#[doc = $doc:literal])*
         $type:ident = $id:literal, treats $scope:ident, from n = $first:literal;
         $( #[doc = $about:literal] $name:ident: $kind:ident $default:tt in $range:expr; )*
+        $( where $log:pat => { $( $subject:ident must $condition:literal => $decision:expr; )* } )?
     ) => {
         $(#[doc = $doc])*
+        $($( #[doc = concat!(" - Requires: `", stringify!($subject), "` must ", $condition, ".")] )*)?
         ///
         /// # Example
         /// ```
@@ -41,7 +48,7 @@ macro_rules! method {
         impl $type {
             pub(in crate::method) const ENTRY: $crate::method::Entry = $crate::method::Entry {
                 id: $id,
-                manual: concat!($($doc, "\n"),*),
+                manual: concat!($($doc, "\n",)* $($(" - Requires: `", stringify!($subject), "` must ", $condition, ".\n",)*)?),
                 parameters: &[$(
                     $crate::method::Parameter { name: stringify!($name), about: $about, default: method!(@words $kind $default) },
                 )*],
@@ -57,6 +64,30 @@ macro_rules! method {
                 }
                 Ok(self)
             }
+
+            fn check_ranges(&self, log: &$crate::method::range::Log) -> $crate::Result<()> {
+                use $crate::method::range::Range;
+                $(
+                    let $name = method!(@given $kind self.$name);
+                    if let Some(value) = &$name {
+                        Range::check($range, stringify!($name), value, $first, log)?;
+                    }
+                )*
+                let _is_given = |name: &str| $( name == stringify!($name) && $name.is_some() )||*;
+                $(
+                    #[allow(unused_variables, reason = "a condition names only some parameters")]
+                    let $name = &|n: f64| $name.as_ref().map_or(f64::NAN, |value| value.at_real(n));
+                )*
+                $(
+                    let $log = log;
+                    $(
+                        if _is_given(stringify!($subject)) {
+                            $crate::method::range::require(stringify!($subject), $condition, $decision, log);
+                        }
+                    )*
+                )?
+                Ok(())
+            }
         }
 
         impl<V: $crate::Vector, W: $crate::Vector> $crate::run::Method<V, W> for $type {
@@ -65,14 +96,9 @@ macro_rules! method {
             }
 
             fn start(&self, setup: &$crate::run::Setup<V, W>) -> $crate::Result<$crate::run::Step<V, W>> {
-                use $crate::method::range::Range;
                 Self::ENTRY.admit(setup)?;
                 setup.first_index.set($first);
-                $(
-                    if let Some(value) = method!(@given $kind self.$name) {
-                        Range::check($range, stringify!($name), &value, $first, setup)?;
-                    }
-                )*
+                $crate::method::range::check(setup, &|log| self.check_ranges(log))?;
                 Ok(self.clone().iteration(setup).counting_from($first))
             }
         }

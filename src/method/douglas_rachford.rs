@@ -20,11 +20,13 @@ method! {
     /// - Cost: one of J; and dozens of F, more for a large λL, since (I + λF)⁻¹ is found by iteration.
     /// - Departures: the relaxation ρₙ is that of Eckstein and Bertsekas (1992).
     /// - Reference: SIAM J. Numer. Anal. 16 (1979) 964–979, doi:10.1137/0716071.
+    /// - Unconfirmed: the ranges of `step` and `rho`.
+    ///   We could not open the paper.
     DouglasRachford = "douglas-rachford", treats TwoResolvents, from n = 1;
     /// λ > 0, the step size.
     step: chosen("1/L") in Range::Positive;
-    /// ρₙ in (0, 2), the relaxation.
-    rho: schedule("1", 1.0) in Range::Below(2.0);
+    /// ρₙ in (0, 2), the relaxation, with Σρₙ(2 − ρₙ) = ∞.
+    rho: schedule("1", 1.0) in Range::Relaxation(2.0);
 }
 
 /// The equation of a resolvent is solved when its residual is within this many rounding errors.

@@ -17,6 +17,8 @@ method! {
     /// - Converges: weakly, to some solution.
     /// - Cost: one each of A, A*, and the function and gradient of each set. It needs no norm of A.
     /// - Departures: none known. The range of ρ is that in which each step nears every solution.
+    /// - Unconfirmed: the range of `rho`.
+    ///   We could not open the paper.
     RelaxedCq = "relaxed-cq", treats Feasibility, from n = 1;
     /// ρₙ in (0, 4), the factor of the step size.
     rho: schedule("2", 2.0) in Range::Below(4.0);
@@ -51,6 +53,8 @@ method! {
     /// - Converges: strongly, to the selected solution; without a selection, weakly to some solution.
     /// - Cost: one each of P_C and g, and of every Aᵢ, Aᵢ* and P_Qᵢ. The Aᵢ count as one evaluation.
     /// - Departures: γ is checked against 2/‖A‖² for A = (A₁, …, A_N), which is no less than 2/(N max‖Aᵢ‖²).
+    /// - Unconfirmed: the ranges of `alpha` and `gamma`.
+    ///   We could not open the paper.
     ReichTruongMai = "reich-truong-mai", treats Feasibility, from n = 0;
     /// αₙ, the selection's weight, which tends to 0 and has an infinite sum.
     alpha: schedule("1/(n + 2)", |n: f64| 1.0 / (n + 2.0)) in Range::Vanishing;

@@ -16,9 +16,11 @@ method! {
     /// - Cost: one each of F, J and T, and of the identity and its adjoint.
     /// - Departures: none.
     /// - Reference: Proc. Amer. Math. Soc. 4 (1953) 506–510, doi:10.1090/S0002-9939-1953-0054846-3.
+    /// - Unconfirmed: the ranges of `alpha` and `step`.
+    ///   We could not open the paper.
     KrasnoselskiiMann = "krasnoselskii-mann", treats OneMap, from n = 1;
-    /// αₙ in (0, 1), the relaxation.
-    alpha: schedule("0.5", 0.5) in Range::Below(1.0);
+    /// αₙ in (0, 1), the relaxation, with Σαₙ(1 − αₙ) = ∞.
+    alpha: schedule("0.5", 0.5) in Range::Relaxation(1.0);
     /// λ in (0, 2β), the step size.
     step: chosen("β") in Range::Positive;
 }
@@ -38,11 +40,25 @@ method! {
     /// - Cost: one each of F, J and T, and of the identity and its adjoint.
     /// - Departures: for a selection that is no anchor, g(xₙ) takes the place of u.
     /// - Reference: Bull. Amer. Math. Soc. 73 (1967) 957–961, doi:10.1090/S0002-9904-1967-11864-0.
+    /// - Unconfirmed: the ranges of `alpha` and `step`, and the conditions below.
+    ///   We could not open the paper.
     Halpern = "halpern", treats OneMap, from n = 0;
     /// αₙ, the anchor's weight, which tends to 0 and has an infinite sum.
     alpha: schedule("1/(n + 2)", |n: f64| 1.0 / (n + 2.0)) in Range::Vanishing;
     /// λ in (0, 2β), the step size.
     step: chosen("β") in Range::Positive;
+    where log => {
+        // Without a map T, U is averaged, and then no such condition is needed.
+        alpha must "have Σ|αₙ₊₁ − αₙ| < ∞ or αₙ₊₁/αₙ → 1, where there is a map T" => if log.has_map {
+            trend::either(
+                trend::has_bounded_variation(alpha),
+                trend::vanishes(&|n| trend::rise(alpha, n).abs() / alpha(n)),
+            )
+        } else {
+            Some(true)
+        };
+        step must "have Σ|λₙ₊₁ − λₙ| < ∞" => trend::has_bounded_variation(step);
+    }
 }
 
 /// The map U.

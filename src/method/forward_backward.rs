@@ -14,6 +14,8 @@ method! {
     /// - Cost: one each of F and J.
     /// - Departures: none.
     /// - Reference: SIAM J. Numer. Anal. 16 (1979) 964–979, doi:10.1137/0716071.
+    /// - Unconfirmed: the range of `step`.
+    ///   We could not open the paper.
     ForwardBackward = "forward-backward", treats Inclusion, from n = 1;
     /// λ in (0, 2β), the step size.
     step: chosen("β") in Range::Positive;
@@ -39,13 +41,19 @@ method! {
     /// - Cost: one each of F and J.
     /// - Departures: none.
     /// - Reference: SIAM J. Imaging Sci. 2 (2009) 183–202, doi:10.1137/080716542.
+    /// - Unconfirmed: the range of `step`, and the conditions below.
+    ///   We could not open the paper.
     Fista = "fista", treats Inclusion, from n = 1;
     /// λ in (0, 1/L], the step size.
     step: chosen("0.8/L, lowered if the run meets a steeper slope") in Range::Positive;
+    where _ => {
+        step must "not grow with n" => trend::never_falls(1, &|n| -step(n));
+    }
 }
 
 impl Fista {
     fn iteration<V: Vector, W: Vector>(self, setup: &Setup<V, W>) -> Step<V, W> {
+        require_penalty(setup);
         let mut lambda = GuardedStep::up_to(self.step, 1.0, setup);
         let mut y = setup.start().point().clone();
         let mut f = Memory::new(setup, &y);
@@ -77,22 +85,22 @@ method! {
     /// - Departures: the paper treats gradients. The range of θ is our own: a step is averaged with the
     ///   constant 2β/(4β − λ), so it stays nonexpansive when it is stretched by 1 + θ.
     /// - Reference: J. Optim. Theory Appl. 176 (2018) 688–710, doi:10.1007/s10957-018-1226-4.
+    /// - Unconfirmed: the ranges of `theta` and `step`.
+    ///   We could not open the paper.
     AlternatedInertia = "alternated-inertia", treats Inclusion, from n = 0;
     /// θₙ in [0, 1 − λ/(2β)], the weight of the inertia.
     theta: schedule("0.4", 0.4) in Range::ZeroOrBelow(1.0);
-    /// λ in (0, 2β(1 − θ)], the step size.
+    /// λ in (0, 2β(1 − θ)] and below 2β, the step size.
     step: chosen("β, or that limit if it is less") in Range::Positive;
 }
 
 impl AlternatedInertia {
     fn iteration<V: Vector, W: Vector>(self, setup: &Setup<V, W>) -> Step<V, W> {
         let Self { theta, step } = self;
-        let room = 1.0
-            - super::range::indices(&theta, 0)
-                .map(|n| theta.at(n))
-                .fold(0.0, f64::max);
+        let room = 1.0 - theta.samples(0).fold(0.0, f64::max);
         let share = if step.is_some() {
-            closed(room)
+            // The end 2β(1 − θ) is closed, and the end 2β is open.
+            closed(room).min(1.0)
         } else {
             room.min(0.5)
         };
@@ -124,21 +132,36 @@ method! {
     /// - Assumes: F monotone and Lipschitz on the whole space.
     /// - Converges: weakly, to some solution.
     /// - Cost: two of F, one of J.
-    /// - Departures: the paper may add a vanishing μₙ to μ. Its theorem also ties β to θ, and that is not
-    ///   checked; the defaults of α, β and θ are those of its experiments.
+    /// - Departures: the paper may add a vanishing μₙ to μ. The defaults of α, β and θ are those of its
+    ///   experiments.
+    /// - Unconfirmed: the ranges of `alpha`, `beta`, `theta`, `p`, `lambda` and `mu`, and the conditions below.
+    ///   We could not open the paper.
     DoubleInertia = "double-inertia", treats Inclusion, from n = 1;
     /// αₙ in [0, 1], the inertia of the point where F is taken.
-    alpha: schedule("1 - 10^-n", |n: f64| 1.0 - 10_f64.powf(-n)) in Range::ZeroOrBelow(1.0 + f64::EPSILON);
-    /// βₙ in [0, 1), the inertia of the point that is kept.
+    alpha: schedule("1 - 10^-n", |n: f64| 1.0 - 10_f64.powf(-n)) in Range::UpTo(1.0);
+    /// βₙ ≥ 0, the inertia of the point that is kept, under a bound that θ sets: 0.11 at θ = 0.45.
     beta: schedule("0.1 - 1/(1000 + n)", |n: f64| 0.1 - 1.0 / (1000.0 + n)) in Range::ZeroOrBelow(1.0);
-    /// θₙ in (0, 1), the relaxation.
-    theta: schedule("0.45 - 1/(1000 + n)", |n: f64| 0.45 - 1.0 / (1000.0 + n)) in Range::Below(1.0);
+    /// θₙ in (0, 1/2), the relaxation.
+    theta: schedule("0.45 - 1/(1000 + n)", |n: f64| 0.45 - 1.0 / (1000.0 + n)) in Range::Below(0.5);
     /// pₙ ≥ 0, by which the step size may grow, with a finite sum.
     p: schedule("1/n^2", |n: f64| n.powi(-2)) in Range::Summable;
     /// λ₁ > 0, the first step size.
     lambda: number(0.1) in Range::Positive;
     /// μ in (0, 1), the factor of the step-size rule.
     mu: number(0.9) in Range::Below(1.0);
+    where _ => {
+        beta must "be below (3 + 2ε − √(8ε + 17))/(2ε), where ε = 1/θ − 1" => trend::stays_below(1, beta, &|n| inertia_limit(theta(n)));
+        beta must "not fall with n" => trend::never_falls(1, beta);
+        theta must "not fall with n" => trend::never_falls(1, theta);
+        alpha must "keep (1 − θₙ)βₙ + θₙαₙ from falling with n" =>
+            trend::never_falls(1, &|n| (1.0 - theta(n)) * beta(n) + theta(n) * alpha(n));
+    }
+}
+
+/// Where the range of β ends. It falls to 0 as θ rises to 1/2.
+fn inertia_limit(theta: f64) -> f64 {
+    let epsilon = 1.0 / theta - 1.0;
+    (3.0 + 2.0 * epsilon - (8.0 * epsilon + 17.0).sqrt()) / (2.0 * epsilon)
 }
 
 impl DoubleInertia {

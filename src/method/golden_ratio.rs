@@ -9,12 +9,14 @@ method! {
     /// θₙ = φλₙ/λₙ₋₁,  from n = 1, x̄₀ = x₁ and θ₀ = 1
     /// ```
     ///
-    /// - Problem: a VI; or an inclusion, with J_λ for P_C.
+    /// - Problem: a VI; or one with a convex penalty, with J_λ for P_C. With any other resolvent it may diverge.
     /// - Assumes: F monotone and Lipschitz on bounded sets.
     /// - Converges: weakly, to some solution.
     /// - Cost: one each of F and P_C.
     /// - Departures: none.
     /// - Reference: Math. Program. 184 (2020) 383–410, doi:10.1007/s10107-019-01416-w.
+    /// - Unconfirmed: the ranges of `phi`, `lambda` and `lambda_max`.
+    ///   We could not open the paper.
     GoldenRatio = "golden-ratio", treats Inclusion, from n = 1;
     /// φ in (1, (1 + √5)/2].
     phi: number(1.5) in Range::Between(1.0, 1.618_033_988_749_9);
@@ -31,6 +33,7 @@ impl GoldenRatio {
             lambda,
             lambda_max,
         } = self;
+        require_penalty(setup);
         let chosen = || limited("lambda", None, 0.5, setup, || setup.lipschitz().recip());
         let mut lambda = frozen("lambda", &lambda.unwrap_or_else(chosen), setup);
         let mut theta = 1.0;
@@ -58,19 +61,22 @@ method! {
     /// xₙ₊₁ = J_λ(x̄ₙ − λFxₙ),   from n = 1 and x̄₀ = x₁
     /// ```
     ///
-    /// - Problem: a VI or an inclusion.
+    /// - Problem: a VI, with or without a convex penalty. With any other resolvent it may diverge.
     /// - Assumes: F monotone and L-Lipschitz.
     /// - Converges: weakly, to some solution.
     /// - Cost: one each of F and J.
     /// - Departures: none.
     /// - Reference: Math. Program. 184 (2020) 383–410, doi:10.1007/s10107-019-01416-w.
+    /// - Unconfirmed: the range of `step`.
+    ///   We could not open the paper.
     GoldenRatioFixed = "golden-ratio-fixed", treats Inclusion, from n = 1;
     /// λ in (0, φ/(2L)], the step size.
-    step: chosen("0.8φ/(2L), lowered if the run meets a steeper slope") in Range::Positive;
+    step: chosen("0.8φ/(2L), lowered if the run meets a steeper slope") in Range::Constant;
 }
 
 impl GoldenRatioFixed {
     fn iteration<V: Vector, W: Vector>(self, setup: &Setup<V, W>) -> Step<V, W> {
+        require_penalty(setup);
         let phi = 5_f64.sqrt().midpoint(1.0);
         let mut lambda = GuardedStep::up_to(self.step, phi / 2.0, setup);
         let mut mean = setup.start().point().clone();

@@ -21,6 +21,8 @@ method! {
     /// - Departures: the printed text is garbled, so the recurrence is derived afresh, with H = hI.
     ///   The γ = −1.5 of Example 5.1 diverges.
     /// - Reference: J. Optim. Theory Appl. 166 (2015) 213–233, doi:10.1007/s10957-014-0598-3.
+    /// - Unconfirmed: the ranges of `gamma`, `rho`, `nu`, `h`, `mu1` and `mu2`.
+    ///   We could not open the paper, and know it through Owolabi et al.
     HeLingXu = "he-ling-xu", treats SplitVi, from n = 1;
     /// γ in (0, 2), the relaxation.
     gamma: number(1.5) in Range::Below(2.0);

@@ -41,6 +41,7 @@ mod term;
 mod thang_loan;
 mod thong_hieu;
 mod tian_jiang;
+mod trend;
 mod van_anh;
 mod wu;
 
@@ -74,11 +75,12 @@ mod prelude {
     pub(super) use super::Schedule;
     pub(super) use super::declare::method;
     pub(super) use super::range::{
-        GuardedStep, check_inertia, closed, forward_limit, frozen, limited, lipschitz_step,
+        GuardedStep, closed, forward_limit, frozen, limited, lipschitz_step, require_penalty,
     };
     pub(super) use super::step::{
         Corrector, Descent, Inertia, Memory, SplitStep, StepSize, Viscosity,
     };
+    pub(super) use super::trend;
     pub(super) use crate::run::{Setup, Step};
     pub(super) use crate::space::Vector;
 }

@@ -15,6 +15,8 @@ method! {
     /// - Cost: one each of A, A*, T, g, F and P_C; one more F and P_C for each trial step.
     /// - Departures: the list of trial steps is misprinted.
     /// - Reference: Numer. Algebra Control Optim. 12 (2022) 373–393, doi:10.3934/naco.2021011.
+    /// - Unconfirmed: the ranges of `alpha`, `beta`, `tau`, `gamma`, `l` and `mu`.
+    ///   We could not open the paper, and know it through Owolabi et al.
     Ogwo = "ogwo", treats FixedPoint, from n = 1;
     /// αₙ, the selection's weight, which tends to 0 and has an infinite sum.
     alpha: schedule("1/(2n + 1)", |n: f64| 1.0 / (2.0 * n + 1.0)) in Range::Vanishing;
@@ -42,7 +44,7 @@ impl Ogwo {
         } = self;
         let kappa = setup.problem().demicontractive();
         let beta = beta.unwrap_or_else(|| kappa.max(0.5).into());
-        if super::range::indices(&beta, 1).any(|n| beta.at(n) < kappa) {
+        if beta.samples(1).any(|beta| beta < kappa) {
             setup.problem().warn(format!(
                 "`beta` is outside the theorem's range: it must be at least κ = {kappa}"
             ));

@@ -37,6 +37,9 @@ method! {
     eta: fitted("0.22, or less in step with a smaller ξ") in Range::Below(1.0);
     /// ξ in (η, 1/(1 + √(1 + L²))), where L ≥ 1 is the Lipschitz constant of T.
     xi: fitted("0.27, or 0.9 of its limit where T is too steep for that") in Range::Below(std::f64::consts::SQRT_2 - 1.0);
+    where _ => {
+        epsilon must "fall faster than the selection's weight" => trend::vanishes(&|n| epsilon(n) / alpha(n));
+    }
 }
 
 /// The η and ξ of the paper's experiments, and the share of its limit that a smaller ξ takes.
@@ -100,7 +103,6 @@ impl Owolabi {
             lambda,
             ..
         } = self;
-        check_inertia("epsilon", &epsilon, &alpha, setup);
         let mut inertia = Inertia::new(setup.start());
         let mut split = SplitStep::new(setup);
         let mut corrector = Corrector::new(StepSize::growing(lambda, mu, psi));

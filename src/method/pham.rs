@@ -20,6 +20,8 @@ method! {
     /// - Departures: if the problem selects by an anchor, that takes the place of x₀. Any other
     ///   selection is not followed.
     /// - Reference: Vietnam J. Math. 48 (2020) 187–204, doi:10.1007/s10013-019-00378-y.
+    /// - Unconfirmed: the ranges of `alpha`, `tau`, `lambda0`, `lambda`, `mu0` and `mu`.
+    ///   We could not open the paper, and know it through Owolabi et al.
     Pham = "pham", treats SplitVi, from n = 0;
     /// αₙ, the anchor's weight, which tends to 0 and has an infinite sum.
     alpha: schedule("1/(2n + 3)", |n: f64| 1.0 / (2.0 * n + 3.0)) in Range::Vanishing;

@@ -3,19 +3,16 @@
 
 use super::Schedule;
 use super::step::StepSize;
+use super::trend::{self, Decision};
 use crate::error::{Error, Result};
+use crate::problem::TermKind;
 use crate::run::{Setup, Slopes};
 use crate::space::Vector;
+use std::cell::RefCell;
 
-/// A schedule is checked at this many first indices and at these later ones.
+/// A schedule must make sense at this many first indices and at these later ones.
 const FIRST_INDICES: usize = 64;
 const LATER_INDICES: [usize; 3] = [128, 256, 512];
-/// Its trend is taken at these powers of 2, where only its leading term is left.
-const FAR: [i32; 3] = [32, 42, 52];
-/// Over that range, whatever tends to 0 falls to this share. Even 1/log(log n) does.
-const VANISHES: f64 = 0.99;
-/// The exponents p and q of a trend n⁻ᵖ(log n)⁻ᑫ count as 1 within these margins.
-const EXPONENT_MARGINS: [f64; 2] = [1e-4, 1e-2];
 /// A step within this share of its limit is at the limit, which is an estimate.
 const AT_THE_LIMIT: f64 = 1e-5;
 /// The shares of a theorem's limit that default steps take, since an estimate of L is from below.
@@ -27,20 +24,31 @@ const GUARDED_SHARE: f64 = 0.8;
 const NOT_COCOERCIVE: f64 = 1e-6;
 const CAUTIOUS: f64 = 1e-2;
 
+const NOT_INVERSE_STRONGLY_MONOTONE: &str =
+    "an operator does not look inverse strongly monotone, as the theorem needs";
+
+/// A range of values. Unless its variant says otherwise, a schedule must also stay away from each
+/// open end, as in {aₙ} ⊂ [a, b] ⊂ (0, 1).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Range {
     /// Above 0.
     Positive,
+    /// Above 0, and by the theorem the same for every n.
+    Constant,
     /// Above 0 and below 1, as a factor that must shrink.
     Fraction,
     /// From 0 up.
     NotNegative,
     /// Above 0, and by the theorem below this.
     Below(f64),
+    /// Above 0, and by the theorem below this c. It may near the ends while Σaₙ(c − aₙ) = ∞.
+    Relaxation(f64),
     /// From 0 up, and by the theorem below this.
     ZeroOrBelow(f64),
+    /// From 0 up, and by the theorem at most this.
+    UpTo(f64),
     /// A selection's weight: by the theorem in (0, 1), tending to 0, with an infinite sum. A first
-    /// weight of 1, as Thang and Loan have it, does no harm.
+    /// weight of 1, as Thang and Loan have it, only changes the start.
     Vanishing,
     /// From 0 up, and by the theorem with a finite sum.
     Summable,
@@ -48,8 +56,30 @@ pub(super) enum Range {
     Between(f64, f64),
 }
 
+/// Where the checks of ranges report. It is the same in every space, so they are compiled once.
+pub(super) struct Log<'a> {
+    warn: &'a dyn Fn(String),
+    caveats: &'a RefCell<Vec<String>>,
+    /// Whether the split has a fixed-point map, and not a set.
+    pub(super) has_map: bool,
+}
+
+/// Runs the checks of a method's declaration, off its clock.
+pub(super) fn check<V: Vector, W: Vector>(
+    setup: &Setup<V, W>,
+    checks: &dyn Fn(&Log) -> Result<()>,
+) -> Result<()> {
+    let oracle = setup.problem();
+    let log = Log {
+        warn: &|warning| oracle.warn(warning),
+        caveats: &setup.caveats,
+        has_map: oracle.problem.split.is_some() && oracle.split_vi().is_none(),
+    };
+    setup.unclocked(|| checks(&log))
+}
+
 /// The indices at which a schedule is looked at.
-pub(super) fn indices(schedule: &Schedule, first: usize) -> impl Iterator<Item = usize> {
+fn indices(schedule: &Schedule, first: usize) -> impl Iterator<Item = usize> {
     let count = if schedule.constant().is_some() {
         1
     } else {
@@ -58,29 +88,6 @@ pub(super) fn indices(schedule: &Schedule, first: usize) -> impl Iterator<Item =
     (first..first + FIRST_INDICES)
         .chain(LATER_INDICES)
         .take(count)
-}
-
-/// Whether a trend tends to 0.
-fn vanishes(trend: impl Fn(f64) -> f64) -> bool {
-    let [near, _, far] = FAR.map(|power| trend(2_f64.powi(power)));
-    far.is_nan() || far <= VANISHES * near
-}
-
-/// Whether a schedule has a finite sum, by the trend n⁻ᵖ(log n)⁻ᑫ through three far values.
-fn is_summable(schedule: &Schedule) -> bool {
-    let places = FAR.map(|power| 2_f64.powi(power));
-    // log(n · value) = c − (p − 1) log n − q log log n
-    let heights = places.map(|n| (n * schedule.at_real(n)).ln());
-    let rises = |values: [f64; 3]| [values[1] - values[0], values[2] - values[1]];
-    let [height, log, loglog] =
-        [heights, places.map(f64::ln), places.map(|n| n.ln().ln())].map(rises);
-    let determinant = log[0] * loglog[1] - log[1] * loglog[0];
-    let p = 1.0 - (height[0] * loglog[1] - height[1] * loglog[0]) / determinant;
-    let q = (height[0] * log[1] - height[1] * log[0]) / determinant;
-    if !p.is_finite() {
-        return heights[2] != f64::INFINITY;
-    }
-    p > 1.0 + EXPONENT_MARGINS[0] || p > 1.0 - EXPONENT_MARGINS[0] && q > 1.0 + EXPONENT_MARGINS[1]
 }
 
 /// The value at the first index of a parameter that the method holds fixed, with a warning if it is a schedule.
@@ -101,27 +108,9 @@ pub(super) fn frozen<V: Vector, W: Vector>(
 
 impl Range {
     /// Checks the parameter `name` of a method whose index starts at `first`.
-    pub(super) fn check<V: Vector, W: Vector>(
-        self,
-        name: &str,
-        value: &Schedule,
-        first: usize,
-        setup: &Setup<V, W>,
-    ) -> Result<()> {
-        let warn = |warning: String| setup.problem().warn(warning);
-        setup.unclocked(|| self.check_values(name, value, first, &warn))
-    }
-
-    /// The part of [`Self::check`] that is the same in every space, and so is compiled once.
-    fn check_values(
-        self,
-        name: &str,
-        value: &Schedule,
-        first: usize,
-        warn: &dyn Fn(String),
-    ) -> Result<()> {
+    pub(super) fn check(self, name: &str, value: &Schedule, first: usize, log: &Log) -> Result<()> {
         let (sensible, least) = match self {
-            Self::Positive | Self::Below(_) => {
+            Self::Positive | Self::Constant | Self::Below(_) | Self::Relaxation(_) => {
                 (f64::MIN_POSITIVE..f64::INFINITY, "positive and finite")
             }
             Self::Fraction => (f64::MIN_POSITIVE..1.0, "above 0 and below 1"),
@@ -139,47 +128,99 @@ impl Range {
             let reason = format!("it must be {least}, but is {:?}{}", value.at(n), place(n));
             return Err(Error::invalid(crate::error::parameter(name), reason));
         }
-        let (low, high) = match self {
-            Self::Summable if !is_summable(value) => {
-                warn(format!(
-                    "`{name}` is outside the theorem's range: it must have a finite sum"
-                ));
-                return Ok(());
-            }
-            Self::Positive | Self::Fraction | Self::NotNegative | Self::Summable => return Ok(()),
-            Self::Below(high) | Self::ZeroOrBelow(high) => (0.0, high),
-            Self::Vanishing => (0.0, 1.0 + f64::EPSILON),
-            Self::Between(low, high) => (low.next_up(), high),
-        };
-        if let Some(n) = indices(value, first).find(|&n| !(low..high).contains(&value.at(n))) {
+        let (low, high) = self.ends();
+        let is_inside = |n: usize| {
             let value = value.at(n);
-            let place = place(n);
-            let low = low as f32;
-            let high = high as f32;
-            warn(format!(
+            match self {
+                Self::Vanishing => value > low && (value < high || value == high && n == first),
+                Self::Between(..) => value > low && value < high,
+                Self::UpTo(_) => value <= high,
+                _ => value < high,
+            }
+        };
+        let early = indices(value, first).find(|&n| !is_inside(n));
+        // Later values may round to an end that they only near, which the conditions below judge.
+        let late = || {
+            let places = trend::places(first).filter(|_| value.constant().is_none());
+            let is_beyond = |value: f64| value < low || value > high;
+            places.map(|n| n as usize).find(|&n| is_beyond(value.at(n)))
+        };
+        if let Some(n) = early.or_else(late) {
+            let (value, place) = (value.at(n), place(n));
+            let (low, high) = (low as f32, high as f32);
+            (log.warn)(format!(
                 "`{name}` = {value}{place} is outside the theorem's range, from {low} to {high}"
             ));
-        }
-        if self == Self::Vanishing && (!vanishes(|n| value.at_real(n)) || is_summable(value)) {
-            warn(format!(
-                "`{name}` is outside the theorem's range: it must tend to 0 and have an infinite sum"
-            ));
+        } else if value.constant().is_none() || matches!(self, Self::Vanishing | Self::Summable) {
+            let (condition, decision) = self.in_the_limit(first, &|n| value.at_real(n));
+            require(name, &condition, decision, log);
         }
         Ok(())
     }
+
+    fn ends(self) -> (f64, f64) {
+        match self {
+            Self::Positive | Self::Constant | Self::NotNegative | Self::Summable => {
+                (0.0, f64::INFINITY)
+            }
+            Self::Fraction | Self::Vanishing => (0.0, 1.0),
+            Self::Below(high)
+            | Self::Relaxation(high)
+            | Self::ZeroOrBelow(high)
+            | Self::UpTo(high) => (0.0, high),
+            Self::Between(low, high) => (low, high),
+        }
+    }
+
+    /// What the theorem asks of the sequence as a whole, and whether `a` meets it.
+    fn in_the_limit(self, first: usize, a: trend::Terms) -> (String, Decision) {
+        let (low, high) = self.ends();
+        let above = || trend::stays_positive(&|n| a(n) - low);
+        let below = || trend::stays_positive(&|n| high - a(n));
+        match self {
+            Self::NotNegative | Self::UpTo(_) => (String::new(), Some(true)),
+            Self::Positive => ("stay away from 0".into(), above()),
+            Self::Constant => (
+                "not change with n".into(),
+                trend::never_exceeds(first, &|n| (a(n) - a(first as f64)).abs(), &|_| 0.0),
+            ),
+            Self::ZeroOrBelow(_) => (format!("stay away from {high}"), below()),
+            Self::Fraction | Self::Below(_) | Self::Between(..) => (
+                format!("stay away from {low} and from {high}"),
+                trend::both(above(), below()),
+            ),
+            Self::Relaxation(_) => (
+                format!("have values aₙ with Σaₙ({high} − aₙ) = ∞"),
+                trend::has_infinite_sum(&|n| a(n) * (high - a(n))),
+            ),
+            Self::Vanishing => (
+                "tend to 0 and have an infinite sum".into(),
+                trend::both(trend::vanishes(a), trend::has_infinite_sum(a)),
+            ),
+            Self::Summable => ("have a finite sum".into(), trend::has_finite_sum(a)),
+        }
+    }
 }
 
-/// Warns unless the bound `name` on the inertia falls faster than the selection's weight.
-pub(super) fn check_inertia<V: Vector, W: Vector>(
-    name: &str,
-    bound: &Schedule,
-    weight: &Schedule,
-    setup: &Setup<V, W>,
-) {
-    if !vanishes(|n| bound.at_real(n) / weight.at_real(n)) {
-        setup.problem().warn(format!(
-            "`{name}` is outside the theorem's range: it must fall faster than the selection's weight"
-        ));
+/// Warns of a condition on the parameter `name` that fails, and records one that is undecided.
+pub(super) fn require(name: &str, condition: &str, decision: Decision, log: &Log) {
+    match decision {
+        Some(true) => {}
+        Some(false) => (log.warn)(format!(
+            "`{name}` is outside the theorem's range: it must {condition}"
+        )),
+        None => log.caveats.borrow_mut().push(format!(
+            "`{name}` must {condition}, which its samples do not decide"
+        )),
+    }
+}
+
+/// Warns of a B that is given only by its resolvent, for a theorem that needs a subdifferential.
+pub(super) fn require_penalty<V: Vector, W: Vector>(setup: &Setup<V, W>) {
+    if setup.problem().vi().term() == Some(TermKind::Operator) {
+        setup.problem().warn(
+            "the theorem needs a convex penalty, and the method may diverge with the resolvent of any other monotone operator",
+        );
     }
 }
 
@@ -212,8 +253,12 @@ fn limited_by<V: Vector, W: Vector>(
         });
     };
     let limit = setup.aside(limit);
-    if let Some(step) = indices(given, setup.first_index.get())
-        .map(|n| given.at(n))
+    let is_refuted = |caveat: &String| caveat == NOT_INVERSE_STRONGLY_MONOTONE;
+    if setup.caveats.borrow().iter().any(is_refuted) {
+        setup.problem().warn(NOT_INVERSE_STRONGLY_MONOTONE);
+    }
+    if let Some(step) = given
+        .samples(setup.first_index.get())
         .find(|&step| step >= (1.0 - AT_THE_LIMIT) * limit)
     {
         setup.problem().warn(format!(
@@ -250,9 +295,7 @@ pub(super) fn lipschitz_step<V: Vector, W: Vector>(
 pub(super) fn forward_limit<V: Vector, W: Vector>(setup: &Setup<V, W>) -> f64 {
     let limit = |slopes: Slopes| {
         if slopes.cocoercivity * slopes.lipschitz < NOT_COCOERCIVE {
-            setup
-                .problem()
-                .warn("an operator does not look inverse strongly monotone, as the theorem needs");
+            setup.problem().warn(NOT_INVERSE_STRONGLY_MONOTONE);
             return CAUTIOUS / slopes.lipschitz;
         }
         2.0 * slopes.cocoercivity

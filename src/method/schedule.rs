@@ -38,6 +38,14 @@ impl Schedule {
         }
     }
 
+    /// The values that stand for all those from the index `first` on.
+    pub(super) fn samples(&self, first: usize) -> impl Iterator<Item = f64> {
+        let count = self.constant().map_or(usize::MAX, |_| 1);
+        super::trend::places(first)
+            .take(count)
+            .map(|n| self.at_real(n))
+    }
+
     pub(super) fn constant(&self) -> Option<f64> {
         match self.0 {
             Kind::Constant(value) => Some(value),

@@ -14,9 +14,11 @@ method! {
     /// - Cost: one of F, two of P_C.
     /// - Departures: the step is checked against the later limit 1/(2L); the default keeps below 1/(3L).
     /// - Reference: Math. Notes 28 (1980) 845–848.
+    /// - Unconfirmed: the range of `step`.
+    ///   We could not open the paper.
     Popov = "popov", treats Plain, from n = 1;
     /// λ in (0, 1/(2L)), the step size.
-    step: chosen("0.8/(3L), lowered if the run meets a steeper slope") in Range::Positive;
+    step: chosen("0.8/(3L), lowered if the run meets a steeper slope") in Range::Constant;
 }
 
 impl Popov {
@@ -45,9 +47,11 @@ method! {
     /// - Cost: one each of F and P_C.
     /// - Departures: none.
     /// - Reference: SIAM J. Optim. 25 (2015) 502–520, doi:10.1137/14097238X.
+    /// - Unconfirmed: the range of `step`.
+    ///   We could not open the paper.
     ReflectedGradient = "reflected-gradient", treats Inclusion, from n = 1;
     /// λ in (0, (√2 − 1)/L), the step size.
-    step: chosen("0.8(√2 − 1)/L, lowered if the run meets a steeper slope") in Range::Positive;
+    step: chosen("0.8(√2 − 1)/L, lowered if the run meets a steeper slope") in Range::Constant;
 }
 
 impl ReflectedGradient {
@@ -77,6 +81,8 @@ method! {
     /// - Cost: one each of F and P_C.
     /// - Departures: none.
     /// - Reference: SIAM J. Optim. 30 (2020) 1451–1472, doi:10.1137/18M1207260.
+    /// - Unconfirmed: the range of `step`.
+    ///   We could not open the paper.
     ForwardReflectedBackward = "forward-reflected-backward", treats Inclusion, from n = 1;
     /// λₙ in (0, 1/(2L)), the step size.
     step: chosen("0.8/(2L), lowered if the run meets a steeper slope") in Range::Positive;

@@ -15,6 +15,8 @@ method! {
     /// - Cost: two of F; one each of P_C, T and g, and of the identity and its adjoint.
     /// - Departures: the printed minimum lacks its second argument λₙ.
     /// - Reference: Numer. Algorithms 82 (2019) 761–789, doi:10.1007/s11075-018-0626-8.
+    /// - Unconfirmed: the ranges of `alpha`, `beta`, `lambda` and `mu`.
+    ///   We could not open the paper, and know it through Owolabi et al.
     ThongHieu = "thong-hieu", treats OneSpace, from n = 1;
     /// αₙ, the selection's weight, which tends to 0 and has an infinite sum.
     alpha: schedule("1/(2n + 1)", |n: f64| 1.0 / (2.0 * n + 1.0)) in Range::Vanishing;

@@ -15,6 +15,8 @@ method! {
     /// - Cost: two of F, three of P_C, one each of A, A* and T.
     /// - Departures: a κ-demicontractive T is taken too, and the start need not be in C.
     /// - Reference: J. Inequal. Appl. 2017, 123, doi:10.1186/s13660-017-1397-9.
+    /// - Unconfirmed: the ranges of `tau` and `lambda`.
+    ///   We could not open the paper, and know it through Owolabi et al.
     TianJiang = "tian-jiang", treats FixedPoint, from n = 1;
     /// τₙ in (0, (1 − κ)/‖A‖²), the split step.
     tau: chosen("0.9(1 − κ)/‖A‖^2") in Range::Positive;
@@ -36,6 +38,8 @@ method! {
     /// - Cost: two of F, three of P_C, one each of A, A*, T and g.
     /// - Departures: a κ-demicontractive T is taken too, and the start need not be in C.
     /// - Reference: Numer. Funct. Anal. Optim. 40 (2019) 902–923, doi:10.1080/01630563.2018.1564763.
+    /// - Unconfirmed: the ranges of `alpha`, `tau` and `lambda`.
+    ///   We could not open the paper, and know it through Owolabi et al.
     TianJiangViscosity = "tian-jiang-viscosity", treats FixedPoint, from n = 1;
     /// αₙ, the selection's weight, which tends to 0 and has an infinite sum.
     alpha: schedule("1/(2n + 1)", |n: f64| 1.0 / (2.0 * n + 1.0)) in Range::Vanishing;

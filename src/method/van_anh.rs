@@ -39,6 +39,9 @@ method! {
     mu0: number(2.0) in Range::Positive;
     /// μ in (0, 1), the factor of the step-size rule in H₂.
     mu: number(0.4) in Range::Below(1.0);
+    where _ => {
+        eta must "fall faster than the selection's weight" => trend::vanishes(&|n| eta(n) / epsilon(n));
+    }
 }
 
 impl VanAnh {
@@ -54,7 +57,6 @@ impl VanAnh {
             mu0,
             mu,
         } = self;
-        check_inertia("eta", &eta, &epsilon, setup);
         let mut first = Corrector::new(StepSize::adaptive(lambda0, lambda));
         let mut second = Corrector::new(StepSize::adaptive(mu0, mu));
         let mut inertia = Inertia::new(setup.start());
@@ -89,6 +91,8 @@ method! {
     /// - Cost: two each of F and G; one each of P_C, P_Q, A, A* and S.
     /// - Departures: δₙ is printed after yₙ, which needs it.
     /// - Reference: Optimization 71 (2022) 1721–1748.
+    /// - Unconfirmed: the ranges of `epsilon`, `lambda0`, `lambda`, `mu0` and `mu`.
+    ///   We could not open the paper, and know it through Van and Anh.
     Huy = "huy", treats SplitVi, from n = 0;
     /// εₙ, the selection's weight, which tends to 0 and has an infinite sum.
     epsilon: schedule("1/(n + 2)", |n: f64| 1.0 / (n + 2.0)) in Range::Vanishing;

@@ -17,6 +17,8 @@ method! {
     /// - Cost: one of F; one more F and one P_C for each trial step.
     /// - Departures: (5) gives only the inequality for γₙ; the search by backtracking is ours.
     /// - Reference: Numer. Algorithms 79 (2018) 927–940.
+    /// - Unconfirmed: the ranges of `gamma`, `l`, `sigma` and `tau`.
+    ///   We could not open the paper, and know it through Wu et al.
     DongGibaliJiang = "dong-gibali-jiang", treats Plain, from n = 1;
     /// γ > 0, the first trial step.
     gamma: number(1.0) in Range::Positive;
@@ -70,7 +72,7 @@ method! {
     lambda: schedule("0.9n/(n + 1)", |n: f64| 0.9 * n / (n + 1.0)) in Range::Below(1.0);
     /// εₙ, the bound on the inertia, with εₙ/θₙ → 0.
     epsilon: schedule("1/(n + 1)^2", |n: f64| (n + 1.0).powi(-2)) in Range::NotNegative;
-    /// ρ in (0, 1), the largest weight of the inertia.
+    /// ρ in [0, 1), the largest weight of the inertia. At 0 there is none.
     rho: number(0.5) in Range::ZeroOrBelow(1.0);
     /// γ > 0, the first step size.
     gamma: number(1.0) in Range::Positive;
@@ -78,6 +80,10 @@ method! {
     sigma: number(0.7) in Range::Below(1.0);
     /// τ in (0, 2), the relaxation.
     tau: number(1.5) in Range::Below(2.0);
+    where _ => {
+        epsilon must "fall faster than the selection's weight" => trend::vanishes(&|n| epsilon(n) / theta(n));
+        lambda must "not exceed 1 − `theta`" => trend::never_exceeds(1, &|n| theta(n) + lambda(n), &|_| 1.0);
+    }
 }
 
 impl WuMann {
@@ -91,12 +97,6 @@ impl WuMann {
             sigma,
             tau,
         } = self;
-        check_inertia("epsilon", &epsilon, &theta, setup);
-        if (1..100).any(|n| theta.at(n) + lambda.at(n) > 1.0 + f64::EPSILON) {
-            setup
-                .problem()
-                .warn("`lambda` is outside the theorem's range: it must not exceed 1 − `theta`");
-        }
         let mut inertia = Inertia::new(setup.start());
         let mut corrector = Corrector::new(StepSize::adaptive(gamma, sigma));
         let [mut v, mut t] = setup.buffers();
@@ -132,7 +132,7 @@ method! {
     theta: schedule("1/(n + 1)", |n: f64| 1.0 / (n + 1.0)) in Range::Vanishing;
     /// εₙ, the bound on the inertia, with εₙ/θₙ → 0.
     epsilon: schedule("1/(n + 1)^2", |n: f64| (n + 1.0).powi(-2)) in Range::NotNegative;
-    /// ρ in (0, 1), the largest weight of the inertia.
+    /// ρ in [0, 1), the largest weight of the inertia. At 0 there is none.
     rho: number(0.5) in Range::ZeroOrBelow(1.0);
     /// γ > 0, the first step size.
     gamma: number(1.0) in Range::Positive;
@@ -140,6 +140,9 @@ method! {
     sigma: number(0.7) in Range::Below(1.0);
     /// τ in (0, 2), the relaxation.
     tau: number(1.5) in Range::Below(2.0);
+    where _ => {
+        epsilon must "fall faster than the selection's weight" => trend::vanishes(&|n| epsilon(n) / theta(n));
+    }
 }
 
 impl WuViscosity {
@@ -152,7 +155,6 @@ impl WuViscosity {
             sigma,
             tau,
         } = self;
-        check_inertia("epsilon", &epsilon, &theta, setup);
         let mut inertia = Inertia::new(setup.start());
         let mut corrector = Corrector::new(StepSize::adaptive(gamma, sigma));
         let mut viscosity = Viscosity::new(setup);

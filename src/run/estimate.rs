@@ -223,7 +223,8 @@ impl<V: Vector, W: Vector> Setup<'_, V, W> {
         self.checking.set(false);
         tally.evaluations.set(before.0);
         tally.projections.set(before.1);
-        tally.warnings.replace(before.2);
+        let said = tally.warnings.replace(before.2);
+        self.caveats.borrow_mut().extend(said);
         result
     }
 

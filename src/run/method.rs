@@ -4,7 +4,7 @@ use super::{Oracle, Start, Stop};
 use crate::error::Result;
 use crate::problem::SelectionRule;
 use crate::space::Vector;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
 /// An iterative method: parameters, from which [`start`](Self::start) makes the step of one run.
@@ -122,6 +122,8 @@ pub struct Setup<'a, V, W = V> {
     pub(crate) stop: &'a Stop,
     /// The first n of a published method, from which its schedules are checked.
     pub(crate) first_index: Cell<usize>,
+    /// What the checks of ranges could only estimate, or could not decide.
+    pub(crate) caveats: RefCell<Vec<String>>,
     /// Set during an estimate that serves only to check a range.
     pub(super) checking: Cell<bool>,
     /// The time spent on such estimates.

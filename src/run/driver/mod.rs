@@ -121,6 +121,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             image: image.as_ref(),
             stop: &stop.clone().settled(false)?,
             first_index: Cell::new(1),
+            caveats: Default::default(),
             checking: Cell::default(),
             off_the_clock: Cell::default(),
         };
