@@ -49,10 +49,11 @@ pub fn methods(name: Option<&str>, json: bool) -> Result<Answer> {
         ));
     }
     let [(id, manual, parameters)] = &chosen[..] else {
+        let width = chosen.iter().map(|(id, ..)| id.len()).max().unwrap_or(0);
         return Ok(Answer::new(
             chosen
                 .iter()
-                .map(|(id, manual, _)| format!("{id:28}{}\n", summary(manual)))
+                .map(|(id, manual, _)| format!("{id:width$}  {}\n", summary(manual)))
                 .collect::<String>(),
             true,
         ));
@@ -127,9 +128,14 @@ pub fn example(name: Option<&str>, json: bool) -> Result<Answer> {
             .iter()
             .map(|(name, text)| json!({ "name": name, "title": title(text) }))
             .collect::<Vec<_>>();
+        let width = EXAMPLES
+            .iter()
+            .map(|(name, _)| name.len())
+            .max()
+            .unwrap_or(0);
         let lines: String = EXAMPLES
             .iter()
-            .map(|(name, text)| format!("{name:38}{}\n", title(text)))
+            .map(|(name, text)| format!("{name:width$}  {}\n", title(text)))
             .collect();
         return Ok(Answer::new(
             if json {
