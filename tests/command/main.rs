@@ -10,6 +10,7 @@ mod functions;
 mod inclusions;
 mod limits;
 mod mistakes;
+mod normals;
 mod pasted;
 mod sequences;
 mod solver;

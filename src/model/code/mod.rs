@@ -6,11 +6,13 @@ pub(crate) mod moving;
 pub(crate) mod number;
 pub(crate) mod part;
 mod places;
+pub(crate) mod rounding;
 pub(crate) mod scope;
 
 use super::space::Point;
 
 use instruction::Instruction;
+use std::collections::HashMap;
 
 /// The instructions so far, with a buffer for the result of each.
 #[derive(Default)]
@@ -20,11 +22,8 @@ pub struct Code {
     pub slots: Vec<f64>,
     /// For each register, the place of its instruction.
     pub makers: Vec<Option<usize>>,
-}
-
-impl Code {
-    /// The instruction that writes a register, unless a recurrence assigns to it.
-    pub(crate) fn maker_of(&self, register: usize) -> Option<&Instruction> {
-        self.instructions.get(self.makers.get(register).copied()??)
-    }
+    /// The same for each slot that an instruction writes.
+    pub slot_makers: HashMap<usize, usize>,
+    /// For each register that a recurrence assigns to, the slot for the rounding error of its value.
+    pub error_slots: HashMap<usize, usize>,
 }

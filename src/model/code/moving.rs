@@ -1,6 +1,7 @@
 //! Sets that depend on x, or on the iterates of a recurrence.
 
 use crate::model::code::number::Number;
+use crate::model::code::rounding::Rounding;
 use crate::model::code::scope::{Scope, Source};
 use crate::model::space::Point;
 use crate::model::space::lift::AnySet;
@@ -9,9 +10,6 @@ use crate::space::Bound;
 use crate::space::assign;
 use crate::{Error, Result, Vector};
 use std::sync::Arc;
-
-/// A difference of iterates under this many rounding errors of the point has no direction.
-const ROUNDINGS: f64 = 4.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum MovingShape {
@@ -30,22 +28,17 @@ pub enum Piece {
         vector: Source,
         /// The offset or the radius.
         number: Number,
-        /// Whether the vector may be a difference that has cancelled.
-        may_cancel: bool,
+        /// How the vector was computed, which bounds its rounding error.
+        rounding: Arc<Rounding>,
     },
     /// The numbers that bound every entry.
     Box([Number; 2]),
 }
 
-/// The normal of a plane, unless it is 0 or nothing but rounding beside x.
-fn direction<'a>(normal: &'a Point, may_cancel: bool, x: &Point) -> Option<(&'a Point, f64)> {
+/// The length of a plane's normal, unless it is 0 or only rounding keeps it from 0.
+fn length(normal: &Point, rounding: &Rounding, scope: &Scope) -> Option<f64> {
     let length = normal.norm();
-    let noise = if may_cancel {
-        ROUNDINGS * x.resolution() * x.norm()
-    } else {
-        0.0
-    };
-    (length > noise || length.is_nan()).then_some((normal, length))
+    (!length.is_finite() || !rounding.may_be_zero(normal, length, scope)).then_some(length)
 }
 
 /// out ← the projection of x on one plane or ball, without allocating.
@@ -53,7 +46,7 @@ fn project_on_one(
     shape: MovingShape,
     vector: &Point,
     number: f64,
-    may_cancel: bool,
+    length: impl FnOnce() -> Option<f64>,
     x: &Point,
     out: &mut Point,
 ) -> Result<()> {
@@ -69,17 +62,11 @@ fn project_on_one(
         };
         (share, 1.0 - share)
     } else {
-        let excess = direction(vector, may_cancel, x).map_or(0.0, |(normal, length)| {
-            (normal.inner(x) - number) / length / length
-        });
-        (
-            1.0,
-            if shape == MovingShape::HalfSpace && excess < 0.0 {
-                0.0
-            } else {
-                -excess
-            },
-        )
+        let excess = vector.inner(x) - number;
+        // A point inside a half-space stays, whatever the error of the normal.
+        let is_inside = shape == MovingShape::HalfSpace && excess < 0.0;
+        let length = if is_inside { None } else { length() };
+        (1.0, length.map_or(0.0, |length| -excess / length / length))
     };
     out.combine([(own, x), (other, vector)]);
     Ok(())
@@ -92,18 +79,13 @@ pub(crate) fn project(pieces: &[Piece], scope: &Scope, x: &Point, out: &mut Poin
             shape,
             vector,
             number,
-            may_cancel,
+            rounding,
         },
     ] = pieces
     {
-        return project_on_one(
-            *shape,
-            vector.read(scope)?,
-            number.value(scope),
-            *may_cancel,
-            x,
-            out,
-        );
+        let vector = vector.read(scope)?;
+        let length = || length(vector, rounding, scope);
+        return project_on_one(*shape, vector, number.value(scope), length, x, out);
     }
     assign(out, x);
     if let [Piece::Box([lower, upper])] = pieces {
@@ -127,16 +109,14 @@ pub(crate) fn project(pieces: &[Piece], scope: &Scope, x: &Point, out: &mut Poin
                 shape,
                 vector,
                 number,
-                may_cancel,
+                rounding,
             } => {
                 let (vector, number) = (vector.read(scope)?, number.value(scope));
-                match (shape, direction(vector, *may_cancel, x)) {
-                    (MovingShape::Ball, _) => {
-                        sets.push(Arc::new(Ball::new(vector.clone(), number)?))
-                    }
-                    (_, None) => {}
-                    (MovingShape::HalfSpace, _) => faces.push((vector.clone(), number)),
-                    (MovingShape::Hyperplane, _) => {
+                match shape {
+                    MovingShape::Ball => sets.push(Arc::new(Ball::new(vector.clone(), number)?)),
+                    _ if length(vector, rounding, scope).is_none() => {}
+                    MovingShape::HalfSpace => faces.push((vector.clone(), number)),
+                    MovingShape::Hyperplane => {
                         sets.push(Arc::new(Hyperplane::new(vector.clone(), number)?))
                     }
                 }

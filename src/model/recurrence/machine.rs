@@ -303,6 +303,7 @@ impl Machine {
                         return Err(not_finite());
                     }
                 }
+                Action::KeepError(rounding, to) => self.slots[*to] = rounding.error(&self.scope(x)),
                 Action::If(condition, [yes, no]) => match condition.value(&self.scope(x)) {
                     value if value.is_nan() => {
                         return Err(if problem.is_watching() {

@@ -2,6 +2,7 @@
 
 use crate::model::code::instruction::Instruction;
 use crate::model::code::number::Number;
+use crate::model::code::rounding::Rounding;
 use crate::model::code::scope::Source;
 use crate::model::space::Point;
 use std::sync::Arc;
@@ -18,6 +19,8 @@ pub(super) enum Action {
     Run(usize, usize),
     CopyVector(Source, usize),
     CopyNumber(Number, usize),
+    /// Writes the rounding error of a vector to a slot.
+    KeepError(Rounding, usize),
     If(Number, [Vec<PlanStep>; 2]),
     /// Runs for ever, or until a `Break`.
     Loop(Vec<PlanStep>),

@@ -222,6 +222,9 @@ impl Simplifier {
             Measure::Number(number) if number.fixed().is_some() => Ok(number),
             _ if !measure.depends_on_x() => self.measure_now(&measure).map(Number::Constant),
             _ => {
+                self.code
+                    .slot_makers
+                    .insert(self.code.slots.len(), self.code.instructions.len());
                 self.code.instructions.push(Instruction::Number(measure));
                 self.code.slots.push(0.0);
                 Ok(Leaf::Slot(self.code.slots.len() - 1).into())

@@ -4,12 +4,13 @@ use super::sets::constant_set;
 use super::value::{Lazy, Simplified};
 use super::vectors::placeless;
 use super::{Simplifier, ill_typed};
-use crate::model::code::instruction::{Instruction, Operation};
+use crate::model::code::instruction::Operation;
 use crate::model::code::moving::{MovingShape, Piece};
-use crate::model::code::scope::Source;
+use crate::model::code::rounding::Rounding;
 use crate::model::expression::Builtin;
 use crate::model::fault::{At, Fault, Result};
 use crate::model::typed::Typed;
+use std::sync::Arc;
 
 /// The most sets in a moving intersection. Names could double their number in each line.
 const MOST_PIECES: usize = 16;
@@ -25,19 +26,6 @@ impl Simplifier {
             value => Operation::Project(constant_set(value)?.set, self.store(vector)?),
         };
         self.emit(operation, space)
-    }
-
-    /// Whether a vector is anything but the plain result of an operator, or a multiple of one.
-    fn may_cancel(&self, source: &Source) -> bool {
-        match source {
-            Source::Register(index) => match self.code.maker_of(*index) {
-                Some(Instruction::Vector(Operation::Combine(terms))) => {
-                    terms.len() > 1 || terms.iter().any(|(_, source)| self.may_cancel(source))
-                }
-                maker => maker.is_none(),
-            },
-            _ => false,
-        }
     }
 
     /// The pieces of a set whose arguments have these values, of which some depend on x.
@@ -63,12 +51,12 @@ impl Simplifier {
             return Err(ill_typed());
         };
         let (number, vector) = (number(1)?, self.store(vector.clone())?);
-        let may_cancel = self.may_cancel(&vector);
+        let rounding = Arc::new(Rounding::trace(&vector, &self.code));
         Ok(vec![Piece::Moving {
             shape,
             vector,
             number,
-            may_cancel,
+            rounding,
         }])
     }
 }

@@ -144,7 +144,7 @@ impl Planner<'_> {
         let mut starts = Vec::new();
         let points = self.earlier_points(&mentioned, &mut starts)?;
         let mut states = Vec::new();
-        let (opening, _) = self.apart(|builder| {
+        let (mut opening, _) = self.apart(|builder| {
             let last = definition
                 .keys
                 .iter()
@@ -203,15 +203,14 @@ impl Planner<'_> {
         };
         let result = self.checker.simplifier.store(result)?;
         let code = std::mem::take(&mut self.checker.simplifier.code);
+        let states = states.into_iter().map(|(_, state)| state);
+        let mut states: Vec<State> = states.chain(points).collect();
+        super::errors::keep(&code, [&mut opening, &mut self.nodes], &mut states);
         Ok(Plan {
             instructions: code.instructions,
             opening,
             iteration: std::mem::take(&mut self.nodes),
-            states: states
-                .into_iter()
-                .map(|(_, state)| state)
-                .chain(points)
-                .collect(),
+            states,
             starts,
             result,
             registers: code.registers,

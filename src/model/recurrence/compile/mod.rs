@@ -3,6 +3,7 @@
 //! A name that is assigned only outside blocks is just another name for a result, and costs nothing.
 //! One that is assigned inside a block has a home, to which each assignment copies.
 
+mod errors;
 mod memory;
 
 use super::machine::Recurrence;
@@ -12,6 +13,7 @@ use crate::model::check::{Checker, Frame, Parts};
 use crate::model::code::instruction::{Instruction, Measure, Operation};
 use crate::model::code::moving::Piece;
 use crate::model::code::number::{Leaf, Number};
+use crate::model::code::rounding::Rounding;
 use crate::model::code::scope::Source;
 use crate::model::expression::Expression;
 use crate::model::fault::{At, Fault, Result, Span};
@@ -118,6 +120,10 @@ impl Planner<'_> {
         };
         code.registers.push(zero);
         code.makers.push(None);
+        code.error_slots
+            .insert(code.registers.len() - 1, code.slots.len());
+        code.slots.push(0.0);
+        self.placed.1 += 1;
         Ok(Home::Register(code.registers.len() - 1))
     }
 
@@ -197,8 +203,15 @@ impl Planner<'_> {
                                 self.keep_number(upper.clone())?,
                             )
                         }
-                        Piece::Moving { vector, number, .. } => {
+                        Piece::Moving {
+                            vector,
+                            number,
+                            rounding,
+                            ..
+                        } => {
                             *vector = self.keep_vector(Lazy::stored(space, vector.clone()))?;
+                            *rounding =
+                                Arc::new(Rounding::trace(vector, &self.checker.simplifier.code));
                             *number = self.keep_number(number.clone())?;
                         }
                     }
