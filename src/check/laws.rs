@@ -1,6 +1,7 @@
 //! The laws.
 
 use super::finding::{Finding, Worst};
+use super::witnesses::{is_zero, size};
 use crate::error::{Error, Result};
 use crate::numeric::random::Random;
 use crate::operator::{Linear, Operator};
@@ -10,6 +11,9 @@ use crate::space::{Vector, poison};
 
 /// Samples take these sizes in turn, since a law may fail at one scale only.
 const SCALES: [f64; 4] = [1.0, 10.0, 0.1, 100.0];
+
+/// A double zero is found to about half the digits of a float.
+const ZERO_KNOWN_TO: f64 = 1e-6;
 
 /// `count` pseudo-random points of the space of `like`, at scales from 0.1 to 100.
 pub fn samples<V: Vector>(like: &V, count: usize, seed: u64) -> Vec<V> {
@@ -153,23 +157,27 @@ pub fn projection<V: Vector>(set: &(impl Set<V> + ?Sized), points: &[V]) -> Resu
     worst.finding()
 }
 
+fn evaluate<V: Vector>(f: &(impl Operator<V> + ?Sized), x: &V) -> Result<V> {
+    let mut out = x.zero_like();
+    f.check(x)?;
+    match f.try_apply(x, &mut out) {
+        // A value that is not finite is a finding against the law.
+        Err(Error::NotFinite { .. }) => poison(&mut out),
+        result => result?,
+    }
+    x.same_space(&out).map(|()| out)
+}
+
 /// Calls `judge` for each pair, with ⟨Fx, y − x⟩ and ⟨Fy, y − x⟩ and the size of their terms.
 fn along_chords<V: Vector>(
     f: &(impl Operator<V> + ?Sized),
     points: &[V],
     judge: impl Fn(&mut Worst, (usize, usize), [f64; 2], f64),
 ) -> Result<Finding> {
-    let value = |x: &V| {
-        let mut out = x.zero_like();
-        f.check(x)?;
-        match f.try_apply(x, &mut out) {
-            // A value that is not finite is a finding against the law.
-            Err(Error::NotFinite { .. }) => poison(&mut out),
-            result => result?,
-        }
-        x.same_space(&out).map(|()| out)
-    };
-    let values = points.iter().map(value).collect::<Result<Vec<V>>>()?;
+    let values = points
+        .iter()
+        .map(|x| evaluate(f, x))
+        .collect::<Result<Vec<V>>>()?;
     // Where the terms of F cancel, its rounding error goes by its usual slope and not by its value.
     let slope = |i: usize| values[i].distance(&values[i - 1]) / points[i].distance(&points[i - 1]);
     let mut slopes: Vec<f64> = (1..points.len())
@@ -289,4 +297,65 @@ pub fn subgradient<V: Vector>(set: &LevelSet<V>, points: &[V]) -> Result<Finding
         );
     }
     worst.finding()
+}
+
+/// ⟨Fy, y − x⟩ ≥ 0 for each zero x of F among `candidates` and each of the `points` y, which is what
+/// pseudomonotonicity asks at a zero. `None` if no case refutes it.
+pub(crate) fn against_zeros<V: Vector>(
+    f: &dyn Operator<V>,
+    candidates: &[V],
+    points: &[V],
+) -> Result<Option<Finding>> {
+    let mut worst = Worst::default();
+    let sizes: Vec<f64> = candidates.iter().map(|x| size(f, x)).collect();
+    for (j, y) in points.iter().enumerate() {
+        let fy = evaluate(f, y)?;
+        let small = ZERO_KNOWN_TO * fy.norm();
+        for (i, x) in candidates
+            .iter()
+            .enumerate()
+            .filter(|(i, _)| sizes[*i] <= small)
+        {
+            let along = fy.inner(&y.plus(-1.0, x));
+            let scale = fy.norm() * (x.norm() + y.norm());
+            if along < -ZERO_KNOWN_TO * scale && is_zero(f, x, y) {
+                worst.at_most(
+                    "0 ≤ ⟨Fy, y − x⟩, where Fx = 0,",
+                    (i, j),
+                    [0.0, along],
+                    scale,
+                );
+            }
+        }
+    }
+    Ok(worst.finding().ok())
+}
+
+/// ‖Tx − y‖² ≤ ‖x − y‖² + κ‖x − Tx‖², for each x of `points` and each y of the `fixed` points. Also
+/// returns the least κ that these cases allow.
+pub(crate) fn demicontractive<V: Vector>(
+    t: &dyn Operator<V>,
+    kappa: f64,
+    points: &[V],
+    fixed: &[V],
+) -> Result<(Finding, f64)> {
+    let (mut worst, mut least) = (Worst::default(), f64::NEG_INFINITY);
+    for (i, x) in points.iter().enumerate() {
+        let tx = evaluate(t, x)?;
+        let moved = x.distance(&tx).powi(2);
+        for (j, y) in fixed.iter().enumerate() {
+            let [after, before] = [&tx, x].map(|x| x.distance(y).powi(2));
+            let scale = (x.norm() + tx.norm() + y.norm()).max(1.0).powi(2);
+            worst.at_most(
+                "‖Tx − y‖² ≤ ‖x − y‖² + κ‖x − Tx‖², where Ty = y,",
+                (i, j),
+                [after, before + kappa * moved],
+                scale,
+            );
+            if moved > x.resolution().sqrt() * scale {
+                least = least.max((after - before) / moved);
+            }
+        }
+    }
+    Ok((worst.finding()?, least))
 }

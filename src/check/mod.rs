@@ -18,9 +18,11 @@ mod laws;
 mod search;
 #[cfg(feature = "proptest")]
 pub mod strategies;
+pub(crate) mod witnesses;
 
 pub use finding::Finding;
 pub use laws::{
     adjoint, inner_product, monotone, projection, pseudomonotone, resolvent, samples, subgradient,
 };
+pub(crate) use laws::{against_zeros, demicontractive};
 pub use search::against_monotonicity;

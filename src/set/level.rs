@@ -79,11 +79,6 @@ impl<V: Vector> LevelSet<V> {
         (self.function)(y)
     }
 
-    /// The same, with NaN for a failure.
-    pub(crate) fn tangent(&self, y: &V, normal: &mut V) -> f64 {
-        self.try_tangent(y, normal).unwrap_or(f64::NAN)
-    }
-
     /// The distance from y to its tangent half-space. No point of the set is nearer.
     fn excess(&self, y: &V, size: f64, normal: &mut V) -> Result<f64> {
         let value = self.try_tangent(y, normal)?;

@@ -1,5 +1,6 @@
 //! `hvi` from end to end.
 
+mod claims;
 mod commands;
 mod data;
 mod doubts;

@@ -1,5 +1,10 @@
 //! The laws that a problem's parts should obey, sampled.
 
+mod hypotheses;
+mod parameters;
+
+use crate::Vector;
+use crate::check::witnesses::value;
 use crate::check::{self, Finding};
 use crate::model::fault::Result;
 use crate::model::space::Point;
@@ -7,7 +12,6 @@ use crate::model::space::lift::AnySet;
 use crate::model::statement::{Choice, Map, StatedProblem, StatedSplit, StatedVi};
 use crate::run::{Method, Start, Stop};
 use crate::set::LevelSet;
-use crate::{Outcome, Run, Vector};
 use std::sync::Arc;
 
 /// The relative violation that is put down to rounding, at the default tolerance.
@@ -108,20 +112,40 @@ struct Auditor<'a> {
     lines: Lines<'a>,
 }
 
-fn value(f: &Map, x: &Point) -> Point {
-    let mut out = x.zero_like();
-    f.apply(x, &mut out);
-    out
+/// The relative violation that is put down to the accuracy of points such as x.
+fn tolerance(x: &Point) -> f64 {
+    ROUNDING.max(TOLERANCES * x.resolution())
+}
+
+/// Why an operator has too few values to be tested.
+fn no_value(f: &Map, set: Option<&AnySet>, centres: &[Point]) -> String {
+    let points = centres.iter().cloned().chain([centres[0].sample(0)]);
+    let cause = points
+        .filter_map(|x| set.map_or(Some(x.clone()), |set| set.projection(&x).ok()))
+        .find_map(|x| f.try_apply(&x, &mut x.zero_like()).err());
+    let cause = cause.map(|error| format!(": {error}")).unwrap_or_default();
+    format!("it has no finite value at the points that were tried{cause}")
 }
 
 impl Auditor<'_> {
-    fn judge(&mut self, name: &str, finding: &Finding, [xs, ys]: [&[Point]; 2]) -> bool {
+    fn judge(&mut self, name: &str, finding: &Finding, points: [&[Point]; 2]) -> bool {
+        self.judge_with(name, finding, points, "")
+    }
+
+    /// The same, with `advice` after a counter-example.
+    fn judge_with(
+        &mut self,
+        name: &str,
+        finding: &Finding,
+        [xs, ys]: [&[Point]; 2],
+        advice: &str,
+    ) -> bool {
         let x = &xs[finding.witness.0];
         let y = &ys[finding.witness.1];
-        let holds = finding.holds(ROUNDING.max(TOLERANCES * x.resolution()));
+        let holds = finding.holds(tolerance(x));
         let detail = match holds {
             true => format!("holds in {} cases", finding.cases),
-            false => format!("{finding}\n  counter-example: x = {}\n  y = {}", x, y),
+            false => format!("{finding}\n  counter-example: x = {x}\n  y = {y}{advice}"),
         };
         self.lines.push((
             if holds {
@@ -140,7 +164,7 @@ impl Auditor<'_> {
     fn points(&self, f: &Map, set: Option<&AnySet>, centres: &[Point]) -> Vec<Point> {
         let inside = |x: Point| {
             set.map_or(Some(x.clone()), |set| set.projection(&x).ok())
-                .filter(|x| value(f, x).norm().is_finite())
+                .filter(|x| value(f, x).is_some())
         };
         let size = centres[0].space().dimension().unwrap_or(LARGE);
         let samples = check::samples(
@@ -183,21 +207,14 @@ impl Auditor<'_> {
     ) -> Result<()> {
         let points = self.points(f, set, centres);
         if points.len() < 2 {
-            self.lines.push((
-                Verdict::Fails,
-                name.into(),
-                "it has no finite value at the points that were tried".into(),
-            ));
+            self.lines
+                .push((Verdict::Fails, name.into(), no_value(f, set, centres)));
         } else if !self.judge(
             &format!("{name} is monotone"),
             &check::monotone(f, &points)?,
             [&points; 2],
         ) {
-            self.judge(
-                &format!("{name} is pseudomonotone, which is all that many methods need"),
-                &check::pseudomonotone(f, &points)?,
-                [&points; 2],
-            );
+            self.pseudomonotone(name, f, set, points, centres)?;
         }
         Ok(())
     }
@@ -239,6 +256,10 @@ impl Auditor<'_> {
             }
             finding => drop(self.judge(&name, &finding?, [&xs, &ys])),
         }
+        self.linear_norm(owner, split, &xs[0]);
+        if let Some(map) = &split.fixed_point {
+            self.demicontractive(owner, map, &images)?;
+        }
         self.vi(
             [&format!("{owner}the operator in H₂"), "Q"],
             &split.vi,
@@ -248,11 +269,18 @@ impl Auditor<'_> {
 
     fn contraction(&mut self, g: &Map, centres: &[Point]) {
         let points = self.points(g, None, centres);
+        if points.len() < 2 {
+            return self
+                .lines
+                .push((Verdict::Fails, "g".into(), no_value(g, None, centres)));
+        }
         let pairs = points
             .iter()
-            .zip(&points[1.min(points.len())..])
+            .zip(&points[1..])
             .filter(|(x, y)| x.distance(y) > 0.0);
-        let ratios = pairs.map(|(x, y)| (value(g, x).distance(&value(g, y)) / x.distance(y), x, y));
+        let ratios = pairs.filter_map(|(x, y)| {
+            Some((value(g, x)?.distance(&value(g, y)?) / x.distance(y), x, y))
+        });
         self.lines
             .extend(
                 ratios
@@ -295,12 +323,25 @@ impl Auditor<'_> {
                 .iter()
                 .zip(check::samples(zero, SAMPLES, !self.seed))
                 .flat_map(|(x, d)| [0.0, NEARBY, -NEARBY].map(|share| x.plus(share, &d)));
+            let mut cause = None;
             let has_value = |x: &Point| {
                 let mut normal = x.zero_like();
-                (set.tangent(x, &mut normal) + normal.norm()).is_finite()
+                set.try_tangent(x, &mut normal)
+                    .map_err(|error| cause = Some(error))
+                    .is_ok_and(|value| (value + normal.norm()).is_finite())
             };
             let points: Vec<Point> = near.filter(has_value).collect();
-            if points.len() > 1 {
+            if points.len() < 2 {
+                let cause = cause.map_or(
+                    "it has no finite value at the points that were tried".into(),
+                    |error| error.to_string(),
+                );
+                self.lines.push((
+                    Verdict::Warning,
+                    "a level set".into(),
+                    format!("not tested, since {cause}"),
+                ));
+            } else {
                 self.judge(
                     "a level set has a convex function and its gradient",
                     &check::subgradient(set, &points)?,
@@ -322,6 +363,9 @@ impl Auditor<'_> {
             .cloned()
             .collect();
         self.vi(["the operator F", "C"], &statement.vi, &centres)?;
+        if let Some((f, constant)) = statement.vi.operator.as_ref().zip(statement.lipschitz) {
+            self.lipschitz(f, constant, statement.vi.set.as_ref(), &centres);
+        }
         self.formulas(file)?;
         for (number, split) in (1..).zip(&statement.conditions) {
             let owner = if statement.conditions.len() > 1 {
@@ -360,29 +404,9 @@ impl Auditor<'_> {
             })?;
             let problem = statement.problem(entrant.split);
             let name = format!("the parameters of {}", entrant.label);
-            let run = Run::new(
-                &problem,
-                entrant.method,
-                file.cases[0].1.clone(),
-                file.stop.clone().max_iterations(0),
-            );
-            self.lines.push(
-                match run.map(|run| {
-                    let Outcome {
-                        mut warnings,
-                        estimates,
-                        ..
-                    } = run.finish();
-                    warnings.retain(|warning| !estimates.contains(warning));
-                    warnings
-                }) {
-                    Ok(warnings) if warnings.is_empty() => {
-                        (Verdict::Holds, name, "in range".into())
-                    }
-                    Ok(warnings) => (Verdict::Warning, name, warnings.join("; ")),
-                    Err(error) => (Verdict::Fails, name, error.to_string()),
-                },
-            );
+            let (verdict, detail) =
+                parameters::check(&problem, entrant.method, &file.cases[0].1, file.stop);
+            self.lines.push((verdict, name, detail));
         }
         Ok(())
     }
