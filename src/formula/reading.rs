@@ -199,6 +199,19 @@ impl Reading {
             };
             return factor.times(exponent.times(self.over(constant).ln()).exp());
         }
+        // A root of a number that is within its error of 0 is within that root of the error, and the
+        // number counts as 0 if it came out negative.
+        let is_root =
+            exponent.is_constant() && exponent.constant > 0.0 && exponent.constant.fract() != 0.0;
+        if is_root && self.error != Wide::ZERO && (base.abs() - self.error).sign() <= 0.0 {
+            let root = |x: Wide| x.power(exponent.constant).0;
+            let value = if base.sign() > 0.0 {
+                root(base)
+            } else {
+                Wide::ZERO
+            };
+            return Self::new(0.0, value, root(self.error + self.error), 0.0);
+        }
         if exponent.is_constant() {
             let (value, lost) = base.power(exponent.constant);
             let slope = if self.error == Wide::ZERO {
@@ -284,6 +297,17 @@ impl Reading {
                 };
                 self.unary(Unary::Abs).exp().times((0.5 * sign).into())
             }
+            // An argument that is within its error of the domain counts as its end.
+            Unary::Asin | Unary::Acos
+                if x.abs() > 1.0 && x.abs() - 1.0 <= self.merged().error.float() =>
+            {
+                Self::new(
+                    0.0,
+                    function.apply(x.signum()).into(),
+                    (2.0 * self.merged().error.float().sqrt()).into(),
+                    1.0,
+                )
+            }
             // Nothing is known of the phase.
             Unary::Sin | Unary::Cos
                 if wide.is_finite() && (self.error.float() > 1.0 || x.is_infinite()) =>
@@ -358,6 +382,14 @@ impl Tree {
     pub(crate) fn value_and_error(&self, t: f64) -> (f64, f64) {
         let reading = self.read(&[t.into()]);
         (reading.value().float(), reading.error.float())
+    }
+
+    /// The same at a place, for these values of the other variables.
+    pub(crate) fn read_at(&self, place: f64, others: &[f64]) -> Reading {
+        let variables = std::iter::once(&place)
+            .chain(others)
+            .map(|&value| value.into());
+        self.read(&variables.collect::<smallvec::SmallVec<[Wide; 8]>>())
     }
 
     /// The value, and a bound on its rounding error to first order.

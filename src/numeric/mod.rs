@@ -2,6 +2,7 @@
 
 pub(crate) mod block;
 pub(crate) mod deadline;
+pub(crate) mod domain;
 pub(crate) mod double;
 pub(crate) mod fourier;
 pub(crate) mod frequency;

@@ -28,6 +28,7 @@ pub use function::Function;
 pub(crate) use function::{DifferenceKernel, around};
 pub(crate) use least_squares::LeastSquares;
 pub use pointwise::{Bound, Pointwise};
+pub(crate) use precision::ROUNDING;
 pub use precision::{Accuracy, Precision};
 pub(crate) use product::product_arithmetic;
 pub(crate) use sequence::Reindex;

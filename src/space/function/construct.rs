@@ -6,7 +6,6 @@ use super::{Function, fit};
 use crate::error::{Error, Result, require};
 use crate::space::Vector;
 use crate::space::precision::{Precision, Quality};
-use smallvec::SmallVec;
 
 /// A closure is read at this many points besides those that are fitted.
 pub(super) const SCANNED: usize = 4096;
@@ -159,20 +158,7 @@ impl Function {
         let mut breaks: Vec<f64> = all.iter().flat_map(|x| x.breaks()).collect();
         breaks.sort_by(f64::total_cmp);
         breaks.dedup();
-        let at = |t: f64, value: fn(&Self, f64) -> f64| {
-            f(
-                t,
-                &all.iter()
-                    .map(|x| value(x, t))
-                    .collect::<SmallVec<[f64; 8]>>(),
-            )
-        };
-        // A value that should be 0 may round to just outside the domain of f, as for a root.
-        let composed = |t: f64| {
-            Some(at(t, Self::at))
-                .filter(|value| !value.is_nan())
-                .unwrap_or_else(|| at(t, Self::without_rounding))
-        };
+        let composed = |t: f64| super::uncertainty::mapped(&f, &all, t);
         let tips: Vec<f64> = all
             .iter()
             .flat_map(|x| x.tips())

@@ -1,6 +1,7 @@
 //! Functions from formulas, which show where they switch and how much they cancel.
 
-use super::probe::{around, ulp};
+use super::probe::{Probe, around, ulp};
+use super::uncertainty;
 use super::{Function, construct, fit};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
@@ -44,14 +45,13 @@ impl Function {
         crate::space::Vector::fault(&function).map_or(Ok(function), Err)
     }
 
-    /// The function of a formula in t, on the interval of self and with this quality.
-    fn of_formula(&self, formula: &Tree, quality: Quality) -> Result<Self> {
+    /// The function that `probe` reads, whose features are the `landmarks` of its formula.
+    fn of_probe(&self, probe: Probe, landmarks: &Landmarks, quality: Quality) -> Result<Self> {
         let (a, b) = self.interval();
-        let probe = |t: f64| formula.value_and_error(t);
-        let landmarks = Landmarks::between(formula, (a, b));
+        let ends = [a, b];
         let mut function = fit::fit(
-            &probe,
-            fit::Hints::new(&[a, b], &landmarks.places, construct::SCANNED),
+            probe,
+            fit::Hints::new(&ends, &landmarks.places, construct::SCANNED),
             quality,
         )?;
         if !landmarks.complete {
@@ -59,6 +59,11 @@ impl Function {
             function.noise = 0.0;
         }
         Ok(function)
+    }
+
+    /// The formula that it was made from, if it has not been changed since.
+    pub(crate) fn own_formula(&self) -> Option<Tree> {
+        self.origin.as_ref().map(|origin| origin.0.clone())
     }
 
     /// The values as a formula in t: the one that the function was made from, or else a table.
@@ -84,17 +89,51 @@ impl Function {
             .chain(inputs.iter().map(|x| x.as_formula()))
             .collect();
         let whole = formula.substitute(&parts);
+        let landmarks = Landmarks::between(&whole, self.interval());
+        let quality = Quality::new(self.precision());
         if inputs.iter().all(|x| x.origin.is_some()) {
-            let mut function = self.of_formula(&whole, Quality::new(self.precision()))?;
+            let mut function = self.of_probe(&|t| whole.value_and_error(t), &landmarks, quality)?;
             function.origin =
                 (whole.size() <= LARGEST_KEPT).then(|| Arc::new(AssertUnwindSafe(whole)));
             return Ok(function);
         }
-        let all: Vec<&Self> = [self].into_iter().chain(inputs.iter().copied()).collect();
-        let quality = construct::inherited(&all, &|t, values| {
-            formula.at(&[&[t], &values[1..]].concat())
-        });
-        let mut function = self.of_formula(&whole, quality)?;
+        // The inputs that have formulas are read from those, and the others stay variables.
+        let mut stored = Vec::new();
+        let parts: Vec<Tree> = [Tree::Variable(0)]
+            .into_iter()
+            .chain(inputs.iter().map(|&x| {
+                x.own_formula().unwrap_or_else(|| {
+                    stored.push(x);
+                    Tree::Variable(stored.len())
+                })
+            }))
+            .collect();
+        let formula = formula.substitute(&parts);
+        let f = |t: f64, values: &[f64]| formula.read_at(t, values).value().float();
+        let read = |t: f64, of_inputs: fn(&Self, f64) -> f64| {
+            let values: Vec<f64> = stored.iter().map(|x| x.at(t)).collect();
+            let own =
+                Some(formula.read_at(t, &values).error.float()).filter(|error| error.is_finite());
+            let carried = Some(uncertainty::spread(f, &stored, t, of_inputs))
+                .filter(|error| error.is_finite());
+            (
+                uncertainty::mapped(f, &stored, t),
+                own.unwrap_or(0.0) + carried.unwrap_or(0.0),
+            )
+        };
+        // Only the settings and the shortfalls of the inputs pass on as they are.
+        let all: Vec<&Self> = [self].into_iter().chain(stored.iter().copied()).collect();
+        let quality = Quality {
+            error: 0.0,
+            ..construct::inherited(&all, &|t, values| f(t, &values[1..]))
+        };
+        let fit = |of_inputs| self.of_probe(&|t| read(t, of_inputs), &landmarks, quality);
+        // Growth shows that the result is outside L² only where the inputs are above their errors.
+        let mut function = match fit(Self::rounding_at) {
+            Err(Error::NotInSpace { .. }) => fit(Self::uncertainty_at)?,
+            other => other?,
+        };
+        function.quality.error += function.inherited_error(f, &stored, &landmarks.places);
         function.allow_for_spikes(&all);
         Ok(function)
     }

@@ -17,6 +17,7 @@ mod spikes;
 mod substitute;
 mod threshold;
 mod transform;
+mod uncertainty;
 
 pub(crate) use convolve::DifferenceKernel;
 pub(crate) use probe::around;

@@ -173,7 +173,10 @@ impl<'a> ProbedFunction<'a> {
         };
         let near = size(NEAR * ulp);
         let far = size(NEAR * GROWTH_OCTAVES.exp2() * ulp);
-        let power = if far > 0.0 && size(CLOSEST * ulp) > STILL_GROWING * near {
+        // A value that is lost in its error at the closest distance does not show that the growth ends.
+        let closest = size(CLOSEST * ulp);
+        let power = if far > 0.0 && near > 0.0 && (closest == 0.0 || closest > STILL_GROWING * near)
+        {
             (near / far).log2() / GROWTH_OCTAVES
         } else {
             0.0

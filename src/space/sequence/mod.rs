@@ -45,6 +45,7 @@
 //! | `form` | chooses between the two forms in each operation |
 //! | `source`, `from_formula`, `from_closure`, `carrier` | approximate a formula or a closure |
 //! | `construct`, `map`, `weights`, `threshold` | constructors, termwise maps, diagonal operators, projection on an ℓ¹ ball |
+//! | `uncertainty` | the errors of single terms, and so of maps and sums of constants |
 //! | `class`, `limits` | the two norms, and the thresholds that several modules share |
 
 mod carrier;
@@ -60,6 +61,7 @@ mod series;
 mod source;
 mod spectrum;
 mod threshold;
+mod uncertainty;
 mod weights;
 
 pub(crate) use panels::reindex::Reindex;
@@ -219,6 +221,10 @@ impl Sequence {
     fn edit(&mut self) -> &mut StoredForm {
         self.source = None;
         &mut self.form
+    }
+
+    fn is_from_formula(&self) -> bool {
+        matches!(self.source.as_deref(), Some(TermSource::Formula(..)))
     }
 
     fn resolved(self) -> Result<Self> {

@@ -67,6 +67,24 @@ fn through_noise(strands: &[Tree], request: &ClosureFit) -> Option<Terms> {
         .filter(|terms| !terms.tail.is_zero())
 }
 
+/// Whether the norms of a formula's octaves still rise where its rounding errors take over, as those of
+/// 2^−(k + 1)/2^−k do. No fit can then tell where the sequence ends.
+fn is_lost_before_it_falls(strands: &[Tree]) -> bool {
+    /// A term is read while the bound on its rounding is under this share of it.
+    const READABLE: f64 = 1e-3;
+    /// The rise must last this many octaves, which is longer than any bump that a scan would resolve.
+    const RISING: usize = 20;
+    let sizes: Vec<f64> = (0..=LAST_WHOLE.ilog2())
+        .map(|m| f64::from(m).exp2())
+        .map_while(|k| {
+            let (value, error) = strands[k as usize % strands.len()].value_and_error(k);
+            (error <= READABLE * value.abs()).then(|| value.abs() * k.sqrt())
+        })
+        .collect();
+    (RISING..=LAST_WHOLE.ilog2() as usize).contains(&sizes.len())
+        && sizes[sizes.len() - RISING..].is_sorted_by(|a, b| a < b)
+}
+
 impl TermSource {
     /// Term k, for a whole k.
     pub(super) fn at(&self, k: f64) -> f64 {
@@ -149,6 +167,14 @@ impl TermSource {
     /// Approximates a formula from its values alone, as for a closure. The result is marked as
     /// estimated.
     fn by_values(&self, request: &ClosureFit, strands: &[Tree]) -> Result<StoredForm> {
+        if request.class == SequenceClass::SquareSummable && is_lost_before_it_falls(strands) {
+            let tolerance = request.quality.precision.tolerance();
+            return Err(Error::Unresolved {
+                what: "the sequence".into(),
+                reached: 1.0,
+                tolerance,
+            });
+        }
         let mut form = through_noise(strands, request)
             .map_or_else(|| request.fit(), |terms| Ok(terms.into()))
             .map_err(|error| {
