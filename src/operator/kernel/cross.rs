@@ -99,8 +99,67 @@ pub(super) fn largest_and_noise(source: &RawKernel) -> Result<(f64, f64)> {
 /// The terms of a block, or else the error that remains with as many as are allowed.
 pub(super) fn approximate(
     source: &RawKernel,
+    block: [Interval; 2],
+    slack: f64,
+) -> Result<std::result::Result<Vec<RankOneKernel>, f64>> {
+    let terms = match eliminate(source, block, slack, false)? {
+        Ok(terms) => terms,
+        Err(error) => return Ok(Err(error)),
+    };
+    let error = max_abs(gaps(source, block, &terms)?.into_iter().map(|(gap, _)| gap));
+    Ok(if error <= LEEWAY * slack {
+        Ok(terms)
+    } else {
+        Err(error)
+    })
+}
+
+/// As many terms of a block as are allowed, and an estimate of the Hilbert–Schmidt norm of their error.
+pub(super) fn estimate(
+    source: &RawKernel,
+    block: [Interval; 2],
+    slack: f64,
+) -> Result<(Vec<RankOneKernel>, f64)> {
+    let terms = eliminate(source, block, slack, true)?.unwrap_or_default();
+    let gaps = gaps(source, block, &terms)?;
+    let error = gaps
+        .into_iter()
+        .map(|(gap, area)| gap * area.sqrt())
+        .fold(0.0, f64::hypot);
+    Ok((terms, LEEWAY * error))
+}
+
+/// The errors at other points than the pivots, and close beside the diagonal, where a narrow ridge
+/// would lie. Each comes with the area that it stands for.
+fn gaps(
+    source: &RawKernel,
+    [t, s]: [Interval; 2],
+    terms: &[RankOneKernel],
+) -> Result<Vec<(f64, f64)>> {
+    let (ts, ss) = (
+        points(t, CONFIRMING_OFFSETS[0]),
+        points(s, CONFIRMING_OFFSETS[1]),
+    );
+    let spacing = |side: &[f64], i: usize| side[(i + 1).min(POINTS - 1)] - side[i.min(POINTS - 2)];
+    let pairs = (0..POINTS).flat_map(|i| PAIRINGS.map(|(a, b)| (i, (a * i + b) % POINTS)));
+    let gap = |(i, j): (usize, usize)| {
+        let sum: f64 = terms
+            .iter()
+            .map(|term| term.g.at(ts[i]) * term.h.at(ss[j]))
+            .sum();
+        let area = spacing(&ts, i) * spacing(&ss, j) * (POINTS / PAIRINGS.len()) as f64;
+        Ok((source.read(ts[i], ss[j])? - sum, area))
+    };
+    pairs.map(gap).collect()
+}
+
+/// The terms that leave at most `slack` on the grid. If that takes too many, the error that is left,
+/// unless it `insists` on the terms so far.
+fn eliminate(
+    source: &RawKernel,
     [t, s]: [Interval; 2],
     slack: f64,
+    insists: bool,
 ) -> Result<std::result::Result<Vec<RankOneKernel>, f64>> {
     let [ts, ss] = grid(source, [t, s]);
     let columns = ss.len();
@@ -111,7 +170,7 @@ pub(super) fn approximate(
         .enumerate()
         .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
     {
-        if pivot.abs() <= slack {
+        if pivot.abs() <= slack || insists && pivots.len() == RANK {
             break;
         }
         if pivots.len() == RANK {
@@ -146,21 +205,5 @@ pub(super) fn approximate(
             reach: Reach::All,
         });
     }
-    // Confirm at other points, and close beside the diagonal, where a narrow ridge would lie.
-    let ts = points(t, CONFIRMING_OFFSETS[0]);
-    let ss = points(s, CONFIRMING_OFFSETS[1]);
-    let pairs = (0..POINTS).flat_map(|i| PAIRINGS.map(|(a, b)| (ts[i], ss[(a * i + b) % POINTS])));
-    let gap = |(t, s): (f64, f64)| {
-        Ok(source.read(t, s)?
-            - terms
-                .iter()
-                .map(|term| term.g.at(t) * term.h.at(s))
-                .sum::<f64>())
-    };
-    let error = max_abs(pairs.map(gap).collect::<Result<Vec<f64>>>()?);
-    Ok(if error <= LEEWAY * slack {
-        Ok(terms)
-    } else {
-        Err(error)
-    })
+    Ok(Ok(terms))
 }

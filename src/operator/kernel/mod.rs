@@ -127,7 +127,7 @@ impl Kernel {
             Ok::<_, Error>(vec![KernelSummand::Products(Products::of_formula(
                 formula,
                 (a, b),
-                precision,
+                (precision, false),
             )?)])
         };
         let parts = match Self::factored(formula, (a, b), precision) {
@@ -147,6 +147,25 @@ impl Kernel {
         Ok(Self { zero, parts })
     }
 
+    /// The same for a kernel that is singular at a few points, such as √(t + s) at the origin. It
+    /// comes with an estimate of its relative error.
+    pub(crate) fn estimated(
+        a: f64,
+        b: f64,
+        formula: &Tree,
+        precision: Precision,
+    ) -> Result<(Self, f64)> {
+        let products = Products::of_formula(formula, (a, b), (precision, true))?;
+        let (zero, shortfall) = (Function::constant(a, b, 0.0)?, products.shortfall);
+        Ok((
+            Self {
+                zero,
+                parts: vec![KernelSummand::Products(products)],
+            },
+            shortfall,
+        ))
+    }
+
     /// A part for each term of the formula.
     fn factored(
         formula: &Tree,
@@ -157,7 +176,7 @@ impl Kernel {
             return Err(Error::invalid("kernel", "it has no factor in t − s"));
         }
         let part = |term: crate::formula::Factored| {
-            let products = |rest: &Tree| Products::of_formula(rest, interval, precision);
+            let products = |rest: &Tree| Products::of_formula(rest, interval, (precision, false));
             let (profile, rest) = match (term.profile.constant(), term.rest.constant()) {
                 (Some(factor), _) => {
                     return products(&term.rest.binary(Binary::Multiply, factor))

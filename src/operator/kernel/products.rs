@@ -24,6 +24,20 @@ const MISSED: f64 = 1e-9;
 /// A square is halved at most this often.
 const DEEPEST: usize = 5;
 
+/// The smallest blocks that may miss the tolerance. A singular point touches at most four, and a
+/// slanted line crosses dozens.
+const MOST_ROUGH_BLOCKS: usize = 4;
+
+/// The largest error of those blocks that is accepted, relative to the norm of the kernel.
+const ROUGHEST: f64 = 1e-2;
+
+/// The terms of a kernel so far, and the norm of the error of each block that missed the tolerance.
+#[derive(Default)]
+struct Cover {
+    terms: Vec<RankOneKernel>,
+    rough: Vec<f64>,
+}
+
 impl RawKernel<'_> {
     /// Adds the terms of one block, to within `slack` in each value.
     fn cover(
@@ -31,14 +45,23 @@ impl RawKernel<'_> {
         block @ [t, s]: [Interval; 2],
         slack: f64,
         depth: usize,
-        terms: &mut Vec<RankOneKernel>,
+        cover: &mut Cover,
     ) -> Result<()> {
         let mut found = cross::approximate(self, block, slack)?;
         if t == s && found.is_err() {
             found = triangle::approximate(self, t, slack)?.ok_or(found.err().unwrap_or(f64::NAN));
         }
         match found {
-            Ok(found) => terms.extend(found),
+            Ok(found) => cover.terms.extend(found),
+            Err(_)
+                if depth == DEEPEST
+                    && self.accepts_estimate
+                    && cover.rough.len() < MOST_ROUGH_BLOCKS =>
+            {
+                let (terms, error) = cross::estimate(self, block, slack)?;
+                cover.terms.extend(terms);
+                cover.rough.push(error);
+            }
             Err(error) if depth == DEEPEST => {
                 let tolerance = self.precision.tolerance().max(ACCURACY);
                 return Err(Error::Unresolved {
@@ -57,7 +80,7 @@ impl RawKernel<'_> {
                 for t in halves(t) {
                     halves(s)
                         .into_iter()
-                        .try_for_each(|s| self.cover([t, s], slack, depth + 1, terms))?;
+                        .try_for_each(|s| self.cover([t, s], slack, depth + 1, cover))?;
                 }
             }
         }
@@ -71,6 +94,8 @@ pub(super) struct Products {
     /// Bounds on the norm of the operator, and on that of its error.
     norm: f64,
     error: f64,
+    /// The part of that error by which it misses the tolerance, relative to its norm.
+    pub(super) shortfall: f64,
 }
 
 /// A slice that is no function of L² says nothing of whether the operator is bounded.
@@ -86,18 +111,40 @@ fn of_a_slice(error: Error) -> Error {
 
 impl Products {
     fn new(source: &RawKernel) -> Result<Self> {
-        let mut terms = Vec::new();
+        let mut cover = Cover::default();
         let (largest, noise) = cross::largest_and_noise(source)?;
         let slack =
             (source.precision.tolerance().max(ACCURACY) * largest).max(noise.min(MISSED * largest));
         source
-            .cover([source.interval; 2], slack, 0, &mut terms)
+            .cover([source.interval; 2], slack, 0, &mut cover)
             .map_err(of_a_slice)?;
         let length = source.interval.1 - source.interval.0;
-        Ok(Self {
-            terms,
+        let rough = cover.rough.into_iter().fold(0.0, f64::hypot);
+        let products = Self {
+            terms: cover.terms,
             norm: largest * length,
-            error: slack * length,
+            error: slack * length + rough,
+            shortfall: 0.0,
+        };
+        if rough == 0.0 {
+            return Ok(products);
+        }
+        let norm = products
+            .terms
+            .iter()
+            .map(|term| term.g.norm() * term.h.norm())
+            .fold(0.0, f64::hypot);
+        if rough > ROUGHEST * norm {
+            let tolerance = source.precision.tolerance().max(ACCURACY);
+            return Err(Error::Unresolved {
+                what: "the kernel".into(),
+                reached: rough / norm,
+                tolerance,
+            });
+        }
+        Ok(Self {
+            shortfall: rough / norm,
+            ..products
         })
     }
 
@@ -110,6 +157,7 @@ impl Products {
             k,
             interval,
             marks: Default::default(),
+            accepts_estimate: false,
             precision,
         })
     }
@@ -117,7 +165,7 @@ impl Products {
     pub(super) fn of_formula(
         formula: &Tree,
         interval @ (a, b): Interval,
-        precision: Precision,
+        (precision, accepts_estimate): (Precision, bool),
     ) -> Result<Self> {
         let marks = [0, 1].map(|variable| {
             // Whatever holds a part may magnify it.
@@ -137,6 +185,7 @@ impl Products {
             k: &|t, s| formula.at(&[t, s]),
             interval,
             marks,
+            accepts_estimate,
             precision,
         };
         let products = Self::new(&source)?;
@@ -163,7 +212,7 @@ impl Products {
                 missed = missed.max((value - products.at(t, s)).abs() - error);
             }
         }
-        let tolerance = MISSED.max(cross::LEEWAY * precision.tolerance());
+        let tolerance = MISSED.max(cross::LEEWAY * precision.tolerance().max(products.shortfall));
         if missed > tolerance * largest {
             return Err(Error::Unresolved {
                 what: "the kernel".into(),

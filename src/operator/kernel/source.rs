@@ -32,6 +32,8 @@ pub(super) struct RawKernel<'a> {
     /// The values of t and of s at which there may be narrow features, in rising order.
     pub(super) marks: [Vec<f64>; 2],
     pub(super) precision: Precision,
+    /// Whether a few points may be singular, around which the kernel is then only estimated.
+    pub(super) accepts_estimate: bool,
 }
 
 impl RawKernel<'_> {
