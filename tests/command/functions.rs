@@ -99,7 +99,12 @@ fn shortfalls_and_cancellation_are_noted() {
         &["limited by rounding"],
     );
     assert_has(
-        &Folder::new().evaluate(UNIT, "sum(fun(1 + 1e-12t) - fun(1))", 5e-13, 1e-2),
+        &Folder::new().evaluate(
+            UNIT,
+            "sum(volterra * fun(1 + 1e-12t) - fun(t))",
+            1e-12 / 6.0,
+            1e-2,
+        ),
         &["loses digits"],
     );
 }

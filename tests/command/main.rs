@@ -17,6 +17,7 @@ mod sequences;
 mod solver;
 mod stored;
 mod tables;
+mod values;
 
 use serde_json::Value;
 use std::process::{Command, Output};

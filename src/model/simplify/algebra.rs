@@ -1,5 +1,6 @@
 //! Sums, products, multiples and adjoints of linear operators, within the limit on their parts.
 
+use super::symbolic::LocalAction;
 use crate::model::code::number::{Binary, Number};
 use crate::model::fault::{Fault, Result};
 use crate::model::limits;
@@ -29,7 +30,17 @@ impl LinearMap {
             .diagonal
             .zip(other.diagonal)
             .map(|(a, b)| a.binary(operation, b));
+        let both = if operation == Binary::Add {
+            LocalAction::Sum
+        } else {
+            LocalAction::Product
+        };
+        let action = self
+            .action
+            .zip(other.action)
+            .map(|pair| both(Arc::new(pair.into())));
         Ok(Self {
+            action,
             operator: join(self.operator, other.operator),
             domain: other.domain,
             parts,
@@ -46,7 +57,11 @@ impl LinearMap {
                 let diagonal = self
                     .diagonal
                     .map(|weights| weights.binary(Binary::Multiply, factor.clone()));
+                let action = self.action.map(|action| {
+                    LocalAction::Product(Arc::new([LocalAction::Weights(factor.clone()), action]))
+                });
                 Ok(Self {
+                    action,
                     operator: Arc::new(scale(value, self.operator)),
                     parts: self.parts + 1,
                     diagonal,
@@ -93,6 +108,9 @@ impl LinearMap {
     pub(super) fn adjoint(self) -> Self {
         Self {
             operator: Arc::new(transpose(self.operator)),
+            action: self
+                .action
+                .map(|action| LocalAction::Adjoint(action.into())),
             domain: self.range,
             range: self.domain,
             ..self

@@ -8,6 +8,8 @@
 //! |---|---|
 //! | `value` | what a node comes to |
 //! | `vectors` | vectors, and the step from a lazy one to a stored one |
+//! | `constants`, `symbolic` | constant vectors with their formulas; what operators do to a formula |
+//! | `numbers` | numbers, and the errors of the constant ones |
 //! | `pointwise` | operations entry by entry |
 //! | `operators`, `algebra` | linear operators; their sums, products and adjoints |
 //! | `sets`, `projections` | constant sets; sets that depend on x, and projections |
@@ -15,12 +17,15 @@
 //! | `notes` | which constants are estimates |
 
 mod algebra;
+mod constants;
 mod convex;
 mod notes;
+mod numbers;
 mod operators;
 mod pointwise;
 mod projections;
 mod sets;
+mod symbolic;
 mod value;
 mod vectors;
 
@@ -28,7 +33,7 @@ pub(crate) use value::{Lazy, LinearMap, Simplified};
 
 use super::code::Code;
 use super::code::instruction::{Instruction, Measure, Operation};
-use super::code::number::{Binary, Leaf, Number, Unary};
+use super::code::number::{Binary, Leaf, Number};
 use super::code::part::{Call, Role};
 use super::code::scope::{Scope, Source};
 use super::expression::Builtin;
@@ -59,6 +64,9 @@ pub(crate) struct Simplifier {
     pub(crate) locals: HashMap<String, Simplified>,
     /// The values of the definitions without variables.
     known: Vec<Simplified>,
+    /// The same for those that are numbers.
+    known_numbers: Vec<numbers::Uncertain>,
+    formulas: constants::Formulas,
     /// The greatest depth so far, of an expression or of an operator or set that is made of others.
     deepest: usize,
 }
@@ -87,6 +95,15 @@ impl Simplifier {
 
     /// Works out an expression without variables, and returns a leaf that stands for its value.
     pub(crate) fn remember(&mut self, typed: &Typed) -> Result<Typed> {
+        if typed.ty == Type::Number {
+            let number = self.uncertain(typed)?;
+            self.known_numbers.push(number);
+            return Ok(Typed::new(
+                Op::Known(self.known_numbers.len() - 1),
+                [],
+                typed.ty,
+            ));
+        }
         let value = self.value(typed)?;
         let value = self.settle(value);
         self.known.push(value);
@@ -109,13 +126,15 @@ impl Simplifier {
 
     fn node(&mut self, typed: &Typed) -> Result<Simplified> {
         Ok(match (&typed.op, &typed.arguments[..], typed.ty) {
-            (Op::Number(value), ..) => Simplified::Number((*value).into()),
-            (Op::Variable(variable), ..) => Simplified::Number(Leaf::Variable(*variable).into()),
+            (_, _, Type::Number) => {
+                let number = self.uncertain(typed)?;
+                self.vouch_for_number(&number);
+                Simplified::Number(number.number)
+            }
             (Op::Known(index), ..) => self.known[*index].clone(),
             (Op::Local(name), ..) => self.locals.get(name).cloned().ok_or_else(ill_typed)?,
             (Op::Use, [inner], _) => self.value(inner)?,
             (Op::Negate, [a], _) => match self.value(a)? {
-                Simplified::Number(number) => Simplified::Number(number.unary(Unary::Negate)),
                 Simplified::Vector(vector) => {
                     Simplified::Vector(vector.scaled(Binary::Multiply, &(-1.0).into()))
                 }
@@ -123,9 +142,6 @@ impl Simplifier {
                 _ => return Err(ill_typed()),
             },
             (Op::Add, pair, _) => match self.values(pair)? {
-                [Simplified::Number(a), Simplified::Number(b)] => {
-                    Simplified::Number(a.binary(Binary::Add, b))
-                }
                 [Simplified::Vector(a), Simplified::Vector(b)] => {
                     Simplified::Vector(self.plus([a, b]))
                 }
@@ -150,9 +166,6 @@ impl Simplifier {
             },
             (Op::Function(_) | Op::Entrywise(_) | Op::Call(Builtin::If | Builtin::Ratio), ..) => {
                 self.entrywise(typed)?
-            }
-            (Op::Call(builtin), arguments, Type::Number) => {
-                Simplified::Number(self.reduction(*builtin, arguments)?)
             }
             (_, _, Type::Vector(space)) => Simplified::Vector(self.make_vector(typed, space)?),
             (_, _, Type::Linear(domain, range)) => {
@@ -202,11 +215,26 @@ impl Simplifier {
 
     /// Computes a vector now if it is a constant, and else adds its operation to the code.
     pub(crate) fn emit(&mut self, operation: Operation, space: Space) -> Result<Lazy> {
-        let mut result = self.zero(space)?;
+        let formula = (!operation.depends_on_x())
+            .then(|| self.formula_after(&operation))
+            .flatten();
+        self.emit_with(operation, space, formula)
+    }
+
+    /// The same, with the formula that the result has if it is a constant.
+    fn emit_with(
+        &mut self,
+        operation: Operation,
+        space: Space,
+        formula: Option<crate::formula::Tree>,
+    ) -> Result<Lazy> {
         if !operation.depends_on_x() {
-            operation.run(&Scope::default(), &mut result)?;
-            return Ok(Lazy::of(result));
+            return Ok(Lazy::stored(
+                space,
+                Source::Constant(self.fold(&operation, space, formula)?),
+            ));
         }
+        let result = self.zero(space)?;
         self.code.makers.push(Some(self.code.instructions.len()));
         self.code.instructions.push(Instruction::Vector(operation));
         self.code.registers.push(result);
@@ -216,11 +244,11 @@ impl Simplifier {
         ))
     }
 
-    /// The same for a number.
+    /// The same for a number, which has no error that needs a note.
     pub(crate) fn measure(&mut self, measure: Measure) -> Result<Number> {
         match measure {
             Measure::Number(number) if number.fixed().is_some() => Ok(number),
-            _ if !measure.depends_on_x() => self.measure_now(&measure).map(Number::Constant),
+            _ if !measure.depends_on_x() => Ok(measure.run(&Scope::default())?.into()),
             _ => {
                 self.code
                     .slot_makers

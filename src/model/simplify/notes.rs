@@ -1,12 +1,12 @@
 //! Says which constants are estimates, or less accurate than their digits suggest.
 
 use super::Simplifier;
+use super::numbers::Uncertain;
 use super::value::LinearMap;
 use crate::Vector;
-use crate::model::code::instruction::Measure;
-use crate::model::code::scope::{Scope, Source};
+use crate::model::code::scope::Scope;
 use crate::model::fault::Result;
-use crate::model::space::{Estimate, Point};
+use crate::model::space::Point;
 
 /// An error that may pass this share of a value gets a note. The bounds allow for the worst, and
 /// reach 1e-13 in a few dozen harmless operations.
@@ -18,6 +18,23 @@ const USELESS: f64 = 0.1;
 /// At a looser tolerance, the same for an error of this many tolerances.
 const NOTABLE_TOLERANCES: f64 = 100.0;
 
+/// Why a value is less accurate than its digits suggest.
+#[derive(Clone)]
+pub(super) struct Doubt {
+    reason: std::sync::Arc<str>,
+    /// Whether no error bound covers it, so that it must be told however small the bound is.
+    pub(super) is_unbounded: bool,
+}
+
+impl Doubt {
+    pub(super) fn new(reason: impl AsRef<str>) -> Self {
+        Self {
+            reason: reason.as_ref().into(),
+            is_unbounded: false,
+        }
+    }
+}
+
 impl Simplifier {
     pub(crate) fn note(&mut self, note: impl Into<String>) {
         let note = note.into();
@@ -27,7 +44,7 @@ impl Simplifier {
     }
 
     /// Whether an error is too large to pass in silence, for a value of this size.
-    fn is_notable(&self, error: f64, size: f64) -> bool {
+    pub(super) fn is_notable(&self, error: f64, size: f64) -> bool {
         error > NOTABLE.max(NOTABLE_TOLERANCES * self.precision.tolerance()) * size
     }
 
@@ -43,81 +60,95 @@ impl Simplifier {
             .map_or(Ok(()), |error| Err(error.into()))
     }
 
+    /// Whether this is a function whose noise passes the tolerance. By however little it does, the
+    /// function calls itself an estimate.
+    fn is_noisy(&self, point: &Point) -> bool {
+        matches!(point, Point::Function(x) if x.accuracy().relative > self.precision.tolerance())
+    }
+
+    /// Whether a vector rests on samples, which may have missed a feature.
+    pub(super) fn is_sampled(&self, point: &Point) -> bool {
+        point
+            .approximation()
+            .is_some_and(|(accuracy, _)| accuracy.estimated)
+            && !self.is_noisy(point)
+    }
+
+    /// What is doubtful about a constant vector.
+    pub(super) fn doubt_on(&self, point: &Point) -> Option<Doubt> {
+        if !point.parts().is_empty() {
+            return point
+                .parts()
+                .iter()
+                .filter_map(|part| self.doubt_on(part))
+                .max_by_key(|doubt| doubt.is_unbounded);
+        }
+        let ((accuracy, bound), what, norm) = (point.approximation()?, point.name(), point.norm());
+        let (is_noisy, is_sampled) = (self.is_noisy(point), self.is_sampled(point));
+        let reason = if !accuracy.resolved {
+            let relative = accuracy.relative.max(bound / norm);
+            format!(
+                "a {what} falls short of the tolerance: its relative error may be {relative:.1e}"
+            )
+        } else if is_noisy && norm > 0.0 && self.is_notable(bound, norm) {
+            format!(
+                "a {what} is limited by rounding, where its formula cancels or is steep or singular: its relative error may be {:.1e}",
+                bound / norm
+            )
+        } else if is_sampled {
+            format!(
+                "a {what} is an estimate from samples, which may miss a feature; where they reach, its relative error is under {:.1e}",
+                bound / norm
+            )
+        } else if self.is_notable(bound, norm) {
+            format!(
+                "a {what} loses digits of those it was made from: its norm is {norm:.1e}, and their errors may add up to {bound:.1e}"
+            )
+        } else {
+            return None;
+        };
+        Some(Doubt {
+            is_unbounded: is_sampled || !accuracy.resolved,
+            ..Doubt::new(reason)
+        })
+    }
+
     /// Admits a constant vector whose value is shown or used, and notes what is doubtful about it.
     pub(super) fn vouch(&mut self, point: &Point) -> Result<()> {
         self.admit(point)?;
-        point.parts().iter().try_for_each(|part| self.vouch(part))?;
-        let (Some((accuracy, bound)), []) = (point.approximation(), point.parts()) else {
-            return Ok(());
-        };
-        let what = point.name();
-        let norm = point.norm();
-        // A function is also an estimate if its noise passes the tolerance, by however little.
-        let is_noisy = what == "function" && accuracy.relative > self.precision.tolerance();
-        if !accuracy.resolved {
-            self.note(format!(
-                "a {what} falls short of the tolerance: its relative error may be {:.1e}",
-                accuracy.relative
-            ));
-        } else if is_noisy && self.is_notable(bound, norm) {
-            self.note(format!("a {what} is limited by rounding, where its formula cancels or is steep or singular: its relative error may be {:.1e}", bound / norm));
-        } else if accuracy.estimated && !is_noisy {
-            self.note(format!("a {what} is an estimate from samples, which may miss a feature; where they reach, its relative error is under {:.1e}", bound / norm));
-        } else if self.is_notable(bound, norm) && norm > 0.0 {
-            self.note(format!("a {what} loses digits of those it was made from: its norm is {norm:.1e}, and their errors may add up to {bound:.1e}"));
-        }
+        self.doubt_on(point)
+            .into_iter()
+            .for_each(|doubt| self.note(&*doubt.reason));
         Ok(())
     }
 
-    /// Whether the error of a number is too large to pass in silence.
-    fn is_doubtful(&self, number: Estimate) -> bool {
-        self.is_notable(number.error, number.value.abs().max(number.scale))
+    /// Whether a constant number needs a note.
+    pub(super) fn is_doubtful(&self, number: &Uncertain) -> bool {
+        number
+            .cause
+            .as_ref()
+            .is_some_and(|cause| cause.is_unbounded)
+            || number
+                .number
+                .fixed()
+                .is_some_and(|value| self.is_notable(number.error, value.abs()))
     }
 
-    /// Notes a term, or the value of a function, that the tolerance of its vector leaves in doubt.
-    pub(super) fn vouch_for_entry(
-        &mut self,
-        point: &Point,
-        place: f64,
-        entry: Estimate,
-    ) -> Result<()> {
-        self.vouch(point)?;
-        if self.is_doubtful(entry) {
-            let what = if point.name() == "function" {
-                "the value at"
-            } else {
-                "term"
-            };
-            self.note(format!(
-                "{what} {place} is known only to within {:.1e}",
-                entry.error
-            ));
-        }
-        Ok(())
-    }
-
-    /// The value of a measure of constants.
-    pub(super) fn measure_now(&mut self, measure: &Measure) -> Result<f64> {
-        let sources: &[Source] = match measure {
-            Measure::Norm(source) | Measure::Sum(source) => std::slice::from_ref(source),
-            Measure::Dot(pair) => pair,
-            Measure::Number(_) => &[],
+    /// Notes the error of a constant number that is shown or used, if it matters.
+    pub(super) fn vouch_for_number(&mut self, number: &Uncertain) {
+        let Some(value) = number.number.fixed().filter(|_| self.is_doubtful(number)) else {
+            return;
         };
-        sources
-            .iter()
-            .filter_map(Source::fixed)
-            .try_for_each(|point| self.vouch(point))?;
-        let Measure::Sum(source) = measure else {
-            return Ok(measure.run(&Scope::default())?);
-        };
-        let sum = source.read(&Scope::default())?.total_estimate()?;
-        if self.is_doubtful(sum) {
-            self.note(format!(
-                "a sum converges slowly, and is an estimate: its error may be {:.1e}",
-                sum.error
-            ));
-        }
-        Ok(sum.value)
+        let reason = number
+            .cause
+            .as_ref()
+            .map_or("it is small beside what it was computed from", |cause| {
+                &cause.reason
+            });
+        self.note(format!(
+            "the value {value:.3e} may be out by {:.1e}, since {reason}",
+            number.error
+        ));
     }
 
     /// The largest size of the weights of a diagonal operator, and its error.

@@ -1,5 +1,6 @@
 //! Linear operators. Each space builds those that are not made of others.
 
+use super::symbolic::LocalAction;
 use super::value::{LinearMap, Simplified};
 use super::vectors::present_entry;
 use super::{Simplifier, ill_typed};
@@ -86,14 +87,32 @@ impl Simplifier {
                 } else {
                     Shift::right(by as u32)
                 };
-                self.primitive(name, Primitive::Shift(shift), space)
+                let action = Some(LocalAction::Terms {
+                    first: 1.0 - by,
+                    stride: 1.0,
+                });
+                Ok(LinearMap {
+                    action,
+                    ..self.primitive(name, Primitive::Shift(shift), space)?
+                })
             }
             (Builtin::Every, [period, first @ ..]) => {
-                let every = Every::starting_at(
+                let (stride, first) = (
                     self.count(period)?,
                     self.count(first.first().unwrap_or(period))?,
+                );
+                let map = self.primitive(
+                    name,
+                    Primitive::Every(Every::starting_at(stride, first)?),
+                    space,
                 )?;
-                self.primitive(name, Primitive::Every(every), space)
+                Ok(LinearMap {
+                    action: Some(LocalAction::Terms {
+                        first: first.into(),
+                        stride: stride.into(),
+                    }),
+                    ..map
+                })
             }
             (Builtin::Kernel, [value]) => {
                 let kernel = self.formula(value, "a kernel cannot depend on x")?;
@@ -101,8 +120,13 @@ impl Simplifier {
             }
             (Builtin::Compose, [value]) => {
                 let map = self.formula(value, "the map of a composition cannot depend on x")?;
-                self.primitive(name, Primitive::Composition(&map), space)
-                    .at(value.span)
+                let operator = self
+                    .primitive(name, Primitive::Composition(&map), space)
+                    .at(value.span)?;
+                Ok(LinearMap {
+                    action: Some(LocalAction::Substitution(map)),
+                    ..operator
+                })
             }
             (Builtin::Convolve, [filter]) => {
                 let taps = self.stored(filter)?;

@@ -1,4 +1,4 @@
-//! Functions and operators that work on numbers, and term by term on vectors.
+//! Functions and operators that work term by term on vectors.
 
 use super::value::{Lazy, Simplified};
 use super::vectors::placeless;

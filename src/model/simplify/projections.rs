@@ -23,7 +23,13 @@ impl Simplifier {
             Simplified::Moving(_, pieces) => {
                 Operation::ProjectOnMoving(pieces, self.store(vector)?)
             }
-            value => Operation::Project(constant_set(value)?.set, self.store(vector)?),
+            value => {
+                let (region, source) = (constant_set(value)?, self.store(vector)?);
+                let formula = region
+                    .bounds
+                    .and_then(|bounds| self.clamped_formula(&source, &bounds));
+                return self.emit_with(Operation::Project(region.set, source), space, formula);
+            }
         };
         self.emit(operation, space)
     }

@@ -28,6 +28,7 @@ impl Region {
             space,
             parts: 1,
             is_linear: is_flat && space.dimension().is_some(),
+            bounds: None,
         }
     }
 
@@ -52,6 +53,7 @@ impl Region {
             space,
             parts,
             is_linear,
+            bounds: None,
         })
     }
 }
@@ -187,7 +189,14 @@ impl Simplifier {
     fn box_between(&self, bounds: &[Bound<Point>; 2], space: Space) -> Result<Region> {
         let set = space.family().set(Shape::Box(bounds))?;
         set.check(&self.zero(space)?)?;
-        Ok(Region::plain(set, space, true))
+        let bounds = space
+            .dimension()
+            .is_none()
+            .then(|| Arc::new(bounds.clone()));
+        Ok(Region {
+            bounds,
+            ..Region::plain(set, space, true)
+        })
     }
 
     /// The rows of G, each with its entry of h.
@@ -210,6 +219,7 @@ fn intersection(regions: Vec<Region>) -> Region {
         space: a.space,
         parts: a.parts + b.parts,
         is_linear: a.is_linear && b.is_linear,
+        bounds: None,
     };
     let (mut linear, others): (VecDeque<_>, VecDeque<_>) =
         regions.into_iter().partition(|set| set.is_linear);

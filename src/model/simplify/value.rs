@@ -1,5 +1,6 @@
 //! What the nodes of a typed tree come to.
 
+use super::symbolic::LocalAction;
 use crate::model::code::moving::Piece;
 use crate::model::code::number::{Binary, Leaf, Number};
 use crate::model::code::scope::Source;
@@ -8,6 +9,7 @@ use crate::model::space::Space;
 use crate::model::space::lift::{AnyLinear, AnySet};
 use crate::model::types::Type;
 use crate::penalty::Resolvent;
+use crate::space::Bound;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -145,11 +147,14 @@ pub struct LinearMap {
     pub(crate) parts: usize,
     /// The weight at each place, if it is diagonal.
     pub(crate) diagonal: Option<Number>,
+    /// What it does to a formula, if that has a formula.
+    pub(crate) action: Option<LocalAction>,
 }
 
 impl LinearMap {
     pub(crate) fn with_diagonal(self, weights: Number) -> Self {
         Self {
+            action: Some(LocalAction::Weights(weights.clone())),
             diagonal: Some(weights),
             ..self
         }
@@ -163,6 +168,7 @@ impl LinearMap {
             factor: Number::Constant(1.0),
             parts: 1,
             diagonal: None,
+            action: None,
         }
     }
 }
@@ -175,4 +181,6 @@ pub struct Region {
     pub(crate) parts: usize,
     /// Whether it is a polyhedron of R^n.
     pub(crate) is_linear: bool,
+    /// Its bounds, if it is a plain box.
+    pub(crate) bounds: Option<Arc<[Bound<Point>; 2]>>,
 }

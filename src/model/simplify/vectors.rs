@@ -1,10 +1,10 @@
-//! Vectors, the numbers that are read from them, and the step from a lazy vector to a stored one.
+//! Vectors, and the step from a lazy vector to a stored one.
 
 use super::value::{Lazy, LinearMap, Simplified};
 use super::{Simplifier, ill_typed};
 use crate::Vector;
 use crate::model::code::instruction::{Measure, Operation};
-use crate::model::code::number::{Binary, Leaf, Number, Unary, Variable};
+use crate::model::code::number::{Binary, Leaf, Number, Variable};
 use crate::model::code::scope::{Scope, Source};
 use crate::model::expression::Builtin;
 use crate::model::fault::{At, Fault, Result};
@@ -101,64 +101,6 @@ impl Simplifier {
         }
     }
 
-    /// A number that is read from vectors. The norm of a number is its size, and that of an operator
-    /// is estimated.
-    pub(super) fn reduction(&mut self, builtin: Builtin, arguments: &[Typed]) -> Result<Number> {
-        let measure = match (builtin, arguments) {
-            (Builtin::Entry, [vector, place]) => return self.entry(vector, place),
-            (Builtin::Dot, [u, v]) => {
-                let (u, v) = (self.vector(u)?, self.vector(v)?);
-                Measure::Dot([self.store(u)?, self.store(v)?])
-            }
-            (Builtin::Sum, [vector]) => Measure::Sum(self.source(vector)?),
-            (Builtin::Norm, [argument]) => match self.value(argument)? {
-                Simplified::Number(number) => return Ok(number.unary(Unary::Abs)),
-                Simplified::Linear(map) => {
-                    return self.operator_norm(&map.without_x()?).map(Number::Constant);
-                }
-                Simplified::Vector(vector) => Measure::Norm(self.store(vector)?),
-                _ => return Err(ill_typed()),
-            },
-            _ => return Err(ill_typed()),
-        };
-        self.measure(measure)
-    }
-
-    /// `x[i]`, or `at(f, t)`.
-    fn entry(&mut self, vector: &Typed, index: &Typed) -> Result<Number> {
-        let within = vector.vector_space().ok_or_else(ill_typed)?;
-        let (source, place) = (self.source(vector)?, self.number(index)?);
-        let Some(at) = place.fixed() else {
-            if source.fixed().is_none() && within.dimension().is_none() {
-                return Err(index
-                    .fault(format!("in {within}, an index into x must be a constant"))
-                    .help("use shift(…), diag(…) or multiply(…)"));
-            }
-            return Ok(Leaf::Entry(source, Arc::new(place)).into());
-        };
-        let zero = self.zero(within)?;
-        let found = source
-            .fixed()
-            .unwrap_or(&zero)
-            .entry_estimate(at)
-            .ok_or_else(|| match within {
-                Space::Functions(..) => {
-                    index.fault(format!("a function of {within} has no value at {at}"))
-                }
-                _ => index
-                    .fault(format!("a vector of {within} has no entry {at}"))
-                    .help("entries are counted from 1"),
-            })?;
-        let Some(point) = source.fixed() else {
-            return Ok(Leaf::Entry(source, Arc::new(place)).into());
-        };
-        // A term of `seq(…)` or of a list comes from its rule, however small it is.
-        if !matches!(vector.op, Op::List | Op::Call(Builtin::Seq)) {
-            self.vouch_for_entry(point, at, found)?;
-        }
-        Ok(found.value.into())
-    }
-
     pub(super) fn placeless_number(&mut self, typed: &Typed) -> Result<Number> {
         self.number(typed).and_then(placeless).at(typed.span)
     }
@@ -204,9 +146,14 @@ impl Simplifier {
 
     fn apply(&mut self, map: &LinearMap, vector: Lazy) -> Result<Lazy> {
         let source = self.store(vector)?;
-        let image = self.emit(
+        let formula = map
+            .action
+            .as_ref()
+            .and_then(|action| action.on(&self.formula_of(&source)?, false));
+        let image = self.emit_with(
             Operation::Apply(map.operator.clone(), source, None),
             map.range,
+            formula,
         )?;
         Ok(image.scaled(Binary::Multiply, &map.factor))
     }

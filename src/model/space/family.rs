@@ -29,22 +29,16 @@ pub(crate) trait PlaceRule {
     fn is_applied_once(&self) -> bool;
 }
 
-/// A number that was read from a vector.
+/// A number, and a bound on its error.
 #[derive(Clone, Copy)]
 pub(crate) struct Estimate {
     pub(crate) value: f64,
     pub(crate) error: f64,
-    /// The size of such numbers for this vector. An error that is small beside it does not matter.
-    pub(crate) scale: f64,
 }
 
 impl Estimate {
-    pub(super) fn exact(value: f64) -> Self {
-        Self {
-            value,
-            error: 0.0,
-            scale: 0.0,
-        }
+    pub(crate) fn exact(value: f64) -> Self {
+        Self { value, error: 0.0 }
     }
 }
 

@@ -38,7 +38,17 @@ impl Family for Functions {
         let &Self(a, b) = self;
         Ok(Some(match primitive {
             Primitive::Volterra => lift::linear(Volterra),
-            Primitive::Kernel(kernel) => lift::linear(Kernel::from_tree(a, b, kernel, precision)?),
+            Primitive::Kernel(formula) => match Kernel::from_tree(a, b, formula, precision) {
+                Err(unresolved @ crate::Error::Unresolved { .. }) => {
+                    let (kernel, error) =
+                        Kernel::estimated(a, b, formula, precision).map_err(|_| unresolved)?;
+                    notes.push(format!(
+                        "a kernel is singular at a point, and is an estimate: its relative error may be {error:.1e}"
+                    ));
+                    lift::linear(kernel)
+                }
+                kernel => lift::linear(kernel?),
+            },
             Primitive::Composition(map) => {
                 let [map, same] = [map.clone(), map.clone()];
                 let operator =
@@ -77,14 +87,22 @@ impl Held for Function {
         (a..=b).contains(&t).then(|| self.at(t))
     }
 
-    /// The scale is the root mean square.
     fn entry_estimate(&self, t: f64) -> Option<Estimate> {
         let (a, b) = self.interval();
         let (value, error) = (a..=b).contains(&t).then(|| self.value_with_error(t))?;
-        Some(Estimate {
-            value,
-            error,
-            scale: self.norm() / (b - a).sqrt(),
+        Some(Estimate { value, error })
+    }
+
+    fn own_formula(&self) -> Option<Tree> {
+        Self::own_formula(self)
+    }
+
+    /// The integral is the inner product with 1.
+    fn total_estimate(&self) -> crate::Result<Estimate> {
+        let (a, b) = self.interval();
+        Ok(Estimate {
+            value: self.integral(),
+            error: (b - a).sqrt() * self.error_bound(),
         })
     }
 

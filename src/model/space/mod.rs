@@ -93,6 +93,11 @@ pub(crate) trait Held: Variant {
     /// Its value at the place that a formula gives.
     fn entry_formula(&self, place: Tree) -> Tree;
 
+    /// The formula of its values, if it is known exactly by one.
+    fn own_formula(&self) -> Option<Tree> {
+        None
+    }
+
     /// The sum of its entries, or its integral.
     fn total(&self) -> Result<f64>;
 

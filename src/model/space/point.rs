@@ -75,6 +75,15 @@ impl Point {
         held_by!(self, x => x.entry_formula(place))
     }
 
+    pub(crate) fn own_formula(&self) -> Option<Tree> {
+        held_by!(self, x => Held::own_formula(x))
+    }
+
+    /// A bound on the norm of its error.
+    pub(crate) fn error_bound(&self) -> f64 {
+        self.approximation().map_or(0.0, |(_, bound)| bound)
+    }
+
     pub(crate) fn total(&self) -> Result<f64> {
         held_by!(self, x => x.total())
     }

@@ -1,6 +1,6 @@
 //! Products of spaces in the model.
 
-use super::family::{self, Family, Inputs, PlaceRule, Primitive, Shape};
+use super::family::{self, Estimate, Family, Inputs, PlaceRule, Primitive, Shape};
 use super::lift::{AnyLinear, AnySet};
 use super::tuple::Tuple;
 use super::{Held, Point, Space};
@@ -122,10 +122,22 @@ impl Held for Tuple<Point> {
         Ok(())
     }
 
-    /// That of its least accurate part.
+    fn total_estimate(&self) -> crate::Result<Estimate> {
+        self.parts
+            .iter()
+            .try_fold(Estimate::exact(0.0), |sum, part| {
+                let Estimate { value, error } = part.total_estimate()?;
+                Ok(Estimate {
+                    value: sum.value + value,
+                    error: sum.error + error,
+                })
+            })
+    }
+
+    /// The accuracy is that of its least accurate part.
     fn approximation(&self) -> Option<(Accuracy, f64)> {
         let parts = self.parts.iter().filter_map(Point::approximation);
-        parts.max_by(|a, b| a.0.relative.total_cmp(&b.0.relative))
+        parts.reduce(|(a, e), (b, f)| (if a.relative < b.relative { b } else { a }, e.hypot(f)))
     }
 
     fn values(&self, count: usize) -> Vec<(f64, f64)> {

@@ -80,19 +80,16 @@ impl Held for Sequence {
         (place >= 1.0 && place.fract() == 0.0).then(term)
     }
 
-    /// A far term that is under the error bound of its sequence may have been cut off.
+    /// A term that was computed from a formula has that formula's rounding. Any other is known to
+    /// the error bound of its sequence, or in proportion where it lies in a series.
     fn entry_estimate(&self, place: f64) -> Option<Estimate> {
         let (value, bound) = (self.entry(place)?, self.error_bound());
-        let error = if place > PLAIN_TERMS && value.abs() < bound {
-            bound
-        } else {
-            0.0
+        let error = match Self::own_formula(self) {
+            Some(formula) => formula.value_and_error(place).1,
+            None if place > PLAIN_TERMS && value.abs() < bound => bound,
+            None => crate::numeric::ratio_or(bound * value.abs(), self.norm(), bound),
         };
-        Some(Estimate {
-            value,
-            error,
-            scale: 0.0,
-        })
+        Some(Estimate { value, error })
     }
 
     fn entry_formula(&self, place: Tree) -> Tree {
@@ -109,16 +106,21 @@ impl Held for Sequence {
     }
 
     fn total_estimate(&self) -> crate::Result<Estimate> {
-        let (value, (_, error)) = (self.sum()?, self.sum_with_error()?);
-        Ok(Estimate {
-            value,
-            error,
-            scale: self.norm(),
-        })
+        self.sum_estimate()
+            .map(|(value, error)| Estimate { value, error })
+    }
+
+    fn own_formula(&self) -> Option<Tree> {
+        Self::own_formula(self)
     }
 
     fn set_by_rule(&mut self, rule: &impl PlaceRule, inputs: &[&Self]) -> crate::Result<()> {
-        *self = self.map_formula(inputs, &rule.formula())?;
+        let map = if rule.is_applied_once() {
+            Self::map_constants
+        } else {
+            Self::map_formula
+        };
+        *self = map(self, inputs, &rule.formula())?;
         Ok(())
     }
 
