@@ -13,7 +13,7 @@ mod start;
 mod stop;
 mod tally;
 
-pub use driver::Run;
+pub use driver::{Checkpoint, Run};
 pub(crate) use estimate::Slopes;
 pub use history::{History, Phase, Record};
 pub use method::{Method, Setup, Step};

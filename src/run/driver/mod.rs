@@ -1,6 +1,9 @@
 //! The loop.
 
+mod checkpoint;
 mod ending;
+
+pub use checkpoint::Checkpoint;
 
 use crate::error::{Error, PartFailure, Result};
 use crate::numeric::deadline::{self, Deadline};
@@ -62,6 +65,7 @@ pub struct Run<'a, V, W = V> {
     opening: Option<Record>,
     next_record: usize,
     observers: Vec<Observer<'a, V>>,
+    checkpoint: Option<&'a Checkpoint<V>>,
     end: Option<(Status, Option<String>)>,
 }
 
@@ -159,6 +163,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             opening: None,
             next_record: usize::MAX,
             observers: Vec::new(),
+            checkpoint: None,
             end: None,
         };
         if deadline::has_cut() {
@@ -207,6 +212,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             }
         };
         drop(guard);
+        self.copy(Some((status, cause.clone())));
         if matches!(status, Status::TimeLimit | Status::Interrupted) {
             self.deadline = Deadline {
                 end: Instant::now().checked_add(Duration::from_secs_f64(GRACE)),
@@ -320,6 +326,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         } else {
             0
         };
+        self.copy_if_due();
         if self.iterations == self.next_record {
             let record = self.record();
             self.history.1.push(record);

@@ -1,0 +1,125 @@
+//! A copy of a run's state that another thread can read.
+
+use super::Run;
+use crate::run::{Counts, Outcome, Status};
+use crate::space::Vector;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+/// Keeps a run's last whole iterate, with its counts and records, outside the run's thread. Another
+/// thread can then report on a run that is held in a step and cannot look at its limits.
+///
+/// The run makes a copy after the first iteration that follows a [`request`](Self::request), and
+/// before its last residual. Copies are left out of its time.
+#[derive(Debug)]
+pub struct Checkpoint<V> {
+    is_due: AtomicBool,
+    /// The copy, and whether its status is that of a run that has ended.
+    kept: Mutex<Option<(Outcome<V>, bool)>>,
+}
+
+impl<V> Default for Checkpoint<V> {
+    fn default() -> Self {
+        Self {
+            is_due: AtomicBool::new(false),
+            kept: Mutex::new(None),
+        }
+    }
+}
+
+impl<V: Clone> Checkpoint<V> {
+    fn kept(&self) -> MutexGuard<'_, Option<(Outcome<V>, bool)>> {
+        self.kept.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Asks for a new copy, and returns the number of iterations in the present one.
+    pub fn request(&self) -> usize {
+        self.is_due.store(true, Relaxed);
+        self.kept()
+            .as_ref()
+            .map_or(0, |(outcome, _)| outcome.counts.iterations)
+    }
+
+    /// Takes the copy, or else `start`, as the outcome. It has this `status` unless the run had ended.
+    pub fn take(&self, start: &V, status: Status) -> Outcome<V> {
+        match self.kept().take() {
+            Some((outcome, true)) => outcome,
+            Some((outcome, false)) => Outcome { status, ..outcome },
+            None => Outcome::at(start.clone(), status),
+        }
+    }
+}
+
+impl<V> Outcome<V> {
+    /// The outcome of no work.
+    fn at(point: V, status: Status) -> Self {
+        Self {
+            status,
+            cause: None,
+            error: None,
+            point,
+            counts: Counts::default(),
+            seconds: 0.0,
+            step: None,
+            residual: None,
+            distance: None,
+            error_estimate: None,
+            warnings: Vec::new(),
+            estimates: Vec::new(),
+            opening: None,
+            history: Vec::new(),
+        }
+    }
+}
+
+impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
+    /// Keeps copies of the run's state in `checkpoint`.
+    #[must_use]
+    pub fn checkpoint(mut self, checkpoint: &'a Checkpoint<V>) -> Self {
+        self.checkpoint = Some(checkpoint);
+        self.copy_if_due();
+        self
+    }
+
+    #[inline]
+    pub(super) fn copy_if_due(&mut self) {
+        if self.checkpoint.is_some_and(|to| to.is_due.load(Relaxed)) {
+            self.copy(None);
+        }
+    }
+
+    /// Copies the state, with the status and the cause of a run that has ended.
+    #[cold]
+    pub(super) fn copy(&mut self, end: Option<(Status, Option<String>)>) {
+        let Some(checkpoint) = self.checkpoint else {
+            return;
+        };
+        let (seconds, began) = (self.clock.seconds(), Instant::now());
+        checkpoint.is_due.store(false, Relaxed);
+        let has_ended = end.is_some();
+        let (status, cause) = end.unwrap_or((Status::Interrupted, None));
+        let tally = &self.oracle.tally;
+        let mut kept = checkpoint.kept();
+        // The old copy goes first, so that there is never room needed for two.
+        *kept = None;
+        let outcome = Outcome {
+            cause,
+            counts: Counts {
+                iterations: self.iterations,
+                evaluations: tally.evaluations.get(),
+                projections: tally.projections.get(),
+            },
+            seconds,
+            step: self.last_step.filter(|step| step.is_finite()),
+            residual: self.known_residual,
+            warnings: tally.warnings.borrow().clone(),
+            estimates: tally.estimates.borrow().clone(),
+            opening: self.opening,
+            history: self.history.1.clone(),
+            ..Outcome::at(self.x.clone(), status)
+        };
+        *kept = Some((outcome, has_ended));
+        self.clock.exclude(began.elapsed());
+    }
+}
