@@ -1,14 +1,14 @@
 //! A file that has been read.
 
 use crate::file::Point;
-use crate::file::document::{self, Changes, Document, Entrant};
+use crate::file::document::{self, Changes, Document, Entrant, Lists};
 use crate::file::sources::{Error, Sources, reading};
 use crate::model::audit::{self, Check};
 use crate::model::fault::Fault;
 use crate::problem::Problem;
 use crate::report::{Report, Setting, Sweep};
 use crate::run::{History, Run, Start, Stop};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// A problem with its cases, its stopping rule and its methods.
@@ -30,6 +30,14 @@ pub(super) struct Origin {
 
 impl ProblemFile {
     pub(super) fn new(origin: Origin, notes: Vec<String>) -> Result<Self, Error> {
+        Self::with_lists(origin, notes, None)
+    }
+
+    fn with_lists(
+        origin: Origin,
+        notes: Vec<String>,
+        lists: Option<&Arc<Lists>>,
+    ) -> Result<Self, Error> {
         let Origin {
             name,
             text,
@@ -37,7 +45,7 @@ impl ProblemFile {
             changes,
         } = &origin;
         let (mut document, sources) = reading(|sources| {
-            let mut document = document::read(name, text, folder, changes, sources)?;
+            let mut document = document::read(name, text, folder, changes, lists, sources)?;
             document.notes.extend(audit::doubts(&document.audited())?);
             Ok(document)
         })?;
@@ -61,17 +69,29 @@ impl ProblemFile {
             setting: Some(setting.clone()),
             ..self.origin.changes.clone()
         };
-        let mut file = Self::new(
+        let mut file = Self::with_lists(
             Origin {
                 changes,
                 ..self.origin.clone()
             },
             Vec::new(),
+            Some(&self.document.lists),
         )?;
         self.added
             .iter()
             .for_each(|entrant| file.add(entrant.clone()));
         Ok(file)
+    }
+
+    /// The other files that it was read from: those of its methods, and its data.
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
+        let methods = self.origin.changes.method_files.iter();
+        methods.chain(&self.document.loaded).map(PathBuf::as_path)
+    }
+
+    /// The `max_seconds` of its stopping rule.
+    pub fn max_seconds(&self) -> Option<f64> {
+        self.document.stop.max_seconds
     }
 
     /// The seed of its random numbers.

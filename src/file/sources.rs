@@ -3,6 +3,7 @@
 use crate::model::fault::{Fault, Span};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use std::fmt;
+use std::sync::Arc;
 
 /// The bytes of a message, or on each side of a spot in a line, that are shown. A line may hold a
 /// whole matrix.
@@ -59,7 +60,7 @@ impl From<Fault> for Error {
 struct SourceText {
     start: usize,
     name: String,
-    text: String,
+    text: Arc<str>,
 }
 
 /// The problem file and the expressions from outside it, laid end to end.
@@ -97,6 +98,11 @@ impl SourceText {
 impl Sources {
     /// Adds a text under a name, and returns where it starts.
     pub(super) fn add(&mut self, name: &str, text: &str) -> usize {
+        self.share(name, text.into())
+    }
+
+    /// The same, without a copy.
+    pub(super) fn share(&mut self, name: &str, text: Arc<str>) -> usize {
         let start = self
             .0
             .last()
@@ -104,7 +110,7 @@ impl Sources {
         self.0.push(SourceText {
             start,
             name: name.into(),
-            text: text.into(),
+            text,
         });
         start
     }

@@ -1,12 +1,13 @@
 //! The values and the seeds over which a comparison is repeated.
 
 use std::fmt;
+use std::sync::Arc;
 
 /// Lists of values for some names, and a range of seeds. Every combination is a [`Setting`].
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Sweep {
-    lists: Vec<(String, Vec<String>)>,
+    lists: Vec<(String, Arc<[String]>)>,
     first_seed: u64,
     seeds: usize,
 }
@@ -68,7 +69,7 @@ impl Sweep {
         let seeds = self.seeds;
         (0..self.count()).map(move |index| {
             let mut rest = index / seeds;
-            let pick = |(name, values): &(String, Vec<String>)| {
+            let pick = |(name, values): &(String, Arc<[String]>)| {
                 let value = values[rest % values.len()].clone();
                 rest /= values.len();
                 (name.clone(), value)

@@ -8,8 +8,10 @@ mod sweep;
 
 pub use methods::{Entrant, Labels};
 pub use settings::{Changes, doubt_on_space, model, space};
+pub use sweep::Lists;
 
 use crate::file::data::text;
+use crate::file::host::Loaded;
 use crate::file::sources::Sources;
 use crate::model::Model;
 use crate::model::Point;
@@ -24,7 +26,7 @@ use crate::{Start, Stop};
 use section::Section;
 use settings::define;
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// The version of the file format, and of the JSON, that this release writes and reads.
@@ -39,6 +41,9 @@ pub struct Document {
     pub labels: Labels,
     pub seed: u64,
     pub sweep: Sweep,
+    pub lists: Arc<Lists>,
+    /// The data files that were loaded.
+    pub loaded: Vec<PathBuf>,
     /// Each level set, with the zero of its space.
     pub level_sets: Vec<(Point, Arc<LevelSet<Point>>)>,
     /// The raw LaTeX of the cases that have some.
@@ -83,25 +88,32 @@ const KEYS: [&str; 15] = [
     "method",
 ];
 
-/// Reads the text of a file, whose `load` looks in `folder`.
+/// Reads the text of a file, whose `load` looks in `folder`. `lists` are those of an earlier reading.
 pub fn read(
     name: &str,
     text: &str,
     folder: &Path,
     changes: &Changes,
+    lists: Option<&Arc<Lists>>,
     sources: &mut Sources,
 ) -> Result<Document> {
-    let text = section::unpaste(text);
-    let base = sources.add(name, &text);
-    let document = section::parse(&text, base)?;
-    let top = Section::top(&document, &text, base);
+    let whole = lists.map_or_else(|| section::unpaste(text).into(), |lists| lists.text.clone());
+    let base = sources.share(name, whole.clone());
+    let (text, gaps) = lists.map_or((&*whole, &[][..]), |lists| (&lists.rest, &lists.gaps));
+    let document = section::parse(text, base)?;
+    let top = Section::top(&document, text, base).with_gaps(gaps);
     settings::check_format(&top)?;
     top.allow(&KEYS)?;
-    let mut model = changes.applied_to(settings::read(&top, folder)?)?;
+    let loaded = Loaded::default();
+    let mut model = changes.applied_to(settings::read(&top, folder, &loaded)?)?;
     for (name, at, item) in top.table("let")?.iter().flat_map(Section::entries) {
         define(&mut model, name, at, item.expr()?)?;
     }
-    let sweep = sweep::read(&top, changes, &mut model)?;
+    let lists = match lists {
+        Some(lists) => lists.clone(),
+        None => Lists::read(&top, (whole.clone(), base), changes, &model)?.into(),
+    };
+    let sweep = lists.apply(&top, changes, &mut model)?;
     changes.assign(&mut model, true, sources)?;
     let missing = || {
         top.span
@@ -153,6 +165,8 @@ pub fn read(
         labels,
         seed: model.checker.seed,
         sweep,
+        lists,
+        loaded: loaded.paths(),
         level_sets,
         case_latex,
         notes: model.notes().to_vec(),

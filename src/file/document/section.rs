@@ -61,7 +61,7 @@ pub fn parse(text: &str, base: usize) -> Result<Spanned<DeTable<'_>>> {
         let help = text
             .split_at_checked(range.start)
             .and_then(|(before, rest)| expr::in_toml(before, rest));
-        let fault = PlacedText(text, base).span(range).fault(format!(
+        let fault = PlacedText(text, base, &[]).span(range).fault(format!(
             "this is not valid TOML: {}",
             error.message().trim()
         ));
@@ -102,13 +102,23 @@ fn synonym(key: &str, known: &[&str]) -> Option<&'static str> {
     meant.iter().copied().find(|meant| known.contains(meant))
 }
 
-/// The text of the document, and where it starts among the sources.
+/// A stretch of the source that was left out, before the byte `at` of the text that is parsed.
+pub struct Gap {
+    pub at: usize,
+    pub length: usize,
+}
+
+/// The text of the document, where it starts among the sources, and its gaps.
 #[derive(Clone, Copy)]
-struct PlacedText<'a>(&'a str, usize);
+struct PlacedText<'a>(&'a str, usize, &'a [Gap]);
 
 impl PlacedText<'_> {
     fn span(self, range: Range<usize>) -> Span {
-        Span(self.1 + range.start, self.1 + range.end)
+        let place = |byte: usize| {
+            let before = self.2.iter().filter(|gap| gap.at <= byte);
+            self.1 + byte + before.map(|gap| gap.length).sum::<usize>()
+        };
+        Span(place(range.start), place(range.end))
     }
 }
 
@@ -130,8 +140,14 @@ impl<'a> Section<'a> {
         Self {
             table: document.get_ref(),
             span: Span(base, base),
-            origin: PlacedText(text, base),
+            origin: PlacedText(text, base, &[]),
         }
+    }
+
+    /// The same section, of a text from which these stretches of the source were left out.
+    pub fn with_gaps(mut self, gaps: &'a [Gap]) -> Self {
+        self.origin.2 = gaps;
+        self
     }
 
     /// Each key, its place, and its value.

@@ -4,7 +4,7 @@
 use super::FORMAT;
 use super::section::{Item, Section};
 use crate::file::expr;
-use crate::file::host::FileHost;
+use crate::file::host::{FileHost, Loaded};
 use crate::file::sources::Sources;
 use crate::model::Model;
 use crate::model::Space;
@@ -132,13 +132,18 @@ pub fn check_format(top: &Section) -> Result<()> {
 
 /// A model whose `load` looks in `folder`, with ℓ² in place of the space until that is known.
 pub fn model(folder: &Path) -> Model {
+    model_noting(folder, &Loaded::default())
+}
+
+fn model_noting(folder: &Path, loaded: &Loaded) -> Model {
     let mut model = Model::new(Space::Sequences);
-    model.checker.host = Some(Box::new(FileHost::new(folder.into())));
+    model.checker.host = Some(Box::new(FileHost::new(folder.into(), loaded.clone())));
     model
 }
 
 /// The same with the tolerance and the seed of a file.
-pub fn read(top: &Section, folder: &Path) -> Result<Model> {
+pub fn read(top: &Section, folder: &Path, loaded: &Loaded) -> Result<Model> {
+    let model = |folder| model_noting(folder, loaded);
     let mut precision = Precision::new();
     if let Some(expr) = top.expr("tail_tolerance")? {
         precision = precision
