@@ -6,15 +6,26 @@ use super::latex::Label;
 use super::plot::{Line, Points};
 use super::spread::Spread;
 use super::{Plot, Report};
-use crate::error::Result;
 use crate::run::Outcome;
+use std::collections::HashMap;
 
 /// The axis of iterations is logarithmic past this count.
 const LONG_RUN: usize = 2000;
 /// An axis is also logarithmic where one run, or one swept value, is this many times another.
 const UNEQUAL: f64 = 50.0;
-/// Performance profiles need this many problems: cases, swept values and seeds together.
-const MANY_PROBLEMS: usize = 8;
+/// The most lines in a figure, and values in the key of an axis. The whole catalogue fits.
+pub(super) const MOST_LINES: usize = 48;
+
+/// The entry of a legend or a key for what is beyond the first `MOST_LINES` of `count`.
+fn left_out(count: usize) -> Option<Label> {
+    (count > MOST_LINES).then(|| Label::of(&format!("{} more, not shown", count - MOST_LINES)))
+}
+
+/// The lines of the first items, and an empty line whose label counts the others.
+fn first_lines<T>(items: impl Iterator<Item = T> + Clone, line: impl Fn(T) -> Line) -> Vec<Line> {
+    let others = left_out(items.clone().count()).map(|label| banded(label, &[]));
+    items.take(MOST_LINES).map(line).chain(others).collect()
+}
 
 /// The line of the medians. It has a band from the least to the greatest, if those differ.
 fn banded(label: Label, spreads: &[(f64, Spread)]) -> Line {
@@ -74,7 +85,7 @@ fn is_unequal(values: impl IntoIterator<Item = f64>) -> bool {
 }
 
 impl<V> Column<'_, V> {
-    fn outcomes(&self, method: usize) -> impl Iterator<Item = &Outcome<V>> {
+    pub(super) fn outcomes(&self, method: usize) -> impl Iterator<Item = &Outcome<V>> {
         self.runs[method]
             .iter()
             .filter_map(|trial| trial.result.as_ref().ok())
@@ -82,11 +93,17 @@ impl<V> Column<'_, V> {
 }
 
 impl<V> Grid<'_, V> {
-    fn convergence(&self, column: &Column<V>, quantity: Quantity, against: Axis) -> Plot {
+    pub(super) fn convergence(
+        &self,
+        column: &Column<V>,
+        quantity: Quantity,
+        against: Axis,
+    ) -> Plot {
         let methods =
             (0..self.methods.len()).filter(|&method| column.outcomes(method).next().is_some());
         let counts: Vec<usize> = methods
             .clone()
+            .take(MOST_LINES)
             .flat_map(|method| column.outcomes(method))
             .map(|outcome| outcome.counts.iterations)
             .collect();
@@ -116,20 +133,18 @@ impl<V> Grid<'_, V> {
                 quantity.name().1,
             ],
             log: [is_log, true],
-            lines: methods
-                .map(|method| {
-                    over_seeds(
-                        self.methods[method].clone(),
-                        column.outcomes(method).map(curve).collect(),
-                    )
-                })
-                .collect(),
+            lines: first_lines(methods, |method| {
+                over_seeds(
+                    self.methods[method].clone(),
+                    column.outcomes(method).map(curve).collect(),
+                )
+            }),
         }
     }
 
     /// The cost against the swept name at this place. There is a line for each method, case and
     /// combination of the other names. Values that are no numbers are counted from 1.
-    fn sensitivity(&self, place: usize, name: &str, measure: Axis) -> Plot {
+    pub(super) fn sensitivity(&self, place: usize, name: &str, measure: Axis) -> Plot {
         let columns = || {
             self.columns.iter().filter(|column| {
                 column
@@ -147,11 +162,9 @@ impl<V> Grid<'_, V> {
         .map(|same| same[0])
         .collect();
         let numbers: Option<Vec<f64>> = written.iter().map(|value| value.parse().ok()).collect();
+        let indices: HashMap<&str, usize> = written.iter().copied().zip(0..).collect();
         let position = |column: &Column<V>| {
-            let index = written
-                .iter()
-                .position(|value| *value == column.setting.values[place].1)
-                .unwrap_or(0);
+            let index = indices[column.setting.values[place].1.as_str()];
             numbers
                 .as_ref()
                 .map_or(index as f64 + 1.0, |numbers| numbers[index])
@@ -165,35 +178,40 @@ impl<V> Grid<'_, V> {
                 .cloned()
                 .collect::<Vec<_>>()
         };
-        let mut lines = Vec::new();
-        for mut family in grouped(columns(), |column| (column.case, others(column))) {
+        let mut families = grouped(columns(), |column| (column.case, others(column)));
+        for family in &mut families {
             family.sort_by(|a, b| position(a).total_cmp(&position(b)));
-            for (method, label) in self.methods.iter().enumerate() {
-                let spread = |column: &&Column<V>| {
-                    (
-                        position(column),
-                        Spread::of(
-                            column.runs[method]
-                                .iter()
-                                .map(|trial| cost(trial, measure.total())),
-                        ),
-                    )
-                };
-                let case =
-                    (self.cases.len() > 1).then(|| Label::of(&format!("case {}", family[0].case)));
-                let values = others(family[0])
-                    .into_iter()
-                    .map(|(name, value)| Label::of_value(&name, &value));
-                lines.push(banded(
-                    Label::list([label.clone()].into_iter().chain(case).chain(values)),
-                    &family.iter().map(spread).collect::<Vec<_>>(),
-                ));
-            }
         }
-        let key = (1..)
+        let pairs = families
+            .iter()
+            .flat_map(|family| (0..self.methods.len()).map(move |method| (family, method)));
+        let lines = first_lines(pairs, |(family, method)| {
+            let spread = |column: &&Column<V>| {
+                let costs = column.runs[method]
+                    .iter()
+                    .map(|trial| cost(trial, measure.total()));
+                (position(column), Spread::of(costs))
+            };
+            let case =
+                (self.cases.len() > 1).then(|| Label::of(&format!("case {}", family[0].case)));
+            let values = others(family[0])
+                .into_iter()
+                .map(|(name, value)| Label::of_value(&name, &value));
+            banded(
+                Label::list(
+                    [self.methods[method].clone()]
+                        .into_iter()
+                        .chain(case)
+                        .chain(values),
+                ),
+                &family.iter().map(spread).collect::<Vec<_>>(),
+            )
+        });
+        let key = (1..=MOST_LINES)
             .zip(&written)
-            .filter(|_| numbers.is_none())
-            .map(|(number, value)| Label::of(&format!("{number}: {value}")));
+            .map(|(number, value)| Label::of(&format!("{number}: {value}")))
+            .chain(left_out(written.len()))
+            .filter(|_| numbers.is_none());
         Plot {
             title: Label::list(key),
             names: [Label::of_name(name), Label::of(measure.name())],
@@ -211,7 +229,7 @@ impl<V> Grid<'_, V> {
     }
 
     /// For each problem on which every method ran, the cost of each.
-    fn costs(&self, measure: Axis) -> Vec<Vec<f64>> {
+    pub(super) fn costs(&self, measure: Axis) -> Vec<Vec<f64>> {
         let by_seed = self
             .columns
             .iter()
@@ -226,7 +244,7 @@ impl<V> Grid<'_, V> {
             .collect()
     }
 
-    fn profile(&self, measure: Axis) -> Plot {
+    pub(super) fn profile(&self, measure: Axis) -> Plot {
         let problems = self.costs(measure);
         let ratios = |method: usize| {
             let ratio = |costs: &Vec<f64>| match costs.iter().copied().fold(f64::MAX, f64::min) {
@@ -242,7 +260,9 @@ impl<V> Grid<'_, V> {
             ratios.sort_by(f64::total_cmp);
             ratios
         };
-        let widest = (0..self.methods.len()).flat_map(ratios).fold(1.0, f64::max);
+        let widest = (0..self.methods.len().min(MOST_LINES))
+            .flat_map(ratios)
+            .fold(1.0, f64::max);
         let line = |(method, label): (usize, &Label)| {
             let ratios = ratios(method);
             let share = |count: usize| count as f64 / problems.len() as f64;
@@ -271,45 +291,9 @@ impl<V> Grid<'_, V> {
         );
         Plot {
             log: [widest > UNEQUAL.sqrt(), false],
-            lines: self.methods.iter().enumerate().map(line).collect(),
+            lines: first_lines(self.methods.iter().enumerate(), line),
             ..plot
         }
-    }
-
-    /// The plots of convergence, with the names of their files.
-    fn convergence_plots(&self) -> Vec<(String, Plot)> {
-        let any = |column: &Column<V>, test: fn(&Outcome<V>) -> bool| {
-            (0..self.methods.len()).any(|method| column.outcomes(method).any(test))
-        };
-        let knows_distance = self
-            .columns
-            .iter()
-            .any(|column| any(column, |outcome| outcome.distance.is_some()));
-        let mut plots = Vec::new();
-        for (case, columns) in (1..).zip(grouped(
-            self.columns.iter().filter(|column| any(column, |_| true)),
-            |column| column.case,
-        )) {
-            for (number, column) in (1..).zip(columns) {
-                let sweep = if column.setting.values.is_empty() {
-                    String::new()
-                } else {
-                    format!("-sweep-{number}")
-                };
-                for quantity in [Quantity::Step, Quantity::Residual]
-                    .into_iter()
-                    .chain(knows_distance.then_some(Quantity::Distance))
-                {
-                    for axis in [Axis::Iterations, Axis::Seconds] {
-                        plots.push((
-                            format!("case-{case}{sweep}-{}-{}", quantity.name().0, axis.name()),
-                            self.convergence(column, quantity, axis),
-                        ));
-                    }
-                }
-            }
-        }
-        plots
     }
 }
 
@@ -329,76 +313,5 @@ impl<V> Report<V> {
     /// it solves within a factor τ of the least cost. Each case, swept value and seed is one problem.
     pub fn profile(&self, measure: Axis) -> Plot {
         Grid::new(self).profile(measure)
-    }
-
-    fn tables(&self) -> Vec<(String, String)> {
-        let table = self.table();
-        let tables = [
-            ("table.csv", table.csv()),
-            ("table.md", table.markdown()),
-            ("table.tex", table.latex()),
-            ("history.csv", self.histories().csv()),
-        ];
-        tables.map(|(name, text)| (name.to_owned(), text)).into()
-    }
-
-    /// The names and contents of a folder's worth of files: the table as CSV, Markdown and LaTeX, the
-    /// histories as CSV, and for each case the plots against iterations and time.
-    pub fn files(&self) -> Result<Vec<(String, String)>> {
-        let plots = Grid::new(self)
-            .convergence_plots()
-            .into_iter()
-            .map(|(name, plot)| Ok((name + ".svg", plot.svg()?)));
-        self.tables().into_iter().map(Ok).chain(plots).collect()
-    }
-
-    /// Those [`files`](Self::files), and all else for a paper's numerical section: the summary in three
-    /// formats, the cost against each swept name, performance profiles where there are many problems,
-    /// and a pgfplots document beside each SVG.
-    pub fn paper(&self) -> Result<Vec<(String, String)>> {
-        let (grid, summary) = (Grid::new(self), self.summary());
-        let mut plots = grid.convergence_plots();
-        for (place, (name, _)) in grid
-            .columns
-            .iter()
-            .take(1)
-            .flat_map(|column| column.setting.values())
-            .enumerate()
-        {
-            // Some file systems cannot tell M from m.
-            let stem = format!(
-                "sweep-{}-{}",
-                place + 1,
-                name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
-            );
-            plots.extend([Axis::Iterations, Axis::Seconds].map(|axis| {
-                (
-                    format!("{stem}-{}", axis.name()),
-                    grid.sensitivity(place, name, axis),
-                )
-            }));
-        }
-        if grid.methods.len() > 1 && grid.costs(Axis::Iterations).len() >= MANY_PROBLEMS {
-            plots.extend(
-                [Axis::Iterations, Axis::Evaluations, Axis::Seconds]
-                    .map(|axis| (format!("profile-{}", axis.name()), grid.profile(axis))),
-            );
-        }
-        let mut files = self.tables();
-        files.extend(
-            [
-                ("csv", summary.csv()),
-                ("md", summary.markdown()),
-                ("tex", summary.latex()),
-            ]
-            .map(|(ending, text)| (format!("summary.{ending}"), text)),
-        );
-        for (name, plot) in plots {
-            files.extend([
-                (format!("{name}.svg"), plot.svg()?),
-                (format!("{name}.tex"), plot.pgfplots()),
-            ]);
-        }
-        Ok(files)
     }
 }

@@ -19,10 +19,12 @@
 
 mod axes;
 mod comparison;
+mod digest;
 mod escape;
 mod figures;
 mod grid;
 mod latex;
+mod paper;
 mod pgfplots;
 mod plot;
 mod rate;
@@ -36,6 +38,7 @@ mod table;
 
 pub use axes::{Axis, Quantity};
 pub use comparison::{Comparison, repeated};
+pub use digest::Digest;
 pub use plot::Plot;
 pub use results::{Report, Trial};
 pub use summary::Summary;

@@ -1,6 +1,7 @@
 //! The results of a comparison, and their plain tables.
 
 use super::latex::Label;
+use super::rate::Rate;
 use super::{Cell, Setting, Table};
 use crate::error::Result;
 use crate::run::{Outcome, Record};
@@ -18,6 +19,61 @@ pub struct Trial<V> {
     pub setting: Setting,
     /// How the run ended, or why it could not start.
     pub result: Result<Outcome<V>>,
+    /// The rate, if it was fitted before the history was thinned.
+    pub(super) rate: Option<Option<Rate>>,
+}
+
+pub(super) const HISTORY_COLUMNS: [&str; 7] = [
+    "iteration",
+    "evaluations",
+    "seconds",
+    "step",
+    "residual",
+    "distance",
+    "phase",
+];
+
+/// The cells of each record of each run.
+pub(super) fn history_rows<V>(trials: &[Trial<V>]) -> impl Iterator<Item = (&Trial<V>, Vec<Cell>)> {
+    let cells = |r: &Record| {
+        let measures = [Some(r.seconds), Some(r.step), r.residual, r.distance].map(Cell::from);
+        [r.iteration.into(), r.evaluations.into()]
+            .into_iter()
+            .chain(measures)
+            .chain([r.phase.map(|phase| phase.to_string()).into()])
+            .collect()
+    };
+    trials.iter().flat_map(move |trial| {
+        let records = trial.result.iter().flat_map(|outcome| &outcome.history);
+        records.map(move |record| (trial, cells(record)))
+    })
+}
+
+/// A table whose rows begin with the method and the case. The sweep and the seed come last, if they vary.
+pub(super) fn tabulate<'a, V: 'a>(
+    names: &[&str],
+    varies: bool,
+    rows: impl Iterator<Item = (&'a Trial<V>, &'a Setting, Vec<Cell>)>,
+) -> Table {
+    let last = ["sweep", "seed"].into_iter().filter(|_| varies);
+    let mut table = Table::new(
+        ["method", "case"]
+            .into_iter()
+            .chain(names.iter().copied())
+            .chain(last),
+    );
+    for (Trial { label, case, .. }, setting, mut cells) in rows {
+        cells.resize(names.len(), None::<f64>.into());
+        if varies {
+            cells.extend([setting.to_string(), setting.seed().to_string()].map(Cell::from));
+        }
+        table.add(
+            [label.as_str().into(), case.as_str().into()]
+                .into_iter()
+                .chain(cells),
+        );
+    }
+    table
 }
 
 /// A warning without its estimates, which are the numbers that it writes with an exponent.
@@ -38,9 +94,9 @@ fn without_estimates(warning: &str) -> String {
 /// The runs of a comparison. It prints as its table, followed by its notes.
 #[derive(Clone, Debug)]
 pub struct Report<V> {
-    trials: Vec<Trial<V>>,
+    pub(super) trials: Vec<Trial<V>>,
     /// Raw LaTeX for the labels of methods, and for the names of cases.
-    latex: [HashMap<String, String>; 2],
+    pub(super) latex: [HashMap<String, String>; 2],
 }
 
 impl<V> Default for Report<V> {
@@ -70,6 +126,7 @@ impl<V> Report<V> {
             case: case.into(),
             setting: Setting::default(),
             result,
+            rate: None,
         });
     }
 
@@ -121,50 +178,13 @@ impl<V> Report<V> {
         &self.trials
     }
 
-    fn outcomes(&self) -> impl Iterator<Item = (&Trial<V>, &Outcome<V>)> {
-        self.trials
-            .iter()
-            .filter_map(|trial| Some((trial, trial.result.as_ref().ok()?)))
-    }
-
-    /// A table whose rows begin with the method and the case. The sweep and the seed come last, if they vary.
     fn tabulate<'a>(
         &'a self,
         names: &[&str],
         rows: impl Iterator<Item = (&'a Trial<V>, Vec<Cell>)>,
     ) -> Table {
-        let varies = self.has_settings();
-        let last = ["sweep", "seed"].into_iter().filter(|_| varies);
-        let mut table = Table::new(
-            ["method", "case"]
-                .into_iter()
-                .chain(names.iter().copied())
-                .chain(last),
-        );
-        for (
-            Trial {
-                label,
-                case,
-                setting,
-                ..
-            },
-            mut cells,
-        ) in rows
-        {
-            cells.resize(names.len(), None::<f64>.into());
-            cells.extend(
-                [setting.to_string(), setting.seed().to_string()]
-                    .into_iter()
-                    .filter(|_| varies)
-                    .map(Cell::from),
-            );
-            table.add(
-                [label.as_str().into(), case.as_str().into()]
-                    .into_iter()
-                    .chain(cells),
-            );
-        }
-        table
+        let rows = rows.map(|(trial, cells)| (trial, &trial.setting, cells));
+        tabulate(names, self.has_settings(), rows)
     }
 
     /// A row for each run.
@@ -202,32 +222,7 @@ impl<V> Report<V> {
 
     /// A row for each recorded iteration of each run.
     pub fn histories(&self) -> Table {
-        let cells = |r: &Record| {
-            let measures = [Some(r.seconds), Some(r.step), r.residual, r.distance].map(Cell::from);
-            [r.iteration.into(), r.evaluations.into()]
-                .into_iter()
-                .chain(measures)
-                .chain([r.phase.map(|phase| phase.to_string()).into()])
-                .collect()
-        };
-        let rows = self.outcomes().flat_map(|(trial, outcome)| {
-            outcome
-                .history
-                .iter()
-                .map(move |record| (trial, cells(record)))
-        });
-        self.tabulate(
-            &[
-                "iteration",
-                "evaluations",
-                "seconds",
-                "step",
-                "residual",
-                "distance",
-                "phase",
-            ],
-            rows,
-        )
+        self.tabulate(&HISTORY_COLUMNS, history_rows(&self.trials))
     }
 
     /// The errors, causes and warnings of the runs, each once for its method. Of warnings that differ only in an estimate, the first is given.
@@ -240,6 +235,7 @@ impl<V> Report<V> {
             case,
             setting,
             result,
+            ..
         } in &self.trials
         {
             let mut case = case.clone();

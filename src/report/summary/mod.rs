@@ -39,6 +39,8 @@ pub struct Summary {
     groups: Vec<(Label, Vec<MethodRuns>)>,
     /// Whether any run knows its distance, and whether any has a rate.
     shows: [bool; 2],
+    /// Whether any entry has more than one run.
+    has_seeds: bool,
     /// How the runs ended that did not meet their rule.
     failures: BTreeSet<String>,
 }
@@ -48,6 +50,11 @@ impl MethodRuns {
         let costs =
             |read: fn(&Outcome<V>) -> f64| Spread::of(trials.iter().map(|trial| cost(trial, read)));
         let outcomes = || trials.iter().map(|trial| trial.result.as_ref().ok());
+        let rate = |trial: &&Trial<V>| {
+            trial
+                .rate
+                .unwrap_or_else(|| Rate::fit(&trial.result.as_ref().ok()?.history))
+        };
         let distances = Spread::of(
             outcomes().map(|outcome| outcome.and_then(|o| o.distance).unwrap_or(f64::INFINITY)),
         );
@@ -63,11 +70,7 @@ impl MethodRuns {
                 distances,
             ],
             evaluations: costs(|o| o.counts.evaluations as f64),
-            rate: Rate::typical(
-                &outcomes()
-                    .map(|outcome| Rate::fit(&outcome?.history))
-                    .collect::<Vec<_>>(),
-            ),
+            rate: Rate::typical(&trials.iter().map(rate).collect::<Vec<_>>()),
             is_best: [false; 3],
         }
     }
@@ -112,6 +115,7 @@ impl<V> Report<V> {
             entries().any(|entry| entry.measures[DISTANCE].least.is_finite()),
             entries().any(|entry| entry.rate.is_some()),
         ];
+        let has_seeds = entries().any(|entry| entry.runs > 1);
         let unmet = self
             .trials()
             .iter()
@@ -128,6 +132,7 @@ impl<V> Report<V> {
             methods,
             groups,
             shows,
+            has_seeds,
             failures,
         }
     }

@@ -114,7 +114,7 @@ impl Summary {
                 String::new(),
             ]);
             match format {
-                _ if !self.has_seeds() => vec![medians],
+                _ if !self.has_seeds => vec![medians],
                 Format::Markdown => vec![
                     medians
                         .iter()
@@ -140,16 +140,9 @@ impl Summary {
         widths
     }
 
-    fn has_seeds(&self) -> bool {
-        self.groups
-            .iter()
-            .flat_map(|(_, entries)| entries)
-            .any(|entry| entry.runs > 1)
-    }
-
     /// The first cell of each row.
     fn names(&self, name: fn(&Label) -> String) -> impl Iterator<Item = String> {
-        let blank = self.has_seeds().then(String::new);
+        let blank = self.has_seeds.then(String::new);
         self.methods
             .iter()
             .flat_map(move |label| std::iter::once(name(label)).chain(blank.clone()))
