@@ -4,7 +4,8 @@
 mod command;
 
 use clap::{Parser, Subcommand};
-use command::{Answer, Failure, Result, catalogue, check, compare, eval, solve};
+use command::watch::Watch;
+use command::{Answer, Result, catalogue, check, compare, eval, solve};
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -13,7 +14,7 @@ To begin:
   hvi example starter-sequences > p.toml && hvi solve p.toml
   hvi example owolabi-5-2 > p.toml && hvi compare p.toml --out results
 
-Exit status: 0 done, 1 not solved or a check failed, 2 bad input.";
+Exit status: 0 done, 1 not solved, stopped early or a check failed, 2 bad input.";
 
 /// Variational inequalities in ℝⁿ, ℓ² and L², from a problem file
 #[derive(Parser)]
@@ -24,6 +25,10 @@ struct Arguments {
     /// Write one JSON object to standard output
     #[arg(long, global = true)]
     json: bool,
+    /// Stop after this many seconds, with what there is; for `compare`, the limit of each run and of
+    /// each reading of the file
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = command::limits::seconds, allow_negative_numbers = true)]
+    max_seconds: Option<f64>,
 }
 
 #[derive(Subcommand)]
@@ -58,36 +63,40 @@ fn say(text: &str) {
     let _ = writeln!(std::io::stderr(), "{}", printable(text));
 }
 
-fn dispatch(Arguments { command, json }: &Arguments) -> Result<bool> {
+fn dispatch(
+    Arguments {
+        command,
+        json,
+        max_seconds,
+    }: &Arguments,
+) -> Result<bool> {
+    let watch = &Watch::new(*max_seconds);
     let Answer {
         text,
         success,
         late,
     } = match command {
-        Command::Solve(arguments) => solve::run(arguments, *json),
-        Command::Compare(arguments) => compare::run(arguments, *json),
-        Command::Check(input) => check::run(input, *json),
-        Command::Eval(arguments) => eval::run(arguments, *json),
+        Command::Solve(arguments) => solve::run(arguments, *json, watch),
+        Command::Compare(arguments) => compare::run(arguments, *json, watch),
+        Command::Check(input) => check::run(input, *json, watch),
+        Command::Eval(arguments) => eval::run(arguments, *json, watch),
         Command::Methods { id } => catalogue::methods(id.as_deref(), *json),
         Command::Example { name } => catalogue::example(name.as_deref(), *json),
     }?;
     // A comparison has cleaned its own text, which may be bold.
     let is_clean = *json || matches!(command, Command::Compare(_));
-    match std::io::stdout().write_all(if is_clean { text } else { printable(&text) }.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Failure::new(format!("cannot write the output: {error}")))
-        }
-        _ => late.map_or(Ok(success), Err),
-    }
+    watch.print(if is_clean { text } else { printable(&text) });
+    watch.printed()?;
+    late.map_or(Ok(success), Err)
 }
 
 fn main() -> ExitCode {
     command::limits::refuse_rather_than_abort();
     match dispatch(&Arguments::parse()) {
         Ok(success) => ExitCode::from(u8::from(!success)),
-        Err(Failure(message)) => {
-            say(&message);
-            ExitCode::from(2)
+        Err(failure) => {
+            say(&failure.message);
+            ExitCode::from(if failure.is_cut { 1 } else { 2 })
         }
     }
 }

@@ -1,10 +1,11 @@
 //! `hvi eval`.
 
-use super::{Answer, Result, output, show_notes};
+use super::watch::{READING, Watch};
+use super::{Answer, Failure, Result, output, show_notes};
 use hilbert_vi::file::{Evaluation, FORMAT, Reader, Value};
 use serde_json::json;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct Arguments {
     /// An expression, such as "norm(seq(1/k))^2"
     #[arg(allow_hyphen_values = true)]
@@ -20,7 +21,14 @@ pub struct Arguments {
     tail_tolerance: Option<f64>,
 }
 
-pub fn run(arguments: &Arguments, json: bool) -> Result<Answer> {
+pub fn run(arguments: &Arguments, json: bool, watch: &Watch) -> Result<Answer> {
+    let arguments = arguments.clone();
+    watch
+        .attend(watch.due, READING, move || evaluate(&arguments, json))
+        .map_err(|status| Failure::cut(status, "the expression was being evaluated"))?
+}
+
+fn evaluate(arguments: &Arguments, json: bool) -> Result<Answer> {
     let reader = arguments.sets.iter().fold(Reader::new(), Reader::set);
     let reader = arguments
         .tail_tolerance

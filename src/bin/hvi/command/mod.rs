@@ -7,27 +7,54 @@ pub mod eval;
 mod folder;
 pub mod limits;
 mod output;
+mod progress;
 mod runner;
 pub mod solve;
+pub mod watch;
 
+use hilbert_vi::Status;
 use hilbert_vi::file::{self, ProblemFile, Reader};
 use std::fmt::Display;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use watch::{READING, Watch};
 
-/// Why a command ends with the status 2, as it is printed.
-pub struct Failure(pub String);
+/// Why a command could not do all its work.
+pub struct Failure {
+    /// As it is printed.
+    pub message: String,
+    /// Whether a limit or a signal is the cause, for the exit status 1. Any other has the status 2.
+    pub is_cut: bool,
+}
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
 impl Failure {
     pub fn new(message: impl Display) -> Self {
-        Self(format!("error: {message}"))
+        Self {
+            message: format!("error: {message}"),
+            is_cut: false,
+        }
+    }
+
+    /// Work that was left behind `during` some phase.
+    fn cut(status: Status, during: &str) -> Self {
+        let event = match status {
+            Status::TimeLimit => "--max-seconds passed",
+            _ => "a signal came",
+        };
+        Self {
+            is_cut: true,
+            ..Self::new(format!("{status}: {event} while {during}"))
+        }
     }
 }
 
 impl From<file::Error> for Failure {
     fn from(error: file::Error) -> Self {
-        Self(error.to_string())
+        Self {
+            message: error.to_string(),
+            is_cut: false,
+        }
     }
 }
 
@@ -72,20 +99,25 @@ pub struct Input {
 }
 
 impl Input {
-    fn read(&self) -> Result<ProblemFile> {
+    fn read(&self, watch: &Watch) -> Result<ProblemFile> {
         let reader = self.sets.iter().fold(Reader::new(), Reader::set);
         let reader = self
             .seed
             .map(i64::cast_unsigned)
             .into_iter()
             .fold(reader, Reader::seed);
-        let file = self
-            .method_files
-            .iter()
-            .fold(reader, Reader::methods)
-            .read(&self.file)?;
+        let reader = self.method_files.iter().fold(reader, Reader::methods);
+        let path = self.file.clone();
+        let file = watch
+            .attend(watch.due, READING, move || reader.read(path))
+            .map_err(|status| Failure::cut(status, "the file was being read"))??;
         show_notes(file.notes());
         Ok(file)
+    }
+
+    /// All that `file` was read from.
+    fn paths<'a>(&'a self, file: &'a ProblemFile) -> impl Iterator<Item = &'a Path> {
+        file.inputs().chain([self.file.as_path()])
     }
 }
 

@@ -1,31 +1,80 @@
 //! Points and runs as JSON.
 
+use super::watch::{REPORTING, Watch};
 use hilbert_vi::file::{Entrant, FORMAT, Point, Space};
-use hilbert_vi::report::Setting;
+use hilbert_vi::report::{Report, Setting};
 use hilbert_vi::{Outcome, Vector};
 use serde_json::{Value, json};
+use std::sync::Arc;
+use std::time::Instant;
 
 /// The terms of a sequence, and the evenly spaced points of a function, that JSON lists.
 const TERMS: usize = 20;
 const PLACES: usize = 21;
 
-/// All of a vector of ℝⁿ, and a few values of any other. A product is the list of its parts.
-pub fn listed(point: &Point) -> Value {
-    if !point.parts().is_empty() {
-        return point.parts().iter().map(listed).collect();
-    }
+const UNLISTED: &str = "there was no time to list the point";
+
+/// All of a vector of ℝⁿ, and a few values of any other.
+fn values(point: &Point) -> Vec<f64> {
+    let count = if point.space() == Space::Sequences {
+        TERMS
+    } else {
+        PLACES
+    };
     point
-        .values(if point.space() == Space::Sequences {
-            TERMS
-        } else {
-            PLACES
-        })
+        .values(count)
         .into_iter()
         .map(|(_, value)| value)
         .collect()
 }
 
+/// The values of a point. A product is the list of its parts.
+pub fn listed(point: &Point) -> Value {
+    match point.parts() {
+        [] => values(point).into(),
+        parts => parts.iter().map(listed).collect(),
+    }
+}
+
+/// The text of [`listed`], without the tree of values, which takes several times the memory.
+fn listed_text(point: &Point) -> String {
+    match point.parts() {
+        [] => serde_json::to_string(&values(point)).unwrap_or_default(),
+        parts => format!(
+            "[{}]",
+            parts.iter().map(listed_text).collect::<Vec<_>>().join(",")
+        ),
+    }
+}
+
+/// The JSON of the one run in `report`. If there is no time to list its point, that is null.
 pub fn run_json(
+    watch: &Watch,
+    due: Option<Instant>,
+    entrant: &Entrant,
+    (setting, seed): (&Setting, u64),
+    report: &Arc<Report<Point>>,
+) -> String {
+    let trial = &report.trials()[0];
+    let mut fields = fields(entrant, &trial.case, setting, seed, &trial.result);
+    let report = report.clone();
+    let job = move || {
+        let point = &report.trials()[0].result.as_ref().ok()?.point;
+        Some((point.norm(), listed_text(point)))
+    };
+    let point = watch.attend(due, REPORTING, job);
+    if let (Err(_), Some(warnings)) = (&point, fields["warnings"].as_array_mut()) {
+        warnings.push(UNLISTED.into());
+    }
+    let (norm, solution) = point.ok().flatten().unzip();
+    fields["norm"] = json!(norm);
+    let mut text = fields.to_string();
+    text.pop();
+    text + ",\"solution\":" + solution.as_deref().unwrap_or("null") + "}"
+}
+
+/// All but the solution and the value of its norm.
+fn fields(
     entrant: &Entrant,
     case: &str,
     setting: &Setting,
@@ -60,10 +109,9 @@ pub fn run_json(
         "seconds": outcome.map_or(0.0, |outcome| outcome.seconds),
         "step": outcome.and_then(|outcome| outcome.step),
         "residual": outcome.and_then(|outcome| outcome.residual),
-        "norm": outcome.map(|outcome| outcome.point.norm()),
+        "norm": null,
         "distance": outcome.and_then(|outcome| outcome.distance),
         "error_estimate": outcome.and_then(|outcome| outcome.error_estimate),
         "warnings": outcome.map_or(&[][..], |outcome| &outcome.warnings),
-        "solution": outcome.map(|outcome| listed(&outcome.point)),
     })
 }

@@ -1,75 +1,44 @@
-//! Runs a method, with a progress bar on a terminal and an ear for Ctrl-C.
+//! Runs a method under the watch, so that a run that is held in a step still has an outcome.
 
-use super::limits::{self, Limits};
+use super::limits::Limits;
+use super::progress::Progress;
+use super::watch::{self, WORKING, Watch};
 use hilbert_vi::file::{Entrant, Point, ProblemFile};
-use hilbert_vi::report::repeated;
-use hilbert_vi::run::History;
+use hilbert_vi::report::{Report, repeated};
+use hilbert_vi::run::{Checkpoint, History};
 use hilbert_vi::{Outcome, Result, Run, Start, Stop};
-use indicatif::ProgressBar;
-use std::io::IsTerminal;
-use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::Instant;
 
-/// A run shows no progress for this long, and then once in each frame.
-const QUIET_MILLIS: u64 = 500;
-const FRAME_MILLIS: u64 = 100;
+const LEFT_BEHIND: &str = "the work was given up midway; this is the last iterate that was kept";
 
 pub struct Runner<'a> {
-    limits: &'a Limits,
-    interrupted: Arc<AtomicBool>,
-    history: History,
+    pub watch: &'a Watch,
+    pub limits: &'a Limits,
+    pub keeps_history: bool,
+    /// The end of a limit that the runs share. Without one, each has the whole of `--max-seconds`.
+    pub due: Option<Instant>,
 }
 
-/// Shows the count of iterations, from half a second on and until `done` closes.
-fn show_progress(name: &str, count: &AtomicUsize, done: &mpsc::Receiver<()>) {
-    let waits = |millis: u64| {
-        done.recv_timeout(Duration::from_millis(millis)) == Err(mpsc::RecvTimeoutError::Timeout)
-    };
-    if waits(QUIET_MILLIS) {
-        let bar = ProgressBar::new_spinner();
-        bar.set_style(
-            indicatif::ProgressStyle::with_template(
-                "{spinner} {msg}: iteration {human_pos}, {per_sec:0}, {elapsed}",
-            )
-            .unwrap_or_else(|_| bar.style()),
-        );
-        bar.set_message(name.replace(char::is_control, " "));
-        while waits(FRAME_MILLIS) {
-            bar.set_position(count.load(Relaxed) as u64);
-        }
-        bar.finish_and_clear();
-    }
-}
-
-impl<'a> Runner<'a> {
-    /// From here on Ctrl-C ends a run and not the program. A second one ends the program.
-    pub fn new(limits: &'a Limits, keeps_history: bool) -> Self {
-        Self {
-            limits,
-            interrupted: limits::listen(),
-            history: if keeps_history {
-                History::Thinned
-            } else {
-                History::Off
-            },
-        }
-    }
-
-    pub fn was_interrupted(&self) -> bool {
-        self.interrupted.load(Relaxed)
-    }
-
+impl Runner<'_> {
+    /// A report of the one run.
     pub fn run(
         &self,
         file: &ProblemFile,
         entrant: &Entrant,
         case: &(String, Start<Point>),
-    ) -> Result<Outcome<Point>> {
-        repeated(self.limits.repeat as usize, self.history, |history| {
+    ) -> Arc<Report<Point>> {
+        let history = if self.keeps_history {
+            History::Thinned
+        } else {
+            History::Off
+        };
+        let result = repeated(self.limits.repeat as usize, history, |history| {
             self.once(file, entrant, case, history)
-        })
+        });
+        let mut report = Report::new();
+        report.add(entrant.label(), &case.0, result);
+        report.into()
     }
 
     fn once(
@@ -79,37 +48,39 @@ impl<'a> Runner<'a> {
         (case, start): &(String, Start<Point>),
         history: History,
     ) -> Result<Outcome<Point>> {
+        let now = Instant::now();
+        let left = self
+            .due
+            .map(|due| due.saturating_duration_since(now).as_secs_f64());
+        let seconds = left.or(self.watch.limit).or(file.max_seconds());
         let stop = self
             .limits
             .max_iterations
             .into_iter()
             .fold(file.stop().clone(), Stop::max_iterations);
         let stop = self
-            .limits
-            .max_seconds
-            .into_iter()
-            .fold(stop, Stop::max_seconds)
-            .interrupt(self.interrupted.clone());
-        let problem = file.problem_for(entrant);
-        let count = AtomicUsize::new(0);
-        let run = Run::new(&problem, entrant.method(), start.clone(), stop)?.history(history);
-        if !std::io::stderr().is_terminal() {
-            return Ok(run.finish());
-        }
-        let (running, done) = mpsc::channel();
+            .watch
+            .listening(seconds.into_iter().fold(stop, Stop::max_seconds));
+        let checkpoint = Arc::new(Checkpoint::default());
+        let job = {
+            let (problem, entrant) = (file.problem_for(entrant), entrant.clone());
+            let (start, checkpoint) = (start.clone(), checkpoint.clone());
+            move || {
+                let run = Run::new(&problem, entrant.method(), start, stop)?;
+                Ok(run.checkpoint(&checkpoint).history(history).finish())
+            }
+        };
         let name = format!("{}, case {case}", entrant.label());
-        let count = &count;
-        std::thread::scope(|scope| {
-            // If no thread can start, the run goes on without a bar.
-            let _ = std::thread::Builder::new()
-                .spawn_scoped(scope, move || show_progress(&name, count, &done));
-            let watched = run.observe(|iteration, _| {
-                count.store(iteration, Relaxed);
-                ControlFlow::Continue(())
-            });
-            let outcome = watched.finish();
-            drop(running);
-            Ok(outcome)
-        })
+        let mut progress =
+            Progress::new("{spinner} {msg}: iteration {human_pos}, {per_sec:0}, {elapsed}");
+        let tick = || progress.show(&name, checkpoint.request());
+        let due = self.due.or(watch::after(now, seconds));
+        self.watch
+            .attend_with(due, WORKING, job, tick)
+            .unwrap_or_else(|status| {
+                let mut outcome = checkpoint.take(start.point(), status);
+                outcome.warnings.push(LEFT_BEHIND.into());
+                Ok(outcome)
+            })
     }
 }

@@ -1,12 +1,15 @@
 //! `hvi solve`.
 
+use super::folder::{Results, Staging, Writer};
 use super::limits::Limits;
 use super::runner::Runner;
-use super::{Answer, Input, Result, folder, output};
+use super::watch::{REPORTING, Watch};
+use super::{Answer, Input, Result, output};
 use hilbert_vi::file::{Entrant, Point, ProblemFile, Space, Value};
 use hilbert_vi::report::{Axis, Plot, Quantity, Report, Setting};
-use hilbert_vi::{Outcome, Status, Vector};
+use hilbert_vi::{Status, Vector};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -102,40 +105,42 @@ fn destination(out: &Path) -> (&Path, Option<String>) {
     )
 }
 
-fn save(out: &Path, [label, case]: [&str; 2], outcome: &Outcome<Point>, json: &str) -> Result<()> {
-    let (folder, name) = destination(out);
-    if let Some((stem, ending)) = name.as_deref().and_then(|name| name.rsplit_once('.')) {
-        for (stem, table, picture) in pictured(&outcome.point, stem) {
-            let plot = format!("{stem}.svg");
-            if !folder::is_plot(&folder.join(&plot), "The solution in") {
-                folder::set_aside(folder, &plot)?;
-            }
-            folder::replace(folder, &format!("{stem}.{ending}"), &table)?;
-            folder::replace(folder, &plot, &picture.svg()?)?;
+/// Writes the files of the one run in `report`: only the solution and its plot, if that has a `name`.
+fn save(staging: &Staging, name: Option<&str>, report: &Report<Point>, json: &str) -> Result<()> {
+    let trial = &report.trials()[0];
+    let point = &trial.result.as_ref().map_err(Clone::clone)?.point;
+    if let Some((stem, ending)) = name.and_then(|name| name.rsplit_once('.')) {
+        for (stem, table, picture) in pictured(point, stem) {
+            staging.write(&format!("{stem}.{ending}"), &table)?;
+            staging.write(&format!("{stem}.svg"), &picture.svg()?)?;
         }
         return Ok(());
     }
-    let mut report = Report::new();
-    report.add(label, case, Ok(outcome.clone()));
-    let mut files = vec![
-        ("run.json".into(), json.into()),
-        ("history.csv".into(), report.histories().csv()),
-    ];
-    let mut plots = vec![(
-        "residual".into(),
-        report.plot(case, Quantity::Residual, Axis::Iterations),
-    )];
-    for (stem, table, picture) in pictured(&outcome.point, "solution") {
-        files.push((format!("{stem}.csv"), table));
+    staging.write("run.json", json)?;
+    staging.write("history.csv", &report.histories().csv())?;
+    let residual = report.plot(&trial.case, Quantity::Residual, Axis::Iterations);
+    let mut plots = vec![("residual".into(), residual)];
+    for (stem, table, picture) in pictured(point, "solution") {
+        staging.write(&format!("{stem}.csv"), &table)?;
         plots.push((stem, picture));
     }
-    for (name, plot) in plots {
-        files.extend([
-            (format!("{name}.svg"), plot.svg()?),
-            (format!("{name}.tex"), plot.pgfplots()),
-        ]);
-    }
-    folder::write(folder, "solve", &files)
+    plots.into_iter().try_for_each(|(name, plot)| {
+        staging.write(&format!("{name}.svg"), &plot.svg()?)?;
+        staging.write(&format!("{name}.tex"), &plot.pgfplots())
+    })
+}
+
+/// The lines that show the point of the one run in `report`, under a name.
+fn shown(watch: &Watch, name: &'static str, report: Arc<Report<Point>>) -> String {
+    let job = move || {
+        let point = &report.trials()[0].result.as_ref().ok()?.point;
+        Some(format!(
+            "norm: {}\n{name}: {point}\n",
+            Value::Number(point.norm())
+        ))
+    };
+    let lines = watch.attend(watch.due, REPORTING, job).ok().flatten();
+    lines.unwrap_or_else(|| format!("{name}: there was no time to show it\n"))
 }
 
 /// The file's entry with this label, or else its first for this method, or else the method with its
@@ -157,21 +162,9 @@ fn entrant_named(file: &ProblemFile, name: &str) -> Result<Entrant> {
         .unwrap_or(plain))
 }
 
-pub fn run(arguments: &Arguments, json: bool) -> Result<Answer> {
-    let began = std::time::Instant::now();
-    let file = arguments.limits.while_reading(|| arguments.input.read())?;
-    // The one limit covers the reading and the run.
-    let left = |limit: f64| (limit - began.elapsed().as_secs_f64()).max(limit.min(0.0));
-    let limits = Limits {
-        max_seconds: arguments.limits.max_seconds.map(|limit| {
-            if limit.is_finite() {
-                left(limit)
-            } else {
-                limit
-            }
-        }),
-        ..arguments.limits
-    };
+/// One limit on time covers the reading, the run and the writing.
+pub fn run(arguments: &Arguments, json: bool, watch: &Watch) -> Result<Answer> {
+    let file = arguments.input.read(watch)?;
     let entrant = &match &arguments.method {
         Some(name) => entrant_named(&file, name)?,
         None => hilbert_vi::Auto::default().into(),
@@ -180,28 +173,42 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer> {
         .case
         .as_ref()
         .map_or(Ok(&file.cases()[0]), |name| file.case(name))?;
-    arguments
-        .out
-        .as_deref()
-        .map(|out| folder::prepare(destination(out).0))
-        .transpose()?;
-    let result = Runner::new(&limits, arguments.out.is_some()).run(&file, entrant, case);
-    let record = if json || arguments.out.is_some() {
-        format!(
-            "{}\n",
-            output::run_json(entrant, &case.0, &Setting::default(), file.seed(), &result)
-        )
+    let destination = arguments.out.as_deref().map(destination);
+    let begin = |(folder, name): &(&Path, Option<String>)| {
+        let writer = if name.is_some() {
+            Writer::NamedFile
+        } else {
+            Writer::Solve
+        };
+        Results::begin(folder, writer, watch)
+    };
+    let results = destination.as_ref().map(begin).transpose()?;
+    let name = destination.and_then(|(_, name)| name);
+    let runner = Runner {
+        watch,
+        limits: &arguments.limits,
+        keeps_history: results.is_some(),
+        due: watch.due,
+    };
+    let report = runner.run(&file, entrant, case);
+    let outcome = report.trials()[0]
+        .result
+        .as_ref()
+        .map_err(|error| file.locate(entrant, error))?;
+    let record = if json || results.is_some() && name.is_none() {
+        output::run_json(
+            watch,
+            watch.due,
+            entrant,
+            (&Setting::default(), file.seed()),
+            &report,
+        ) + "\n"
     } else {
         String::new()
     };
-    let outcome = result.map_err(|error| file.locate(entrant, &error))?;
-    let late = arguments
-        .out
-        .as_deref()
-        .and_then(|out| save(out, [entrant.label(), &case.0], &outcome, &record).err());
     let success = matches!(outcome.status, Status::Converged | Status::SmallStep);
     let text = if json {
-        record
+        record.clone()
     } else {
         let caution = if outcome.status == Status::SmallStep {
             "\nA small step is no proof of a solution: read the residual."
@@ -213,15 +220,22 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer> {
             .map(|title| format!("{title}\n"))
             .unwrap_or_default();
         let name = if success { "solution" } else { "last point" };
-        let point = &outcome.point;
-        let norm = Value::Number(outcome.point.norm());
         format!(
-            "{title}{}, case {}: {outcome}{caution}\ntime: {:.2e} s\nnorm: {norm}\n{name}: {point}\n",
+            "{title}{}, case {}: {outcome}{caution}\ntime: {:.2e} s\n{}",
             entrant.label(),
             case.0,
-            outcome.seconds
+            outcome.seconds,
+            shown(watch, name, report.clone())
         )
     };
+    let was_interrupted = outcome.status == Status::Interrupted;
+    let late = results.and_then(|mut results| {
+        results.protect(arguments.input.paths(&file));
+        let fill = move |staging: &Staging| save(staging, name.as_deref(), &report, &record);
+        results
+            .publish(watch, watch.due, was_interrupted, fill)
+            .err()
+    });
     Ok(Answer {
         text,
         success,
