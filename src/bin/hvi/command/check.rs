@@ -49,7 +49,7 @@ pub fn run(input: &Input, json: bool, watch: &Watch) -> Result<Answer> {
     };
     let rest = cut.map(|status| {
         format!(
-            "{status}: the checks after the first {} were not made.\n",
+            "{status}: stopped with {} checks done, and others not made.\n",
             checks.len()
         )
     });
