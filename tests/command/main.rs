@@ -6,6 +6,8 @@ mod data;
 mod doubts;
 mod experiments;
 mod expressions;
+#[cfg(unix)]
+mod folders;
 mod formats;
 mod functions;
 mod inclusions;
@@ -15,6 +17,8 @@ mod normals;
 mod pasted;
 mod sequences;
 mod solver;
+#[cfg(unix)]
+mod stopping;
 mod stored;
 mod tables;
 mod values;
