@@ -5,6 +5,7 @@
 //! that is found joins the grid on which the parts around it are searched.
 
 use super::{Binary, Tree, Unary};
+use crate::numeric::deadline;
 
 /// The most jumps of one `floor`, or radians of one `sin`, that are followed.
 const MOST_STEPS: f64 = 20_000.0;
@@ -92,6 +93,7 @@ impl Landmarks {
             grid,
         };
         landmarks.visit(formula, false);
+        landmarks.complete &= !deadline::has_cut();
         landmarks
     }
 
@@ -119,6 +121,9 @@ impl Landmarks {
     /// `magnified` tells whether the part is the argument, or a factor of the argument, of a
     /// function.
     fn visit(&mut self, formula: &Tree, magnified: bool) {
+        if deadline::has_cut() {
+            return;
+        }
         let passes_on = |child: usize| match formula {
             Tree::Binary(Binary::Add | Binary::Subtract, _) => false,
             Tree::Binary(Binary::Multiply, _) | Tree::Unary(Unary::Negate, _) => magnified,
@@ -169,6 +174,7 @@ impl Landmarks {
     /// Adds the places where f crosses a whole number to the grid, and to the landmarks if it
     /// `jumps` there.
     fn steps(&mut self, f: &dyn Fn(f64) -> f64, jumps: bool) {
+        let f = |t: f64| deadline::sample(|| f(t));
         let levels: Vec<f64> = self.grid.iter().map(|&t| f(t).floor()).collect();
         let mut found = Vec::new();
         for (&[low, high], &[first, last]) in self.grid.array_windows().zip(levels.array_windows())
@@ -196,6 +202,7 @@ impl Landmarks {
 
     /// Adds the extrema of f, and then its zeros, which an extremum may reveal.
     fn search(&mut self, f: &dyn Fn(f64) -> f64) {
+        let f = |t: f64| deadline::sample(|| f(t));
         let mut values: Vec<f64> = self.grid.iter().map(|&t| f(t)).collect();
         let mut found = Vec::new();
         for (&[low, middle, high], &[before, value, after]) in

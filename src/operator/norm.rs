@@ -64,6 +64,7 @@ pub fn estimate_norm<V: Vector, W: Vector>(
         MOST_ROUNDS,
     );
     state.into_inner()?;
+    deadline::uncut()?;
     if norm.is_finite() {
         Ok(norm)
     } else {
@@ -93,7 +94,8 @@ pub(crate) fn lanczos_norm<V: Vector, W: Vector>(
         adjoint(&u, &mut back);
         v.accumulate(-alpha, [(1.0, &back)]);
         beta = normalize(&mut v);
-        if !chain.is_empty() && (u.fault().is_some() || v.fault().is_some()) {
+        if deadline::has_cut() || !chain.is_empty() && (u.fault().is_some() || v.fault().is_some())
+        {
             // The chain so far still gives a true lower bound.
             break;
         }

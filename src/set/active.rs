@@ -80,7 +80,7 @@ impl<V: Vector> ActiveSet<V> {
     /// Projects on the faces that were active last time, less those that would now pull.
     fn warm_start(&mut self, faces: &[Face<V>], x: &mut V) {
         assign(&mut self.origin, x);
-        loop {
+        while deadline::round(2 * self.active.len()).is_ok() {
             self.multipliers.fill(0.0);
             self.restore(faces, x);
             let weakest = self
@@ -166,7 +166,8 @@ impl<V: Vector> ActiveSet<V> {
         self.excused.clear();
         let mut worst = 0.0;
         for _ in 0..LEAST_STEPS + STEPS_FOR_A_FACE * faces.len() {
-            deadline::check()?;
+            // A round tests every face, and goes about four times through the basis.
+            deadline::round(faces.len() + 4 * self.active.len())?;
             let slack = EXCESS_ROUNDINGS * x.resolution() * size.max(x.norm());
             let excesses = faces.iter().map(|face| face.excess(x)).enumerate();
             let violated = excesses.filter(|(p, excess)| {

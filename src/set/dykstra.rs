@@ -20,6 +20,9 @@ const RESTING_ROUNDINGS: f64 = 4.0;
 /// After this many sweeps, the caller may look for a reason why they will never end.
 const SUSPECT_AFTER: usize = 200;
 
+/// The passes over a vector in one sweep, with two simple resolvents.
+const PASSES: usize = 16;
+
 /// out ← the resolvent of term 0 or 1, at the sum of two vectors.
 type Resolve<'a, V> = &'a dyn Fn(usize, &V, &V, &mut V) -> Result<()>;
 
@@ -59,7 +62,7 @@ impl<V: Vector> Dykstra<V> {
             q.combine([(0.0, x)]);
             let mut error = f64::INFINITY;
             for sweep in 1..=SWEEPS {
-                deadline::check()?;
+                deadline::round(PASSES)?;
                 resolve(0, x, p, y)?;
                 let first = x.distance(y);
                 p.accumulate(1.0, [(1.0, x), (-1.0, y)]);

@@ -41,7 +41,7 @@ use super::fault::{At, Fault, Result};
 use super::space::{Point, Space};
 use super::typed::{Op, Typed};
 use super::types::Type;
-use crate::numeric::stack;
+use crate::numeric::{deadline, memory, stack};
 use crate::set::LevelSet;
 use crate::space::Precision;
 use std::collections::{BTreeMap, HashMap};
@@ -111,7 +111,8 @@ impl Simplifier {
     }
 
     pub(crate) fn value(&mut self, typed: &Typed) -> Result<Simplified> {
-        let value = stack::with_room(self.deepest, || self.node(typed)).at(typed.span)?;
+        let work = || stack::with_room(self.deepest, || self.node(typed));
+        let value = deadline::whole(work).at(typed.span)?;
         self.reach(value.parts());
         Ok(value)
     }
@@ -210,6 +211,10 @@ impl Simplifier {
     }
 
     pub(crate) fn zero(&self, space: Space) -> Result<Point> {
+        memory::grow(
+            "a vector of this expression",
+            space.dimension().unwrap_or(0),
+        )?;
         Ok(Point::zero(space, self.precision)?)
     }
 

@@ -2,6 +2,7 @@
 
 use super::Interval;
 use crate::error::{Error, Result};
+use crate::numeric::deadline;
 use crate::space::{Function, Precision};
 
 /// The points at which a slice of the kernel is confirmed.
@@ -38,6 +39,7 @@ pub(super) struct RawKernel<'a> {
 
 impl RawKernel<'_> {
     pub(super) fn read(&self, t: f64, s: f64) -> Result<f64> {
+        deadline::spend(deadline::SAMPLE)?;
         Some((self.k)(t, s))
             .filter(|k| k.is_finite())
             .ok_or_else(|| Error::not_finite(format!("the kernel at t = {t}, s = {s}")))

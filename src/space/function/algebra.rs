@@ -6,6 +6,7 @@ use super::legendre::{self, LONGEST};
 use super::piece::{LegendrePiece, slack_per_value};
 use super::pieces::PiecewiseLegendre;
 use crate::numeric::is_safe_square;
+use crate::numeric::memory;
 use crate::space::precision::{Quality, ROUNDING};
 use std::sync::{Arc, PoisonError};
 
@@ -32,6 +33,17 @@ pub(super) enum Merging {
 }
 
 impl Function {
+    /// Asks for the time and the memory of a result on the pieces of both functions.
+    fn has_room_with(&self, other: &Self) -> bool {
+        /// The numbers of a piece of high degree, with its ends.
+        const PIECE: usize = 128;
+        memory::grow(
+            "a function",
+            PIECE * (self.pieces.len() + other.pieces.len()),
+        )
+        .is_ok()
+    }
+
     /// Calls `work` with the pieces, or with a copy that has the breaks of `other` too. A constant
     /// of a run meets nearly the same breaks at every step.
     pub(super) fn beside<R>(
@@ -79,7 +91,7 @@ impl Function {
         let quality = Quality::default()
             .plus(a, self.quality)
             .plus(b, other.quality);
-        if self.interval() != other.interval() {
+        if self.interval() != other.interval() || !self.has_room_with(other) {
             return self.level(f64::NAN);
         }
         let pieces = self.beside(&other.pieces, |ours| {
@@ -111,7 +123,7 @@ impl Function {
     }
 
     pub(super) fn product(&self, other: &Self) -> Self {
-        if self.interval() != other.interval() {
+        if self.interval() != other.interval() || !self.has_room_with(other) {
             return self.level(f64::NAN);
         }
         let quality = self

@@ -13,6 +13,7 @@ use super::piece::{LegendrePiece, slack_per_value};
 use super::probe::{Probe, ulp};
 use super::profile::Profile;
 use crate::error::{Error, Result};
+use crate::numeric::{deadline, memory};
 use crate::numeric::{gauss, kernel::norm};
 use crate::space::precision::Quality;
 use std::array::from_fn;
@@ -198,6 +199,11 @@ impl Pass<'_> {
             uncertainty,
         }: CellImage,
     ) {
+        // The halves may add about four blocks to the cache, of two matrices each.
+        if memory::grow("a function", 8 * ORDER * ORDER).is_err() {
+            self.error = f64::NAN;
+            return;
+        }
         let (from, to) = cell.ends(self.interval);
         let length = self.interval.1 - self.interval.0;
         let root = (to - from).sqrt();
@@ -312,6 +318,9 @@ impl DifferenceKernel {
         loop {
             let whole = pass.stage(DyadicCell::WHOLE, [DyadicCell::WHOLE].into_iter());
             pass.descend(whole);
+            if deadline::has_cut() || pass.error.is_nan() {
+                return x.level(f64::NAN);
+            }
             if pass.pieces.len() <= pass.most_pieces || pass.allowance > self.mass * norm {
                 break;
             }

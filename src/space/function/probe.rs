@@ -1,6 +1,7 @@
 //! Looks at a closure: its values, its rounding noise, and its growth toward a singularity.
 
 use crate::error::{Error, Result};
+use crate::numeric::deadline;
 use crate::numeric::random::Random;
 use crate::numeric::{max_abs, scaled_norm};
 
@@ -121,6 +122,7 @@ impl<'a> ProbedFunction<'a> {
     }
 
     pub(super) fn read_near(&self, t: f64, side: f64) -> Result<PointSample> {
+        deadline::spend(deadline::SAMPLE)?;
         let (value, error) = (self.f)(t);
         if value.is_finite() {
             return Ok(PointSample { t, value, error });

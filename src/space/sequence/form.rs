@@ -3,17 +3,21 @@
 
 use super::class::SequenceClass;
 use super::panels::reindex::Reindex;
-use super::panels::{LONGEST_PERIOD, Panels};
+use super::panels::{LONGEST_PERIOD, NAME, Panels};
 use super::series::clamp::ClampBound;
 use super::series::terms::{SHORTEST, Terms, resize};
 use super::spectrum::Spectrum;
+use crate::numeric::{deadline, memory};
 use crate::space::precision::Quality;
 use std::array::from_fn;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 /// Finite data is reindexed into an explicit head up to this length. Beyond it, storing the
 /// inserted zeros costs more than panels do.
 const LONGEST_SPREAD: u128 = 1 << 12;
+
+/// An operation on shorter heads takes about a microsecond, and asks for neither time nor memory.
+const LONG_HEAD: usize = 1 << 12;
 
 #[derive(Clone, Debug)]
 #[allow(
@@ -39,7 +43,37 @@ impl From<Spectrum> for StoredForm {
     }
 }
 
+/// The general form of a series, which is put in the `cache` unless the conversion was cut short.
+fn convert<'a>(
+    terms: &Terms,
+    class: SequenceClass,
+    cache: &'a OnceLock<Arc<Spectrum>>,
+) -> &'a Spectrum {
+    static LOST: LazyLock<[Spectrum; 2]> = LazyLock::new(|| {
+        [SequenceClass::SquareSummable, SequenceClass::Bounded]
+            .map(|class| Spectrum::smooth(Panels::not_a_number(class), Quality::default()))
+    });
+    let converted = memory::grow(NAME, 2 * terms.len()).map(|()| terms.expand(class));
+    match converted {
+        Ok(spectrum) if !(deadline::has_cut() || spectrum.smooth.is_not_a_number()) => {
+            cache.get_or_init(|| Arc::new(spectrum))
+        }
+        _ => &LOST[usize::from(class == SequenceClass::Bounded)],
+    }
+}
+
 impl StoredForm {
+    /// Asks for the time and the memory of a head of this length, and of the buffer
+    /// in which a shorter operand is extended. If they cannot be had, self becomes NaN.
+    #[inline]
+    fn makes_room(&mut self, longest: usize) -> bool {
+        let has_room = longest < LONG_HEAD || memory::grow(NAME, 2 * longest).is_ok();
+        if !has_room {
+            *self = Self::finite([f64::NAN], self.quality());
+        }
+        has_room
+    }
+
     /// These terms, followed by zeros.
     pub(super) fn finite(terms: impl IntoIterator<Item = f64>, quality: Quality) -> Self {
         let mut x = Terms::zero(quality);
@@ -81,7 +115,10 @@ impl StoredForm {
 
     pub(super) fn general_in(&self, class: SequenceClass) -> &Spectrum {
         match self {
-            Self::Series(terms, general) => general.get_or_init(|| Arc::new(terms.expand(class))),
+            Self::Series(terms, general) => match general.get() {
+                Some(spectrum) => spectrum,
+                None => convert(terms, class, general),
+            },
             Self::General(spectrum) => spectrum,
         }
     }
@@ -188,6 +225,10 @@ impl StoredForm {
         }
         let operand =
             |j: usize| series[j].unwrap_or_else(|| unreachable!("every operand is a series"));
+        let own = scale.and(self.series()).map_or(0, Terms::len);
+        if !self.makes_room((0..K).map(|j| operand(j).len()).fold(own, usize::max)) {
+            return;
+        }
         self.series_mut()
             .combine::<K>(scale, from_fn(|j| (terms[j].0, operand(j))));
         // Scaling a single operand cannot add cancellation, so only sums are checked.
@@ -221,7 +262,8 @@ impl StoredForm {
         quality: Quality,
     ) {
         if let Some((a, x)) = a.series().zip(x.series())
-            && self.series_mut().set_product(a, x, quality)
+            && (!self.makes_room(a.len().max(x.len()))
+                || self.series_mut().set_product(a, x, quality))
         {
             return;
         }
@@ -239,7 +281,7 @@ impl StoredForm {
     pub(super) fn set_reindexed(&mut self, x: &Self, map: Reindex) {
         if (map.stride, map.spread) == (1, 1)
             && let Some(x) = x.series()
-            && self.series_mut().set_shifted(x, -map.offset)
+            && (!self.makes_room(2 * x.len()) || self.series_mut().set_shifted(x, -map.offset))
         {
             return;
         }

@@ -18,6 +18,7 @@ use super::series::probe::ProbedTerms;
 use super::spectrum::Spectrum;
 use crate::error::{Error, Result};
 use crate::formula::Tree;
+use crate::numeric::deadline;
 use crate::numeric::wide::Wide;
 use crate::numeric::{max_abs, ratio_or};
 use crate::space::precision::Quality;
@@ -102,7 +103,7 @@ impl ClosureFit<'_> {
         for k in (0..DECAY_PROBES * LAST_WHOLE.ilog2())
             .map(|i| (f64::from(i) / f64::from(DECAY_PROBES)).exp2().round())
         {
-            let size = max_abs([k, k + 1.0].map(self.term));
+            let size = max_abs([k, k + 1.0].map(|k| deadline::sample(|| (self.term)(k))));
             if size.is_finite() {
                 largest = largest.max(size);
                 decayed = if size < DECAYED * largest {
@@ -237,9 +238,11 @@ impl ClosureFit<'_> {
     pub(super) fn fit(&self) -> Result<StoredForm> {
         let end = self.decay_index();
         let term = |k: f64| {
-            Some((self.term)(k))
-                .filter(|value| value.is_finite() || k < end)
-                .unwrap_or(0.0)
+            deadline::sample(|| {
+                Some((self.term)(k))
+                    .filter(|value| value.is_finite() || k < end)
+                    .unwrap_or(0.0)
+            })
         };
         let mut f = ProbedTerms::new(&term, self.class);
         f.read_to(self.scan)?;

@@ -14,6 +14,7 @@ use super::panels::{LONGEST_PERIOD, Panels};
 use super::spectrum::{Spectrum, WaveComponent};
 use crate::error::{Error, Result};
 use crate::formula::{Landmarks, Tree};
+use crate::numeric::deadline;
 use crate::numeric::frequency::Frequency;
 use crate::numeric::wide::Wide;
 use crate::space::precision::Quality;
@@ -163,6 +164,7 @@ impl Amplitude<'_> {
         let mut noisiest = 0.0_f64;
         let mut ends = Vec::with_capacity(period);
         for residue in 0..period {
+            deadline::check().ok()?;
             let mut decayed = None;
             let mut failed = false;
             for place in probes(residue, period) {
@@ -196,7 +198,10 @@ impl Amplitude<'_> {
         let period = self.formulas.len() as u64;
         let mut places = Vec::new();
         let mut complete = true;
-        for (residue, formula) in (0..).zip(&self.formulas) {
+        for (residue, formula) in (0..)
+            .zip(&self.formulas)
+            .take_while(|_| !deadline::has_passed())
+        {
             let lookups = self.inputs.iter().map(|&input| {
                 let input = input.clone();
                 let value = move |k: f64| {
@@ -316,6 +321,7 @@ pub(super) fn spectrum(
         .collect();
     let mut amplitudes: Vec<(Frequency, Complex64, Vec<Tree>)> = Vec::new();
     for (residue, strand) in strands.iter().enumerate() {
+        deadline::check()?;
         let Some(harmonics) = strand.harmonics() else {
             return Ok(None);
         };

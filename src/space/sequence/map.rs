@@ -13,6 +13,7 @@ use super::source::TermSource;
 use super::{Sequence, from_formula};
 use crate::error::Result;
 use crate::formula::{Binary, Lookup, Tree};
+use crate::numeric::deadline;
 use crate::numeric::{max_abs, ratio_or};
 use crate::space::precision::{Quality, ROUNDING};
 use smallvec::SmallVec;
@@ -85,6 +86,7 @@ fn ignores_index(f: TermwiseFn, inputs: &[&StoredForm]) -> bool {
 
 /// The stored form of k ↦ f(k, terms of the inputs), from values of f alone.
 fn by_values(f: TermwiseFn, inputs: &[&StoredForm], quality: Quality) -> Result<StoredForm> {
+    deadline::check()?;
     let term = |k: f64| f(k, &terms_at(inputs, k as u64));
     let far = |place: Place, _: usize, stored: &[f64]| {
         let scale = place
@@ -259,7 +261,7 @@ impl Sequence {
         {
             let length = lengths.into_iter().fold(0, usize::max) as u64;
             return Ok(finished(StoredForm::finite(
-                (1..=length).map(|k| f(1.0, &terms_at(&inputs, k))),
+                (1..=length).map(|k| deadline::sample(|| f(1.0, &terms_at(&inputs, k)))),
                 quality,
             )));
         }

@@ -14,6 +14,7 @@ use super::series::terms::{INLINE, Terms};
 use super::spectrum::Spectrum;
 use crate::error::{Error, Result};
 use crate::formula::Tree;
+use crate::numeric::deadline;
 use crate::space::precision::{Precision, Quality, ROUNDING};
 
 /// What gives the terms up to 2⁵³.
@@ -133,7 +134,15 @@ impl TermSource {
         precision: Precision,
         tail_bound: TailBound,
     ) -> Result<StoredForm> {
-        let quality = Quality::new(precision);
+        deadline::whole(|| self.approximate(class, Quality::new(precision), tail_bound))
+    }
+
+    fn approximate(
+        &self,
+        class: SequenceClass,
+        quality: Quality,
+        tail_bound: TailBound,
+    ) -> Result<StoredForm> {
         let request = ClosureFit {
             term: &|k| self.at(k),
             class,

@@ -71,6 +71,9 @@ impl Panels {
     /// and ω · `period` is a multiple of 2π, so each factor is constant on a residue.
     pub(crate) fn modulated(&self, frequency: Frequency, period: usize) -> [Self; 2] {
         let widened = (period != self.period).then(|| self.with_period(period));
+        let Ok(widened) = widened.transpose() else {
+            return [(); 2].map(|()| Self::not_a_number(self.class));
+        };
         let x = widened.as_deref().unwrap_or(self);
         [false, true].map(|sine| {
             let block = |(strand, block): (Strand, &NodeBlock)| {
@@ -81,7 +84,7 @@ impl Panels {
                     Some(if sine { phase.im } else { phase.re }).filter(|f| f.abs() > ROUNDING);
                 block.map(|v| v * factor.unwrap_or(0.0))
             };
-            x.with_blocks(x.strands().map(block).collect())
+            x.map_blocks(block)
         })
     }
 

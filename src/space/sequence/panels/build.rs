@@ -5,11 +5,12 @@
 //! the polynomial, and from what the recipe reports. A cell that misses the tolerance is bisected,
 //! unless its coefficients have reached a plateau of rounding noise.
 
-use super::Panels;
 use super::cell::{IndexCell, Strand};
-use super::mesh::Aligned;
+use super::mesh::{Aligned, BLOCK_TRANSFORM};
+use super::{NAME, Panels};
 use crate::error::Result;
 use crate::numeric::lobatto::{NODES, NodeBlock};
+use crate::numeric::{deadline, memory};
 use crate::numeric::{is_safe_square, ratio_or};
 use crate::space::precision::Quality;
 use crate::space::sequence::class::SequenceClass;
@@ -99,7 +100,7 @@ impl Built {
 /// The panels of an operation that cannot return an error: a failure gives NaN.
 pub(crate) fn or_nan(result: Result<Built>) -> Panels {
     result.map_or_else(
-        |_| Panels::plain(SequenceClass::SquareSummable, &[f64::NAN; NODES]),
+        |_| Panels::not_a_number(SequenceClass::SquareSummable),
         |built| built.panels,
     )
 }
@@ -192,6 +193,8 @@ impl<R: Recipe> Refiner<'_, R> {
         operands: &[&[NodeBlock]],
         first: usize,
     ) -> Result<CellErrors> {
+        deadline::spend(self.period * BLOCK_TRANSFORM)?;
+        memory::extend(NAME, &mut self.blocks, self.period)?;
         let mut losses = CellErrors::default();
         for r in 0..self.period {
             let strand = cell.strand(r, self.period);
@@ -240,6 +243,7 @@ impl<R: Recipe> Refiner<'_, R> {
         self.blocks.truncate(self.blocks.len() - self.period);
         let p = self.period;
         let count = operands.len();
+        super::grow(2 * count * p)?;
         let mut parts = vec![[0.0; NODES]; 2 * count * p];
         for r in 0..p {
             let strand = cell.strand(r, p);
@@ -337,9 +341,10 @@ pub(super) fn build(
             }
             break;
         }
-        refiner.blocks.reserve(2 * coarse.blocks.len());
+        memory::extend(NAME, &mut refiner.blocks, 2 * coarse.blocks.len())?;
         refiner.cells.reserve(2 * start.len());
         for (i, &losses) in losses.iter().enumerate() {
+            memory::extend(NAME, &mut refiner.blocks, p)?;
             refiner
                 .blocks
                 .extend_from_slice(&coarse.blocks[i * p..][..p]);

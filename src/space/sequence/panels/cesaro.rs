@@ -216,6 +216,10 @@ impl Panels {
     }
 
     fn sums(&self, terms: &Self, adjoint: bool, quality: &mut Quality) -> Self {
+        // The running sums are collected in a list that doubles.
+        if super::grow(2 * terms.blocks.len()).is_err() {
+            return Self::not_a_number(self.class);
+        }
         let sums = PartialSums::new(self, terms, adjoint);
         let term = |place: Place, _: usize, _: &[f64]| {
             let [value, size] = sums.at(place);

@@ -3,9 +3,11 @@
 //! polynomial approximates both within the tolerance.
 
 use super::cell::{IndexCell, Place, Strand};
-use super::{LONGEST_PERIOD, Panels};
+use super::{LONGEST_PERIOD, NAME, Panels, grow};
+use crate::error::Result;
 use crate::numeric::lcm;
 use crate::numeric::lobatto::{NODES, NodeBlock};
+use crate::numeric::{deadline, memory};
 use crate::space::precision::Quality;
 use crate::space::sequence::class::SequenceClass;
 use crate::space::sequence::limits::{NEGLIGIBLE_SHARE, WRITTEN_OUT};
@@ -20,6 +22,9 @@ const EXTRA_CELLS: usize = 6;
 /// That share is one in this many. A mesh may thus be an eighth larger than after its last
 /// coarsening.
 const GROWTH_DIVISOR: usize = 8;
+
+/// The work of a matrix on a block, as in splitting, joining or testing it.
+pub(super) const BLOCK_TRANSFORM: usize = NODES * NODES;
 
 /// The coarsest cells that refine both lists, up to the `end` of a root.
 fn union(a: &Arc<[IndexCell]>, b: &Arc<[IndexCell]>, end: Option<Place>) -> Arc<[IndexCell]> {
@@ -103,12 +108,14 @@ impl Clone for Copies {
 fn kept(
     slot: &Mutex<Option<Arc<Panels>>>,
     serves: impl Fn(&Panels) -> bool,
-    make: impl FnOnce(Option<&Panels>) -> Panels,
-) -> Arc<Panels> {
+    make: impl FnOnce(Option<&Panels>) -> Result<Panels>,
+) -> Result<Arc<Panels>> {
     let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
-    let old = slot.take_if(|copy| !serves(copy));
-    slot.get_or_insert_with(|| Arc::new(make(old.as_deref())))
-        .clone()
+    let copy = match slot.take() {
+        Some(copy) if serves(&copy) => copy,
+        old => Arc::new(make(old.as_deref())?),
+    };
+    Ok(slot.insert(copy).clone())
 }
 
 /// An operand as it was given, or a copy of it on the common mesh and period.
@@ -135,12 +142,29 @@ fn same(a: &Arc<[IndexCell]>, b: &Arc<[IndexCell]>) -> bool {
 
 /// The operands on one mesh and with one period, a multiple of `period`. If that would pass
 /// [`LONGEST_PERIOD`], the periodic operands are truncated to explicit terms and the period is 1.
+///
+/// Every operation on panels begins here, so here it asks for the time and the memory of its result.
+/// If it must give up, all operands become NaN.
 pub(super) fn align<'a>(
     operands: &[&'a Panels],
     period: usize,
     extent: Extent,
     quality: &mut Quality,
 ) -> SmallVec<[Aligned<'a>; 4]> {
+    try_align(operands, period, extent, quality).unwrap_or_else(|_| {
+        let lost = |x: &&Panels| Aligned::Copy(Panels::not_a_number(x.class).into());
+        operands.iter().map(lost).collect()
+    })
+}
+
+#[inline]
+fn try_align<'a>(
+    operands: &[&'a Panels],
+    period: usize,
+    extent: Extent,
+    quality: &mut Quality,
+) -> Result<SmallVec<[Aligned<'a>; 4]>> {
+    deadline::uncut()?;
     let mut period = operands
         .iter()
         .fold(period, |period, x| lcm(period, x.period));
@@ -170,7 +194,7 @@ pub(super) fn align<'a>(
         });
     for x in &mut operands {
         if x.period != period {
-            *x = Aligned::Copy(x.with_period(period));
+            *x = Aligned::Copy(x.with_period(period)?);
         }
         // The union refines every mesh, so a mesh with as many cells and the same last cell equals
         // it.
@@ -183,10 +207,11 @@ pub(super) fn align<'a>(
                 &x.copies.refined,
                 |copy| same(&copy.cells, &cells),
                 |old| old.filter(is_coarser).unwrap_or(x).on(&cells),
-            ));
+            )?);
         }
     }
-    operands
+    grow(cells.len() * period)?;
+    Ok(operands)
 }
 
 /// Writes a block's polynomial on each of the `cells` that lies in its strand, and returns their
@@ -222,17 +247,13 @@ impl Panels {
     /// The first [`WRITTEN_OUT`] terms, stored explicitly. The norm of the rest is a shortfall.
     pub(super) fn written_out(&self, quality: &mut Quality) -> Self {
         quality.fall_short(self.norm_beyond(WRITTEN_OUT as u64));
-        Self::plain(
-            self.class,
-            &(1..=WRITTEN_OUT as u64)
-                .map(|k| self.at(k))
-                .collect::<Vec<f64>>(),
-        )
+        Self::tabulated(self.class, WRITTEN_OUT as u64, |k| self.at(k))
     }
 
     /// The same sequence on finer `cells`, as far as they go.
-    fn on(&self, cells: &Arc<[IndexCell]>) -> Self {
+    fn on(&self, cells: &Arc<[IndexCell]>) -> Result<Self> {
         let (p, mut done) = (self.period, 0);
+        grow(cells.len() * p)?;
         let mut blocks = Vec::with_capacity(cells.len() * p);
         for (cell, own) in self.cells.iter().zip(self.blocks.chunks(p)) {
             let taken = cells[done..]
@@ -245,6 +266,7 @@ impl Panels {
                 _ => {
                     blocks.resize((done + taken) * p, [0.0; NODES]);
                     for (r, block) in own.iter().enumerate() {
+                        deadline::spend(taken * BLOCK_TRANSFORM)?;
                         distribute(
                             &cell.strand(r, p),
                             block,
@@ -258,17 +280,19 @@ impl Panels {
         }
         blocks.resize(cells.len() * p, [0.0; NODES]);
         let added_at_end = cells.len() - done;
-        Self {
+        Ok(Self {
             coarsened_len: self.coarsened_len + added_at_end,
             ..Self::new(self.class, p, cells.clone(), blocks)
-        }
+        })
     }
 
     /// The same sequence with a multiple of its period.
-    pub(super) fn with_period(&self, period: usize) -> Arc<Self> {
+    pub(super) fn with_period(&self, period: usize) -> Result<Arc<Self>> {
         let widen = |_: Option<&Self>| {
+            grow(self.cells.len() * period)?;
             let mut blocks = Vec::with_capacity(self.cells.len() * period);
             for (cell, own) in self.cells.iter().zip(self.blocks.chunks(self.period)) {
+                deadline::spend(period * BLOCK_TRANSFORM)?;
                 blocks.extend((0..period).map(|r| {
                     let old = cell.strand(r % self.period, self.period);
                     let new = cell.strand(r, period);
@@ -280,10 +304,10 @@ impl Panels {
                     }
                 }));
             }
-            Self {
+            Ok(Self {
                 period,
                 ..self.with_blocks(blocks)
-            }
+            })
         };
         kept(&self.copies.widened, |copy| copy.period == period, widen)
     }
@@ -307,6 +331,11 @@ impl Panels {
         let mut blocks = Vec::<NodeBlock>::new();
         let mut joined = Vec::with_capacity(p);
         for (&cell, own) in self.cells.iter().zip(self.blocks.chunks(p)) {
+            let room = deadline::spend(p * BLOCK_TRANSFORM)
+                .and_then(|()| memory::extend(NAME, &mut blocks, p));
+            if room.is_err() {
+                return Self::not_a_number(class);
+            }
             cells.push((cell, 0.0));
             blocks.extend(own);
             while let [.., (left, left_error), (right, right_error)] = cells[..]

@@ -18,8 +18,11 @@ pub(super) mod sample;
 mod sum;
 
 use super::class::SequenceClass;
+use crate::error::Result;
 use crate::numeric::block;
+use crate::numeric::deadline;
 use crate::numeric::lobatto::{NODES, NodeBlock};
+use crate::numeric::memory;
 use crate::numeric::{is_safe_square, max_abs, unit_scale};
 use cell::{FAR_OFFSET, FAR_START, IndexCell, LAST_WHOLE, Place, Strand};
 use mesh::Copies;
@@ -28,6 +31,15 @@ use std::sync::Arc;
 /// The longest period. Each residue takes some 2,000 values, and this many take half the default
 /// cap.
 pub(super) const LONGEST_PERIOD: usize = 1024;
+
+/// What errors call the vector that could not grow.
+pub(super) const NAME: &str = "a sequence";
+
+/// Asks for the time and the memory of this many blocks.
+#[inline]
+fn grow(blocks: usize) -> Result<()> {
+    memory::grow(NAME, blocks * NODES)
+}
 
 /// Polynomials on cells that run from k = 1 to the end of a root cell. The terms after them are 0.
 #[derive(Clone, Debug)]
@@ -71,6 +83,25 @@ impl Panels {
 
     pub(crate) fn zero(class: SequenceClass) -> Self {
         Self::new(class, 1, Arc::new([]), Vec::new())
+    }
+
+    /// The result of an operation that failed or was cut short.
+    #[cold]
+    pub(crate) fn not_a_number(class: SequenceClass) -> Self {
+        Self::plain(class, &[f64::NAN; NODES])
+    }
+
+    pub(crate) fn is_not_a_number(&self) -> bool {
+        self.blocks.first().is_some_and(|block| block[0].is_nan())
+    }
+
+    /// The terms k ↦ `term(k)` up to n, followed by zeros, for an n as in [`plain`](Self::plain).
+    pub(crate) fn tabulated(class: SequenceClass, n: u64, term: impl Fn(u64) -> f64) -> Self {
+        if grow(2 * n as usize / NODES).is_err() {
+            return Self::not_a_number(class);
+        }
+        let terms = (1..=n).map(|k| deadline::sample(|| term(k)));
+        Self::plain(class, &terms.collect::<Vec<f64>>())
     }
 
     /// These terms, followed by zeros. Their number is a power of two, and fills at least one
@@ -182,6 +213,9 @@ impl Panels {
         if largest == 0.0 || !largest.is_finite() {
             return largest;
         }
+        if grow(self.blocks.len()).is_err() {
+            return f64::NAN;
+        }
         let scaled = self.with_blocks(block::combination(&[(scale, &self.blocks)]));
         scaled.quadrature(&scaled, false).sqrt() / scale
     }
@@ -211,8 +245,22 @@ impl Panels {
                 [0.0; NODES]
             }
         };
-        self.with_blocks(self.strands().map(block).collect())
-            .trimmed()
+        self.map_blocks(block).trimmed()
+    }
+
+    /// Other values on the same cells, each block from the old one and its strand.
+    fn map_blocks(&self, block: impl Fn((Strand, &NodeBlock)) -> NodeBlock) -> Self {
+        if grow(self.blocks.len()).is_err() {
+            return Self::not_a_number(self.class);
+        }
+        let mut blocks = Vec::with_capacity(self.blocks.len());
+        blocks.extend(self.strands().map(block));
+        self.with_blocks(blocks)
+    }
+
+    /// A copy, or NaN if it cannot be had.
+    pub(crate) fn copied(&self) -> Self {
+        grow(self.blocks.len()).map_or_else(|_| Self::not_a_number(self.class), |()| self.clone())
     }
 
     /// Removes the trailing root cells on which the sequence is 0.

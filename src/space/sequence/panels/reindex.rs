@@ -186,14 +186,11 @@ impl Panels {
 
     /// The first terms of the image, where its period is too long. The rest becomes a shortfall.
     fn spread_plainly(&self, map: Reindex, quality: &mut Quality) -> Self {
-        let terms: Vec<f64> = (1..=WRITTEN_OUT as u64)
-            .map(|k| self.reindexed_at(map, Place::Whole(k), 0))
-            .collect();
         let kept = (1..)
             .take_while(|&j| {
                 map.adjoint()
                     .source(j)
-                    .is_none_or(|k| k <= terms.len() as u128)
+                    .is_none_or(|k| k <= WRITTEN_OUT as u128)
             })
             .last()
             .unwrap_or(0);
@@ -202,6 +199,8 @@ impl Panels {
             .max(crate::numeric::lobatto::NODES as u64);
         let near = crate::numeric::scaled_norm((kept + 1..=whole).map(|j| self.at(j)));
         quality.fall_short(near.hypot(self.norm_beyond(whole)));
-        Self::plain(self.class, &terms)
+        Self::tabulated(self.class, WRITTEN_OUT as u64, |k| {
+            self.reindexed_at(map, Place::Whole(k), 0)
+        })
     }
 }

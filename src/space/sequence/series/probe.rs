@@ -6,9 +6,11 @@
 use super::tail::Tail;
 use crate::error::{Error, Result};
 use crate::numeric::random::Random;
+use crate::numeric::{deadline, memory};
 use crate::numeric::{kernel, max_abs};
 use crate::space::sequence::class::SequenceClass;
 use crate::space::sequence::limits::CLOSURE_ROUNDING;
+use crate::space::sequence::panels::NAME;
 
 /// The last octave that is probed. It ends at 2⁵³, up to which floats hold every whole number.
 pub(crate) const LAST_OCTAVE: i32 = 52;
@@ -111,7 +113,10 @@ impl<'a> ProbedTerms<'a> {
     }
 
     pub(crate) fn read_to(&mut self, n: usize) -> Result<()> {
+        let more = n.saturating_sub(self.early.len());
+        memory::extend(NAME, &mut self.early, more)?;
         for k in self.early.len() + 1..=n {
+            deadline::spend(deadline::SAMPLE)?;
             self.early.push(self.read(k as u64)?);
         }
         Ok(())

@@ -5,6 +5,7 @@
 //! orthogonal, the waves are moved into the smooth part.
 
 use super::{Spectrum, Wave};
+use crate::numeric::deadline;
 use crate::numeric::frequency::Frequency;
 use crate::numeric::lcm;
 use crate::numeric::lobatto::NODES;
@@ -85,7 +86,11 @@ fn add_to_bin<'a>(part: WaveComponent<'a>, period: usize, bins: &mut Vec<Frequen
             .collect()
     };
     for (factor, amplitude) in pieces {
-        sin.extend((index > 0 && factor.im != 0.0).then(|| (-factor.im, amplitude.clone())));
+        let copy = || match &amplitude {
+            Cow::Owned(panels) => Cow::Owned(panels.copied()),
+            borrowed => borrowed.clone(),
+        };
+        sin.extend((index > 0 && factor.im != 0.0).then(|| (-factor.im, copy())));
         cos.extend((factor.re != 0.0).then_some((factor.re, amplitude)));
     }
 }
@@ -97,6 +102,9 @@ impl Spectrum {
         class: SequenceClass,
         mut quality: Quality,
     ) -> Self {
+        if deadline::has_cut() {
+            return Self::smooth(Panels::not_a_number(class), quality);
+        }
         let period = parts
             .iter()
             .fold(1, |period, part| lcm(period, part.amplitude.period()));

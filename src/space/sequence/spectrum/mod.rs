@@ -10,6 +10,7 @@ pub(super) use collect::WaveComponent;
 use super::class::SequenceClass;
 use super::panels::{LONGEST_PERIOD, Panels};
 use crate::error::Result;
+use crate::numeric::deadline;
 use crate::numeric::frequency::Frequency;
 use crate::numeric::lobatto::NODES;
 use crate::numeric::{is_safe_square, lcm, unit_scale};
@@ -205,7 +206,8 @@ impl Spectrum {
             |n| self.total(|part| part.norm_beyond(n)),
             &mut quality,
         );
-        ((1..=n).map(|k| self.at(k)).collect(), quality)
+        let term = |k| deadline::sample(|| self.at(k));
+        ((1..=n).map(term).collect(), quality)
     }
 
     /// The supremum of the sizes of weights, and an estimate of its error.
@@ -217,7 +219,7 @@ impl Spectrum {
         // which waves approach where their amplitudes vary slowly. The excess of that bound over
         // the early terms is the error estimate.
         let early = (1..=WRITTEN_OUT as u64)
-            .map(|k| self.at(k).abs())
+            .map(|k| deadline::sample(|| self.at(k).abs()))
             .fold(0.0, f64::max);
         let mut quality = self.quality;
         let envelope = self.envelope(&mut quality);

@@ -60,7 +60,7 @@ impl Spectrum {
                     .map(|(factor, frequency)| WaveComponent {
                         factor,
                         frequency,
-                        amplitude: Cow::Owned(product.clone()),
+                        amplitude: Cow::Owned(product.copied()),
                     }),
             );
         }
@@ -218,10 +218,7 @@ impl Spectrum {
         let correction = |k: u64| {
             side * (side * self.at(k)).max(side * (bound.at(k) + constant)) - dominant.at(k)
         };
-        let start = Panels::plain(
-            SequenceClass::SquareSummable,
-            &(1..=n).map(correction).collect::<Vec<f64>>(),
-        );
+        let start = Panels::tabulated(SequenceClass::SquareSummable, n, correction);
         let start = WaveComponent {
             factor: Complex64::ONE,
             frequency: Frequency::ZERO,
