@@ -1,10 +1,10 @@
 //! The sets where a convex function is at most 0.
 
-use super::{ActiveSet, Face, Set};
+use super::{ActiveSet, Face, Set, separable};
 use crate::error::{Error, Result};
-use crate::numeric::{deadline, root};
+use crate::numeric::{deadline, memory, root};
 use crate::operator::{Operator, check_value};
-use crate::space::{Vector, assign, component, poison};
+use crate::space::{Sealed, Vector, assign, component, poison};
 
 /// A gap within this many rounding errors is closed.
 const ROUNDINGS: f64 = 8.0;
@@ -14,6 +14,10 @@ const CANCELLED: f64 = 1e-11;
 const FLAT: f64 = 1e-2;
 /// Conjugate gradients need this many steps at a condition number of about 10⁵, in any dimension.
 const MOST_DESCENTS: usize = 5000;
+/// Near kinks they zigzag without end. So bisection is tried after this many, which cost as much as it does.
+const FEW_DESCENTS: usize = 32;
+/// The passes over a vector in one trial of a line search.
+const TRIAL_PASSES: usize = 16;
 /// The most tangent half-spaces in one projection.
 const MOST_CUTS: usize = 2000;
 /// A set with no point within this many times the size of the problem is empty, as far as floats can tell.
@@ -22,7 +26,8 @@ const OUT_OF_REACH: f64 = 1e14;
 /// The set {x: c(x) ≤ 0} of a convex function c, in any space.
 ///
 /// The projection of x is the y with y + μ∇c(y) = x and c(y) = 0. It is found to rounding, by secants on
-/// μ and conjugate gradients on y. Where c has a kink, tangent half-spaces close in on the set instead.
+/// μ and conjugate gradients on y. Where c has a kink and is a sum of functions of single entries of ℝⁿ,
+/// as the ℓ¹ norm is, bisection finds y. At other kinks, tangent half-spaces close in on the set instead.
 /// That is exact for flat faces, and good to about eight digits for curved ones.
 /// [`check::subgradient`](crate::check::subgradient) tests that the gradient belongs to c.
 ///
@@ -97,8 +102,8 @@ impl<V: Vector> LevelSet<V> {
     }
 
     /// Moves y to the least of ‖y − x‖²/2 + μc(y), by the conjugate gradients of Polak and Ribière.
-    /// Fails at a kink.
-    fn descend(&self, x: &V, mu: f64, y: &mut V) -> Result<()> {
+    /// Fails at a kink, and after `STEPS` steps.
+    fn descend<const STEPS: usize>(&self, x: &V, mu: f64, y: &mut V) -> Result<()> {
         let gradient = |y: &V, out: &mut V| {
             match self.gradient.try_apply(y, out) {
                 Ok(()) => out.accumulate(mu, [(1.0, y), (-1.0, x)]),
@@ -112,16 +117,19 @@ impl<V: Vector> LevelSet<V> {
         gradient(y, &mut r)?;
         let mut d = r.scaled(-1.0);
         let (mut stiffness, mut curvature) = (1.0_f64, 1.0);
-        for _ in 0..MOST_DESCENTS {
+        for step in 0..MOST_DESCENTS {
             let floor =
                 |stiffness: f64| ROUNDINGS * y.resolution() * (x.norm() + stiffness * y.norm());
             if r.norm() <= floor(stiffness) {
                 return Ok(());
             }
-            deadline::check()?;
+            if step == STEPS {
+                return Err(unresolved(r.norm() / x.norm(), CANCELLED));
+            }
             let slope = component(&r, &d);
             let mut trials = 0;
             let is_found = root::seek(slope, -slope / curvature, |t| {
+                deadline::round(TRIAL_PASSES)?;
                 next.combine([(1.0, &*y), (t, &d)]);
                 gradient(&next, &mut next_r)?;
                 let found = component(&next_r, &d);
@@ -156,13 +164,29 @@ impl<V: Vector> LevelSet<V> {
         }
     }
 
-    /// The projection for a smooth c, of a point with this excess and this gradient.
-    fn by_multiplier(&self, x: &V, excess: f64, normal: &mut V) -> Result<V> {
-        let mut y = x.clone();
-        let (mut gap, slope) = (excess, normal.norm());
+    /// The same for a separable c, with or without kinks.
+    fn bisect(&self, x: &V, mu: f64, y: &mut V) -> Result<()> {
+        *y = match separable::resolvent(&*self.gradient, x, mu) {
+            Ok(Some(nearest)) => nearest,
+            Err(error) if !error.is_pointwise() => return Err(error),
+            _ => return Err(unresolved(1.0, CANCELLED)),
+        };
+        Ok(())
+    }
+
+    /// The projection of a point with this excess and a gradient of this length. `resolve` moves y
+    /// to the least of ‖y − x‖²/2 + μc(y).
+    fn by_multiplier(
+        &self,
+        x: &V,
+        [excess, slope]: [f64; 2],
+        resolve: fn(&Self, &V, f64, &mut V) -> Result<()>,
+    ) -> Result<V> {
+        let (mut y, normal) = (x.clone(), &mut x.zero_like());
+        let mut gap = excess;
         let size = x.norm().max(excess);
         root::seek(-excess * slope, excess / slope, |mu| {
-            self.descend(x, mu, &mut y)?;
+            resolve(self, x, mu, &mut y)?;
             gap = self.excess(&y, size, normal)?;
             (gap.abs() > ROUNDINGS * y.resolution() * size.max(y.norm()))
                 .then(|| (self.function)(&y).map(|value| -value))
@@ -184,7 +208,10 @@ impl<V: Vector> LevelSet<V> {
         let (mut faces, mut active) = (Vec::new(), ActiveSet::new(x));
         let (mut y, mut normal) = (x.clone(), x.zero_like());
         let mut share = f64::INFINITY;
+        let entries = x.coordinates(Sealed).map_or(0, |entries| entries.len());
         for _ in 0..MOST_CUTS {
+            // A cut adds a face, and a vector to the basis.
+            memory::grow("the projection on the level set", 2 * entries)?;
             let excess = self.excess(&y, size, &mut normal)?;
             share = excess / size.max(y.norm());
             if share <= ROUNDINGS * y.resolution() {
@@ -217,10 +244,18 @@ impl<V: Vector> Set<V> for LevelSet<V> {
                 "the function of a level set is positive where it is least",
             ));
         }
-        *x = match self.by_multiplier(x, excess, &mut normal) {
-            Err(Error::Unresolved { .. }) => self.by_cuts(x, x.norm().max(excess))?,
-            nearest => nearest?,
-        };
+        let tangent = [excess, normal.norm()];
+        let mut nearest = self.by_multiplier(x, tangent, Self::descend::<FEW_DESCENTS>);
+        if let Err(Error::Unresolved { .. }) = nearest {
+            nearest = self.by_multiplier(x, tangent, Self::bisect);
+        }
+        if let Err(Error::Unresolved { .. }) = nearest {
+            nearest = self.by_multiplier(x, tangent, Self::descend::<MOST_DESCENTS>);
+        }
+        if let Err(Error::Unresolved { .. }) = nearest {
+            nearest = self.by_cuts(x, x.norm().max(excess));
+        }
+        *x = nearest?;
         Ok(())
     }
 

@@ -20,6 +20,7 @@ mod linear;
 mod plane;
 mod polyhedron;
 mod product;
+mod separable;
 mod simplex;
 
 pub use crate::complementarity::Constraints;
