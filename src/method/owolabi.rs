@@ -66,7 +66,7 @@ fn check_xi<V: Vector, W: Vector>(xi: f64, slope: f64, problem: &Oracle<V, W>) -
 impl Owolabi {
     /// η and ξ, and whether the slope of T has been warned of.
     fn relaxations<V: Vector, W: Vector>(&self, setup: &Setup<V, W>) -> (f64, f64, bool) {
-        let slope = setup.aside(|| setup.map_slope());
+        let slope = setup.briefly(|| setup.map_slope());
         let is_steep = self.xi.is_none() && xi_limit(slope) <= PRINTED[1] && slope.is_finite();
         let xi = self.xi.unwrap_or(if is_steep {
             SHARE * xi_limit(slope)

@@ -31,15 +31,27 @@ fn value_of<V: Vector>(name: &str, call: Result<(), Error>, value: &V) -> Result
 /// The natural residual at the projection of x, where F is sure to have a meaning, together with
 /// the distance to there. If that distance alone is over `limit`, the rest is left out.
 /// Also returns the distance.
+///
+/// If `screens`, the distance to the relaxed set is tried first. That set holds the exact one, so the
+/// distance is a lower bound.
 fn natural<V: Vector>(
     names: &Names,
     vi: &Vi<V>,
     x: &V,
-    limit: f64,
+    (limit, screens): (f64, bool),
     [inside, value, nearest]: &mut [V; 3],
 ) -> Result<[f64; 2], PartFailure> {
     let mut distance = 0.0;
     if let Some(set) = &vi.set {
+        if screens {
+            assign(inside, x);
+            set.project_relaxed(x, inside)
+                .map_err(|e| PartFailure::of(names.set, e))?;
+            distance = inside.distance(x);
+            if distance > limit {
+                return Ok([distance; 2]);
+            }
+        }
         assign(inside, x);
         set.project(inside)
             .map_err(|e| PartFailure::of(names.set, e))?;
@@ -102,13 +114,16 @@ impl<V: Vector, W: Vector> Residual<V, W> {
     }
 
     pub(crate) fn at(&mut self, problem: &Problem<V, W>, x: &V) -> Result<f64, PartFailure> {
-        self.up_to(f64::INFINITY, problem, x)
+        self.up_to(f64::INFINITY, false, problem, x)
     }
 
     /// The residual if it is at most `limit`. The work ends as soon as a bound shows that it is not.
+    /// With `screens`, relaxed sets give such bounds, so that a method which never projects exactly
+    /// does not pay for that at every step.
     pub(crate) fn within(
         &mut self,
         limit: f64,
+        screens: bool,
         problem: &Problem<V, W>,
         x: &V,
     ) -> Result<Option<f64>, PartFailure> {
@@ -120,7 +135,7 @@ impl<V: Vector, W: Vector> Residual<V, W> {
         {
             return Ok(None);
         }
-        Ok(Some(self.up_to(limit, problem, x)?).filter(|&residual| residual <= limit))
+        Ok(Some(self.up_to(limit, screens, problem, x)?).filter(|&residual| residual <= limit))
     }
 
     /// F at the point of the last call, if that was evaluated on the way. The caller may overwrite it.
@@ -129,43 +144,79 @@ impl<V: Vector, W: Vector> Residual<V, W> {
     }
 
     /// The residual, or a part of it that is over `limit`.
-    fn up_to(&mut self, limit: f64, problem: &Problem<V, W>, x: &V) -> Result<f64, PartFailure> {
+    fn up_to(
+        &mut self,
+        limit: f64,
+        screens: bool,
+        problem: &Problem<V, W>,
+        x: &V,
+    ) -> Result<f64, PartFailure> {
         self.has_value = false;
-        let [mut residual, outside] =
-            natural(Names::FIRST, &problem.vi, x, limit, &mut self.first)?;
+        // A relaxed method nears its set long before it meets the split condition, so that is
+        // tested before any exact projection.
+        let mut split = None;
+        if screens && !problem.vi.has_force() {
+            split = Some(self.of_split((limit, screens), problem, x)?);
+        }
+        if let Some(split) = split.filter(|&split| split > limit) {
+            return Ok(split);
+        }
+        let [residual, outside] = natural(
+            Names::FIRST,
+            &problem.vi,
+            x,
+            (limit, screens),
+            &mut self.first,
+        )?;
         self.has_value = outside == 0.0 && problem.vi.operator.is_some();
         if residual > limit {
             return Ok(residual);
         }
-        if let (Some(split), Some((image, buffers))) = (&problem.split, &mut self.second) {
-            value_of(
-                "the linear operator A",
-                split.linear.try_apply(x, image),
-                image,
-            )?;
-            residual = residual.hypot(match &split.target {
-                Target::Vi(vi) => {
-                    let [residual, outside] = natural(Names::SECOND, vi, image, limit, buffers)?;
-                    if outside > limit {
-                        self.separator
-                            .get_or_insert_with(|| Separator::new(x))
-                            .renew(&*split.linear, x, image, &mut buffers[0])
-                            .map_err(|e| PartFailure::of_operator("the adjoint of A", e))?;
-                    }
-                    residual
-                }
-                Target::FixedPoint { map, .. } => {
-                    let value = &mut buffers[0];
-                    value_of("the fixed-point map", map.try_apply(image, value), value)?;
-                    value.distance(image)
-                }
-            });
-        }
+        let residual = match split {
+            Some(split) => residual.hypot(split),
+            None if problem.split.is_none() => residual,
+            None => residual.hypot(self.of_split((limit, screens), problem, x)?),
+        };
         if residual.is_finite() {
             Ok(residual)
         } else {
             Err(Error::not_finite("the residual").into())
         }
+    }
+
+    /// The residual of the split condition, or a part of it that is over `limit`.
+    fn of_split(
+        &mut self,
+        (limit, screens): (f64, bool),
+        problem: &Problem<V, W>,
+        x: &V,
+    ) -> Result<f64, PartFailure> {
+        let (Some(split), Some((image, buffers))) = (&problem.split, &mut self.second) else {
+            return Ok(0.0);
+        };
+        value_of(
+            "the linear operator A",
+            split.linear.try_apply(x, image),
+            image,
+        )?;
+        Ok(match &split.target {
+            Target::Vi(vi) => {
+                let [residual, outside] =
+                    natural(Names::SECOND, vi, image, (limit, screens), buffers)?;
+                if outside > limit {
+                    self.separator
+                        .get_or_insert_with(|| Separator::new(x))
+                        .renew(&*split.linear, x, image, &mut buffers[0])
+                        .map_err(|e| PartFailure::of_operator("the adjoint of A", e))?;
+                }
+                residual
+            }
+            Target::FixedPoint { map, .. } => {
+                let value = &mut buffers[0];
+                value_of("the fixed-point map", map.try_apply(image, value), value)?;
+                value.distance(image)
+            }
+        })
     }
 }
 

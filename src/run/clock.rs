@@ -1,18 +1,17 @@
 //! The time of a run, without the time spent on recording it.
 
+use crate::numeric::deadline;
+use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-/// While looks at the clock come within this many seconds, their stride doubles, up to the
+/// While looks at the clock come within this time, their stride doubles, up to the
 /// longest.
-const QUICK: f64 = 1e-4;
+const QUICK: Duration = Duration::from_micros(100);
 const LONGEST_STRIDE: usize = 256;
 
 pub(super) struct Clock {
     began: Instant,
     excluded: Duration,
-    /// The iteration and time of the last look at the limit, and the iteration of the next.
-    looked: (usize, f64),
-    next_look: usize,
 }
 
 impl Clock {
@@ -20,8 +19,6 @@ impl Clock {
         Self {
             began: Instant::now(),
             excluded: Duration::ZERO,
-            looked: (0, 0.0),
-            next_look: 0,
         }
     }
 
@@ -32,6 +29,11 @@ impl Clock {
             .as_secs_f64()
     }
 
+    /// The seconds from the start to `now`, with the excluded time.
+    pub(super) fn until(&self, now: Instant) -> f64 {
+        (now - self.began).as_secs_f64()
+    }
+
     pub(super) fn exclude_all(&mut self) {
         self.excluded = self.began.elapsed();
     }
@@ -39,24 +41,52 @@ impl Clock {
     pub(super) fn exclude(&mut self, time: Duration) {
         self.excluded += time;
     }
+}
 
-    /// The seconds since the start, with the excluded time, if a look is due. Reading the clock
-    /// costs as much as a small iteration, so quick runs look only every few iterations.
+/// Spaces the looks at a deadline by a count of iterations or of calls. Reading the clock costs as
+/// much as a small iteration, so quick runs look only now and then.
+pub(super) struct Pace {
+    /// The count and the time of the last look, and the count of the next.
+    looked: Cell<(usize, Option<Instant>)>,
+    next_look: Cell<usize>,
+}
+
+/// Never looks.
+impl Default for Pace {
+    fn default() -> Self {
+        Self {
+            looked: Cell::default(),
+            next_look: Cell::new(usize::MAX),
+        }
+    }
+}
+
+impl Pace {
+    /// Looks from now on, if a deadline is in force.
+    pub(super) fn begin(&self) {
+        if deadline::is_imposed() {
+            self.next_look.set(0);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_due(&self, count: usize) -> bool {
+        count >= self.next_look.get()
+    }
+
+    /// The time, if a look is due.
     #[inline]
-    pub(super) fn look(&mut self, iteration: usize) -> Option<f64> {
-        if iteration < self.next_look {
+    pub(super) fn look(&self, count: usize) -> Option<Instant> {
+        if !self.is_due(count) {
             return None;
         }
-        let now = self.began.elapsed().as_secs_f64();
-        let stride = iteration - self.looked.0;
-        let waited = now - self.looked.1;
-        self.next_look = iteration
-            + if waited < QUICK {
-                (2 * stride).clamp(1, LONGEST_STRIDE)
-            } else {
-                1
-            };
-        self.looked = (iteration, now);
+        let now = Instant::now();
+        let (before, then) = self.looked.replace((count, Some(now)));
+        let stride = match then {
+            Some(then) if now - then < QUICK => 2 * count.saturating_sub(before),
+            _ => 1,
+        };
+        self.next_look.set(count + stride.clamp(1, LONGEST_STRIDE));
         Some(now)
     }
 }

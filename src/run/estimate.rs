@@ -1,6 +1,6 @@
 //! Estimates of the constants that fixed step sizes need.
 
-use super::{Setup, ViOracle};
+use super::{Setup, ViOracle, budget};
 use crate::numeric::deadline;
 use crate::numeric::ratio_or;
 use crate::operator::lanczos_norm;
@@ -63,6 +63,9 @@ fn slopes<V: Vector>(
         change.accumulate(1.0, [(-1.0, &fx)]);
         d.combine([(1.0, &y), (-1.0, &x)]);
         let slope = ratio_or(change.norm(), d.norm(), 0.0);
+        if deadline::has_cut() {
+            break;
+        }
         if d.norm() < NEGLIGIBLE * reach || slope <= NEGLIGIBLE * found.lipschitz {
             d = start.zero_like();
             continue;
@@ -209,9 +212,18 @@ impl<V: Vector, W: Vector> Setup<'_, V, W> {
         self.announce("the upper-level operator", found)
     }
 
-    /// Makes a brief estimate that serves only to check a parameter's range. It leaves no trace in
-    /// the counts, the time or the warnings.
+    /// Makes a brief estimate that serves only to check a parameter's range. If it passes its
+    /// budget, it gives what the finished rounds showed, with a warning.
     pub(crate) fn aside<R>(&self, estimate: impl FnOnce() -> R) -> R {
+        let (result, is_finished) = budget::before_the_run(|| self.briefly(estimate));
+        if !is_finished {
+            self.oracle.announce("the estimate that checks the parameters' ranges was too costly to finish, so one may be outside its range".into());
+        }
+        result
+    }
+
+    /// Makes a brief estimate that leaves no trace in the counts, the time or the warnings.
+    pub(crate) fn briefly<R>(&self, estimate: impl FnOnce() -> R) -> R {
         let tally = &self.oracle.tally;
         let before = (
             tally.evaluations.get(),

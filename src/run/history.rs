@@ -15,7 +15,8 @@ pub struct Record {
     pub seconds: f64,
     /// ‖xₙ₊₁ − xₙ‖.
     pub step: f64,
-    /// The residual, unless an operator is undefined at the point.
+    /// The residual, unless an operator is undefined at the point, or its exact projections would
+    /// cost far more than the run.
     pub residual: Option<f64>,
     /// The distance to the known solution, if the problem has one.
     pub distance: Option<f64>,

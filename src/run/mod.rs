@@ -1,6 +1,7 @@
 //! The [`Method`] trait, and the one loop that runs every method: it stops, counts, records and
 //! judges.
 
+mod budget;
 mod clock;
 mod driver;
 mod estimate;

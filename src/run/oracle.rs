@@ -4,6 +4,7 @@ use super::spare::Spare;
 use super::tally::{Tally, is_fatal};
 use super::{Phase, Status};
 use crate::error::{Error, PartFailure};
+use crate::numeric::deadline;
 use crate::numeric::kernel::clamp;
 use crate::operator::{Derivative, Operator};
 use crate::problem::{Names, Problem, SelectionRule, Split, Target, TermKind, Vi};
@@ -88,6 +89,7 @@ impl<V: Vector> ViOracle<'_, V> {
     /// other set it is P(x).
     pub fn project_relaxed(&self, at: &V, x: &mut V) {
         if let Some(set) = &self.vi.set {
+            self.tally.has_relaxed.set(true);
             self.tally
                 .project(self.names.set, x, |x| set.project_relaxed(at, x));
         }
@@ -332,9 +334,11 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
     }
 
     pub(crate) fn report_error(&self, estimate: f64) {
-        self.tally
-            .error_estimate
-            .set(Some(estimate).filter(|estimate| estimate.is_finite()));
+        if !deadline::has_cut() {
+            self.tally
+                .error_estimate
+                .set(Some(estimate).filter(|estimate| estimate.is_finite()));
+        }
     }
 
     #[inline]
@@ -346,7 +350,8 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
     pub fn warn(&self, warning: impl Into<String>) {
         let warning = warning.into();
         let mut warnings = self.tally.warnings.borrow_mut();
-        if !warnings.contains(&warning) {
+        // What work that was cut short has found means nothing.
+        if !warnings.contains(&warning) && !deadline::has_cut() {
             warnings.push(warning);
         }
     }

@@ -81,7 +81,8 @@ pub struct Outcome<V> {
     pub seconds: f64,
     /// The length of the last step, if one was made.
     pub step: Option<f64>,
-    /// The residual, computed afresh at the point, unless an operator is undefined there.
+    /// The residual, computed afresh at the point, unless an operator is undefined there, or
+    /// it would take far more work than the run, or more time than is left.
     pub residual: Option<f64>,
     /// The distance to the known solution, if the problem has one.
     pub distance: Option<f64>,

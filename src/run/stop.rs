@@ -111,7 +111,8 @@ impl Stop {
     /// these as well as its own.
     ///
     /// If some of the work was cut short, its result is dropped, and the error is
-    /// [`Status::TimeLimit`] or [`Status::Interrupted`].
+    /// [`Status::TimeLimit`] or [`Status::Interrupted`]. It is [`Status::Failed`] if arithmetic,
+    /// which cannot return an error of its own, ran out of memory.
     ///
     /// ```
     /// use hilbert_vi::{Sequence, Status, Stop};
@@ -137,6 +138,7 @@ impl Stop {
         Deadline {
             end: self.max_seconds.and_then(end),
             interrupt: self.interrupt.clone(),
+            ..Deadline::default()
         }
     }
 
@@ -178,7 +180,9 @@ impl Stop {
 
 /// The status of work that was cut short.
 pub(super) fn status_of_cut() -> Status {
-    if deadline::is_interrupted() {
+    if deadline::cause().is_some() {
+        Status::Failed
+    } else if deadline::is_interrupted() {
         Status::Interrupted
     } else {
         Status::TimeLimit

@@ -1,6 +1,7 @@
 //! The counts of a run's calls, and what becomes of a call that fails.
 
 use super::Status;
+use super::clock::Pace;
 use crate::error::{Error, PartFailure, Result};
 use crate::numeric::deadline;
 use crate::operator::{Derivative, Operator};
@@ -31,6 +32,10 @@ pub(super) struct Tally {
     pub(super) iteration: Cell<usize>,
     /// Whether the resolvent of the penalty has been applied in this run.
     pub(super) has_resolved: Cell<bool>,
+    /// Whether the method has projected on a relaxed set.
+    pub(super) has_relaxed: Cell<bool>,
+    /// When an evaluation looks at the deadline.
+    pub(super) pace: Pace,
     pub(super) mode: Cell<CallMode>,
     /// Set with the verdict.
     pub(super) halted: Cell<bool>,
@@ -74,7 +79,7 @@ fn is_sound<V: Vector>(input: &V) -> bool {
 impl Tally {
     #[cold]
     pub(super) fn halt(&self, status: Status, cause: String) {
-        if !self.halted.replace(true) {
+        if !deadline::has_cut() && !self.halted.replace(true) {
             self.verdict.replace(Some((status, cause)));
         }
     }
@@ -82,7 +87,8 @@ impl Tally {
     /// Ends the run at the point before this step, unless an earlier failure has.
     #[cold]
     fn spoil(&self, PartFailure { error, cause }: PartFailure) {
-        if !self.spoilt.replace(true) {
+        // Work that was cut short fails for that reason alone.
+        if !deadline::has_cut() && !self.spoilt.replace(true) {
             self.halted.set(false);
             self.halt(status_of(&error), cause);
             self.error.replace(Some(error));
@@ -131,7 +137,7 @@ impl Tally {
     #[inline(never)]
     fn take_error<V: Vector, W: Vector>(&self, name: &str, error: Error, input: &V, out: &mut W) {
         poison(out);
-        if !(error.is_custom() || is_sound(input)) {
+        if !(error.is_custom() || is_sound(input) && !deadline::has_cut()) {
             return;
         }
         let failure = PartFailure::of_operator(name, error);
@@ -159,8 +165,8 @@ impl Tally {
         out: &mut W,
         call: impl Fn(&mut W) -> Result<()>,
     ) {
-        if !self.is_plain() {
-            return self.evaluate_after_failure(name, input, out, call);
+        if !self.is_plain() || self.pace.is_due(self.evaluations.get()) || deadline::has_cut() {
+            return self.evaluate_with_care(name, input, out, call);
         }
         self.count_evaluations(1);
         if let Err(error) = call(out) {
@@ -168,20 +174,25 @@ impl Tally {
         }
     }
 
+    /// The same after a failure, or when a look at the deadline is due.
     #[cold]
     #[inline(never)]
-    fn evaluate_after_failure<V: Vector, W: Vector>(
+    fn evaluate_with_care<V: Vector, W: Vector>(
         &self,
         name: &str,
         input: &V,
         out: &mut W,
         call: impl Fn(&mut W) -> Result<()>,
     ) {
-        if self.is_aborted() {
+        if self.pace.look(self.evaluations.get()).is_some() {
+            deadline::has_passed();
+        }
+        if self.forbids_calls() {
             return poison(out);
         }
         self.count_evaluations(1);
         match call(out) {
+            Ok(()) if self.is_plain() => {}
             Ok(()) => self.inspect(name, input, out),
             Err(error) => self.take_error(name, error, input, out),
         }
@@ -201,7 +212,7 @@ impl Tally {
         [x, direction]: [&V; 2],
         out: &mut V,
     ) -> Derivative {
-        if self.is_aborted() {
+        if self.forbids_calls() {
             return Derivative::Unknown;
         }
         let kind = match map.try_derivative(x, direction, out) {
@@ -236,7 +247,7 @@ impl Tally {
         out: &mut V,
         call: impl FnOnce(&mut V) -> Result<()>,
     ) {
-        if self.is_aborted() {
+        if self.forbids_calls() {
             return poison(out);
         }
         self.projections.set(self.projections.get() + 1);
@@ -249,6 +260,17 @@ impl Tally {
     #[inline(always)]
     pub(super) fn is_plain(&self) -> bool {
         self.mode.get() == CallMode::Plain
+    }
+
+    /// After a fatal error or a cut no part is called, so no trial step can be worth another.
+    #[inline(always)]
+    pub(super) fn forbids_calls(&self) -> bool {
+        self.is_aborted() || deadline::has_cut()
+    }
+
+    /// The iterations, evaluations and projections so far.
+    pub(super) fn calls(&self) -> usize {
+        self.iteration.get() + self.evaluations.get() + self.projections.get()
     }
 
     pub(super) fn is_watching(&self) -> bool {

@@ -3,6 +3,7 @@
 mod claims;
 mod commands;
 mod data;
+mod deadlines;
 mod doubts;
 mod experiments;
 mod expressions;

@@ -20,6 +20,9 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
     #[cold]
     pub(super) fn give_up(&mut self) {
         self.last_step.get_or_insert(f64::NAN);
+        if let Some(error) = deadline::cause() {
+            self.oracle.tally.abort(error.into());
+        }
         self.end = Some((status_of_cut(), None));
     }
 
@@ -36,6 +39,9 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
             tally.evaluations.set(counts.0);
             tally.projections.set(counts.1);
         }
+        if deadline::has_cut() {
+            return self.give_up();
+        }
         tally.fail(
             &fault
                 .unwrap_or_else(|| Error::not_finite(""))
@@ -46,8 +52,9 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
         if self.iterations == 0
             && matches!(self.end, Some((Status::Diverged, _)))
             && self
-                .residual_at_point()
-                .is_err_and(|failure| matches!(failure.error, Error::NotFinite { .. }))
+                .residual_at_point(true)
+                .and_then(Result::err)
+                .is_some_and(|failure| matches!(failure.error, Error::NotFinite { .. }))
             && let Some((_, Some(cause))) = &mut self.end
         {
             cause.push_str("; it has no value at the start, so choose another start");
@@ -116,7 +123,10 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
         let short = verdict
             .as_ref()
             .is_some_and(|(status, _)| matches!(status, Status::Stalled | Status::Infeasible));
-        let gap = self.residual_at_point().ok().filter(|_| short);
+        let gap = self
+            .residual_at_point(true)
+            .and_then(Result::ok)
+            .filter(|_| short);
         let gap = gap
             .map(|gap| format!("; a residual of {gap:.2e} remains"))
             .unwrap_or_default();
@@ -150,9 +160,12 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
             Some(Status::IterationLimit)
         } else if self.stop.interrupted() {
             Some(Status::Interrupted)
-        } else if self.is_timed
-            && let Some(now) = self.clock.look(self.iterations)
-            && (self.stop.max_seconds.is_some_and(|limit| now >= limit) || deadline::has_passed())
+        } else if let Some(now) = self.pace.look(self.iterations)
+            && (self
+                .stop
+                .max_seconds
+                .is_some_and(|limit| self.clock.until(now) >= limit)
+                || deadline::has_passed())
         {
             Some(status_of_cut())
         } else {
@@ -183,9 +196,10 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
         } else {
             limit
         };
+        let screens = self.iterations == 0 || self.oracle.tally.has_relaxed.get();
         let residual = self
             .oracle
-            .uncounted(|problem| self.residual.within(limit, problem, &self.x));
+            .uncounted(|problem| self.residual.within(limit, screens, problem, &self.x));
         self.known_residual = residual.unwrap_or(None).filter(|_| !deadline::has_cut());
         if let Some(value) = self.residual.take_value().filter(|_| !deadline::has_cut()) {
             self.oracle.spare.keep(value);

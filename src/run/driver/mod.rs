@@ -7,8 +7,10 @@ pub use checkpoint::Checkpoint;
 
 use crate::error::{Error, PartFailure, Result};
 use crate::numeric::deadline::{self, Deadline};
+use crate::numeric::memory;
 use crate::problem::{Problem, Residual};
-use crate::run::clock::Clock;
+use crate::run::budget::{self, Budget};
+use crate::run::clock::{Clock, Pace};
 use crate::run::{
     Counts, History, Method, Oracle, Outcome, Record, Setup, Start, Status, Step, Stop,
 };
@@ -20,6 +22,9 @@ use std::time::{Duration, Instant};
 /// A step may pass the limit on time by this many seconds before it is given up. The residual of
 /// the last point gets as long again.
 const GRACE: f64 = 0.25;
+
+/// The loop keeps this many vectors, and every method at least as many again.
+const LOOP_VECTORS: usize = 4;
 
 type Starter<'a, V, W> = &'a dyn Fn(&Setup<V, W>) -> Result<Step<V, W>>;
 
@@ -55,8 +60,11 @@ pub struct Run<'a, V, W = V> {
     motionless: usize,
     clock: Clock,
     deadline: Deadline,
-    /// Whether it has a limit on time, or is part of other work that may have one.
-    is_timed: bool,
+    /// When an iteration looks at the limit on time.
+    pace: Pace,
+    budget: Budget,
+    /// Whether the parts of the problem were all checked, without which it has no residual.
+    is_checked: bool,
     /// The residual at `x`, if it has met the stopping rule.
     known_residual: Option<f64>,
     /// Why the last record has no residual.
@@ -67,6 +75,15 @@ pub struct Run<'a, V, W = V> {
     observers: Vec<Observer<'a, V>>,
     checkpoint: Option<&'a Checkpoint<V>>,
     end: Option<(Status, Option<String>)>,
+}
+
+/// An error of work that was cut short says nothing of the problem.
+fn unless_cut(error: Error) -> Result<()> {
+    if deadline::has_cut() {
+        Ok(())
+    } else {
+        Err(error)
+    }
 }
 
 impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
@@ -98,19 +115,27 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         stop: Stop,
     ) -> Result<Self> {
         let mut clock = Clock::start();
-        let deadline = stop.deadline(GRACE);
-        let is_timed = stop.max_seconds.is_some() || deadline::is_imposed();
+        let pass = budget::pass_over(&start.point);
+        let deadline = Deadline {
+            pass,
+            ..stop.deadline(GRACE)
+        };
         let _guard = deadline.impose();
-        start.check()?;
+        memory::ensure_numbers("the run", 2 * LOOP_VECTORS * pass as usize)?;
+        start.check().or_else(unless_cut)?;
         let oracle = Oracle::new(problem);
+        let pace = Pace::default();
+        pace.begin();
+        oracle.tally.pace.begin();
         let image = match problem.check_parts(&start.point) {
             Ok(image) => image,
             Err(failure) if failure.error.is_custom() => {
                 oracle.tally.abort(failure);
                 None
             }
-            Err(failure) => return Err(failure.error),
+            Err(failure) => unless_cut(failure.error).map(|()| None)?,
         };
+        let is_checked = !deadline::has_cut();
         if stop.distance.is_some() && problem.solution.is_none() {
             return Err(Error::invalid(
                 "stopping rule",
@@ -129,9 +154,10 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             checking: Cell::default(),
             off_the_clock: Cell::default(),
         };
-        // After an abort the method's estimates are NaN, so its errors and warnings mean nothing.
-        let step = match (!oracle.tally.is_aborted()).then(|| first_step(&setup)) {
-            Some(step) if !oracle.tally.is_aborted() => step?,
+        // After an abort or a cut the method's estimates are NaN, so its errors and warnings mean
+        // nothing.
+        let step = match (!oracle.tally.forbids_calls()).then(|| first_step(&setup)) {
+            Some(step) if !oracle.tally.forbids_calls() => step?,
             _ => {
                 oracle.tally.warnings.take();
                 oracle.tally.estimates.take();
@@ -156,7 +182,9 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             motionless: 0,
             clock,
             deadline,
-            is_timed,
+            pace,
+            budget: Budget::new(pass),
+            is_checked,
             known_residual: None,
             residual_failure: None,
             history: (History::Off, Vec::new()),
@@ -166,12 +194,13 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             checkpoint: None,
             end: None,
         };
-        if deadline::has_cut() {
-            run.give_up();
-        } else {
+        if !deadline::has_cut() {
             run.end = run
                 .judge(run.distance(), !run.step.certifies)
                 .map(|status| (status, None));
+        }
+        if deadline::has_cut() {
+            run.give_up();
         }
         run.end_if_aborted();
         Ok(run)
@@ -183,7 +212,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         self.history.0 = history;
         if history != History::Off && self.iterations == 0 {
             let _guard = self.deadline.impose();
-            self.opening = Some(self.record());
+            self.opening = Some(self.record(false));
         }
         self.next_record = history.after(self.iterations);
         self
@@ -205,6 +234,8 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
     /// Runs to the end.
     pub fn finish(mut self) -> Outcome<V> {
         let guard = self.deadline.impose();
+        self.pace.begin();
+        self.oracle.tally.pace.begin();
         let (mut status, mut cause) = loop {
             match self.end.take() {
                 Some(end) => break end,
@@ -217,10 +248,11 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             self.deadline = Deadline {
                 end: Instant::now().checked_add(Duration::from_secs_f64(GRACE)),
                 interrupt: None,
+                ..self.deadline
             };
         }
         let _guard = self.deadline.impose();
-        let last = self.record();
+        let last = self.record(true);
         let error = self.explain(&mut status, &mut cause);
         let (kind, mut history) = self.history;
         if kind != History::Off
@@ -263,21 +295,31 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             .solution
             .as_ref()
             .map(|solution| self.x.distance(solution))
+            .filter(|_| !deadline::has_cut())
     }
 
-    fn measure_residual(&mut self) -> Option<f64> {
-        let residual = self.residual_at_point();
+    fn measure_residual(&mut self, is_last: bool) -> Option<f64> {
+        let residual = self.residual_at_point(is_last);
         self.end_if_aborted();
-        self.residual_failure = residual.as_ref().err().cloned();
-        residual.ok().filter(|_| !deadline::has_cut())
+        self.residual_failure = residual.clone().and_then(|residual| residual.err());
+        residual?.ok()
     }
 
-    fn residual_at_point(&mut self) -> std::result::Result<f64, PartFailure> {
-        self.oracle
-            .uncounted(|problem| self.residual.at(problem, &self.x))
+    /// The residual for a report, unless it passes the budget or a deadline.
+    fn residual_at_point(
+        &mut self,
+        is_last: bool,
+    ) -> Option<std::result::Result<f64, PartFailure>> {
+        if !self.is_checked || deadline::has_cut() {
+            return None;
+        }
+        self.budget.afford(self.oracle.tally.calls(), is_last, || {
+            self.oracle
+                .uncounted(|problem| self.residual.at(problem, &self.x))
+        })
     }
 
-    fn record(&mut self) -> Record {
+    fn record(&mut self, is_last: bool) -> Record {
         let seconds = self.clock.seconds();
         let began = Instant::now();
         let record = Record {
@@ -287,8 +329,10 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             step: self
                 .last_step
                 .unwrap_or_else(|| self.x.distance(&self.other)),
-            residual: self.known_residual.or_else(|| self.measure_residual()),
             distance: self.distance(),
+            residual: self
+                .known_residual
+                .or_else(|| self.measure_residual(is_last)),
             phase: self.oracle.tally.phase.get(),
         };
         self.clock.exclude(began.elapsed());
@@ -314,6 +358,9 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         let wants_step = distance.is_none() || self.stop.step.or(self.stop.residual).is_some();
         let step = wants_step.then(|| self.other.distance(&self.x));
         let sound = step.or(distance).is_some_and(f64::is_finite) && self.other.fault().is_none();
+        if deadline::has_cut() {
+            return self.give_up();
+        }
         if !sound || self.oracle.tally.spoilt.get() {
             return self.diagnose(n);
         }
@@ -328,8 +375,11 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         };
         self.copy_if_due();
         if self.iterations == self.next_record {
-            let record = self.record();
-            self.history.1.push(record);
+            let record = self.record(false);
+            // The place after this record is kept for the last one.
+            if memory::extend("the history", &mut self.history.1, 2).is_ok() {
+                self.history.1.push(record);
+            }
             self.next_record = self.history.0.after(self.iterations);
         }
         let mut stopped = false;
@@ -338,6 +388,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         }
         match self.judge(distance, vouched) {
             Some(Status::Converged) => self.end = Some((Status::Converged, None)),
+            _ if deadline::has_cut() => self.give_up(),
             _ if self.oracle.tally.halted.get() => self.take_verdict(self.iterations),
             Some(status) => self.end = Some((status, None)),
             None if stopped => self.end = Some((Status::Interrupted, None)),
@@ -355,6 +406,6 @@ impl<V: Vector, W: Vector> Iterator for Run<'_, V, W> {
         if self.end.is_none() {
             self.advance();
         }
-        (self.iterations > before).then(|| self.record())
+        (self.iterations > before).then(|| self.record(false))
     }
 }
