@@ -36,6 +36,14 @@ fn cancelled_terms_leave_no_normal() {
             false,
         ),
         ("a = x/3\nd_next = 7e9 * a - 7e9/3 * x\nnv = d", false),
+        (
+            "c = 0\nif n > 0\nc = 7norm(x/3) - 7/3 * norm(x)\nend\nnv = c * x",
+            false,
+        ),
+        (
+            "c = 0\nif n > 0\nc = 1e-30 * norm(x)\nend\nnv = c * x",
+            true,
+        ),
         ("nv = 1e-30 * x", true),
         ("nv = 1e-30 * x + 1e-31 * F(x)", true),
         ("nv = sin(1e-30 * x)", true),

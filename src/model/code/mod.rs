@@ -26,4 +26,6 @@ pub struct Code {
     pub slot_makers: HashMap<usize, usize>,
     /// For each register that a recurrence assigns to, the slot for the rounding error of its value.
     pub error_slots: HashMap<usize, usize>,
+    /// The same for each slot that it assigns to, but for the index n, which is exact.
+    pub number_error_slots: HashMap<usize, usize>,
 }

@@ -119,6 +119,10 @@ impl Pass<'_> {
     fn step(&self, value: &Value, rule: &Propagation) -> Option<ErrorBound> {
         match value {
             Value::Vector(source) => self.vector_step(source.get(self.scope)?, rule),
+            Value::Formula => Some(ErrorBound {
+                norm: self.carried_to_number(rule)?,
+                entries: Vec::new(),
+            }),
             Value::Slot(index) => Some(ErrorBound {
                 norm: f64::EPSILON * self.scope.slots.get(*index)?.abs()
                     + self.carried_to_number(rule)?,
@@ -129,6 +133,7 @@ impl Pass<'_> {
 
     fn carried_to_number(&self, rule: &Propagation) -> Option<f64> {
         Some(match rule {
+            Propagation::Kept(slot) => *self.scope.slots.get(*slot)?,
             Propagation::Number(number) => self.plain_number(number)[1],
             Propagation::Norm(source) => self.vector(source)?.1.norm,
             Propagation::Sum(source) => match self.vector(source)? {

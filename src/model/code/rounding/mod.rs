@@ -25,6 +25,8 @@ const MARGIN: f64 = 2.0;
 enum Value {
     Vector(Source),
     Slot(usize),
+    /// A number that is not stored yet.
+    Formula,
 }
 
 /// How a result takes over the errors of its operands.
@@ -55,8 +57,11 @@ impl Propagation {
                 Some(&slot) => return (None, Self::Kept(slot)),
                 None => code.makers.get(*index).copied().flatten(),
             },
-            Value::Vector(_) => None,
-            Value::Slot(index) => code.slot_makers.get(index).copied(),
+            Value::Vector(_) | Value::Formula => None,
+            Value::Slot(index) => match code.number_error_slots.get(index) {
+                Some(&slot) => return (None, Self::Kept(slot)),
+                None => code.slot_makers.get(index).copied(),
+            },
         };
         let rule = match place.and_then(|place| code.instructions.get(place)) {
             None => Self::Data,
@@ -138,7 +143,16 @@ pub struct Rounding {
 
 impl Rounding {
     pub(crate) fn trace(source: &Source, code: &Code) -> Self {
-        let mut values = vec![Value::Vector(source.clone())];
+        Self::behind(vec![Value::Vector(source.clone())], None, code)
+    }
+
+    pub(crate) fn trace_number(number: &Number, code: &Code) -> Self {
+        let rule = Propagation::Number(number.clone());
+        Self::behind(rule.operands(), Some((Value::Formula, rule)), code)
+    }
+
+    /// The steps that make `values`, and then a `last` one.
+    fn behind(mut values: Vec<Value>, last: Option<(Value, Propagation)>, code: &Code) -> Self {
         let mut steps = Vec::new();
         while let Some(value) = values.get(steps.len()).cloned() {
             let (place, rule) = match steps.len() < MOST_STEPS {
@@ -153,7 +167,11 @@ impl Rounding {
             steps.push((place, (value, rule)));
         }
         steps.sort_by_key(|(place, _)| *place);
-        let steps: Vec<_> = steps.into_iter().map(|(_, step)| step).collect();
+        let steps: Vec<_> = steps
+            .into_iter()
+            .map(|(_, step)| step)
+            .chain(last)
+            .collect();
         let reads_entries = steps.iter().any(|(_, rule)| {
             matches!(
                 rule,
@@ -181,6 +199,7 @@ impl Rounding {
     pub(crate) fn for_cell(mut self) -> Self {
         let is_multiple = self.steps[1..].iter().all(|(_, rule)| match rule {
             Propagation::Combine(terms) => terms.len() == 1,
+            Propagation::Number(number) => matches!(number, Number::Variable(_)),
             _ => false,
         });
         for (_, rule) in &mut self.steps {

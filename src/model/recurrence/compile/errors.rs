@@ -23,6 +23,15 @@ fn write_errors(code: &Code, nodes: &mut Vec<PlanStep>) {
                     origin: node.origin.clone(),
                 }));
             }
+            Action::CopyNumber(number, cell) => {
+                nodes.extend(code.number_error_slots.get(cell).map(|&slot| PlanStep {
+                    action: Action::KeepError(
+                        Rounding::trace_number(number, code).for_cell(),
+                        slot,
+                    ),
+                    origin: node.origin.clone(),
+                }));
+            }
             Action::If(_, branches) => branches
                 .iter_mut()
                 .for_each(|branch| write_errors(code, branch)),
@@ -43,7 +52,7 @@ pub(super) fn keep(code: &Code, lists: [&mut Vec<PlanStep>; 2], states: &mut Vec
         .for_each(|nodes| write_errors(code, nodes));
     let error_of = |cell: &Home| match cell {
         Home::Register(index) => code.error_slots.get(index).copied().map(Home::Slot),
-        Home::Slot(_) => None,
+        Home::Slot(index) => code.number_error_slots.get(index).copied().map(Home::Slot),
     };
     let errors = states
         .iter()

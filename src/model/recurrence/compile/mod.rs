@@ -114,9 +114,12 @@ impl Planner<'_> {
             .transpose()?;
         let code = &mut self.checker.simplifier.code;
         let Some(zero) = zero else {
-            code.slots.push(0.0);
-            self.placed.1 += 1;
-            return Ok(Home::Slot(code.slots.len() - 1));
+            let cell = code.slots.len();
+            code.slots.extend([0.0; 2]);
+            code.number_error_slots
+                .extend((cell > 0).then_some((cell, cell + 1)));
+            self.placed.1 += 2;
+            return Ok(Home::Slot(cell));
         };
         code.registers.push(zero);
         code.makers.push(None);
