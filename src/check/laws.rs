@@ -307,25 +307,31 @@ pub(crate) fn against_zeros<V: Vector>(
     points: &[V],
 ) -> Result<Option<Finding>> {
     let mut worst = Worst::default();
-    let sizes: Vec<f64> = candidates.iter().map(|x| size(f, x)).collect();
-    for (j, y) in points.iter().enumerate() {
-        let fy = evaluate(f, y)?;
-        let small = ZERO_KNOWN_TO * fy.norm();
-        for (i, x) in candidates
-            .iter()
-            .enumerate()
-            .filter(|(i, _)| sizes[*i] <= small)
-        {
-            let along = fy.inner(&y.plus(-1.0, x));
-            let scale = fy.norm() * (x.norm() + y.norm());
-            if along < -ZERO_KNOWN_TO * scale && is_zero(f, x, y) {
-                worst.at_most(
-                    "0 ≤ ⟨Fy, y − x⟩, where Fx = 0,",
-                    (i, j),
-                    [0.0, along],
-                    scale,
-                );
-            }
+    let values = points
+        .iter()
+        .map(|y| evaluate(f, y))
+        .collect::<Result<Vec<V>>>()?;
+    for (i, x) in candidates.iter().enumerate() {
+        let own = size(f, x);
+        let cases = points.iter().zip(&values).enumerate();
+        let lowest = cases
+            .filter(|(_, (_, fy))| own <= ZERO_KNOWN_TO * fy.norm())
+            .map(|(j, (y, fy))| {
+                (
+                    j,
+                    fy.inner(&y.plus(-1.0, x)),
+                    fy.norm() * (x.norm() + y.norm()),
+                )
+            })
+            .filter(|(_, along, scale)| *along < -ZERO_KNOWN_TO * scale)
+            .min_by(|a, b| a.1.total_cmp(&b.1));
+        if let Some((j, along, scale)) = lowest.filter(|case| is_zero(f, x, &points[case.0])) {
+            worst.at_most(
+                "0 ≤ ⟨Fy, y − x⟩, where Fx = 0,",
+                (i, j),
+                [0.0, along],
+                scale,
+            );
         }
     }
     Ok(worst.finding().ok())
