@@ -38,19 +38,21 @@ fn evaluate(arguments: &Arguments, json: bool) -> Result<Answer> {
         value, kind, notes, ..
     } = reader.evaluate(&arguments.expr, &arguments.space)?;
     show_notes(&notes);
-    let (text, data) = match &value {
-        Value::Number(number) => (value.to_string(), json!(number)),
-        Value::Vector(point) => (value.to_string(), json!(output::listed(point))),
-        Value::Matrix(rows) => (
-            value.to_string(),
-            json!(rows.iter().map(output::listed).collect::<Vec<_>>()),
-        ),
-        _ => (kind.clone(), serde_json::Value::Null),
-    };
-    let text = if json {
-        json!({ "format": FORMAT, "type": kind, "value": data }).to_string()
-    } else {
-        text
+    let text = match &value {
+        _ if json => {
+            let data = match &value {
+                Value::Number(number) => json!(number).to_string(),
+                Value::Vector(point) => output::listed(point),
+                Value::Matrix(rows) => output::all_listed(rows),
+                _ => "null".into(),
+            };
+            format!(
+                "{{\"format\":{FORMAT},\"type\":{},\"value\":{data}}}",
+                json!(kind)
+            )
+        }
+        Value::Number(_) | Value::Vector(_) | Value::Matrix(_) => value.to_string(),
+        _ => kind,
     };
     Ok(Answer::new(text + "\n", true))
 }

@@ -28,23 +28,20 @@ fn values(point: &Point) -> Vec<f64> {
         .collect()
 }
 
-/// The values of a point. A product is the list of its parts.
-pub fn listed(point: &Point) -> Value {
+/// The values of a point, as JSON. A product is the list of its parts. It is made as text, since a
+/// tree of values takes several times the memory.
+pub fn listed(point: &Point) -> String {
     match point.parts() {
-        [] => values(point).into(),
-        parts => parts.iter().map(listed).collect(),
+        [] => serde_json::to_string(&values(point)).unwrap_or_default(),
+        parts => all_listed(parts),
     }
 }
 
-/// The text of [`listed`], without the tree of values, which takes several times the memory.
-fn listed_text(point: &Point) -> String {
-    match point.parts() {
-        [] => serde_json::to_string(&values(point)).unwrap_or_default(),
-        parts => format!(
-            "[{}]",
-            parts.iter().map(listed_text).collect::<Vec<_>>().join(",")
-        ),
-    }
+pub fn all_listed(points: &[Point]) -> String {
+    format!(
+        "[{}]",
+        points.iter().map(listed).collect::<Vec<_>>().join(",")
+    )
 }
 
 /// The JSON of the one run in `report`. If there is no time to list its point, that is null.
@@ -60,7 +57,7 @@ pub fn run_json(
     let report = report.clone();
     let job = move || {
         let point = &report.trials()[0].result.as_ref().ok()?.point;
-        Some((point.norm(), listed_text(point)))
+        Some((point.norm(), listed(point)))
     };
     let point = watch.attend(due, REPORTING, job);
     if let (Err(_), Some(warnings)) = (&point, fields["warnings"].as_array_mut()) {
