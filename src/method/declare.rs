@@ -101,6 +101,10 @@ macro_rules! method {
                 $crate::method::range::check(setup, &|log| self.check_ranges(log))?;
                 Ok(self.clone().iteration(setup).counting_from($first))
             }
+
+            fn duplicate(&self, _: $crate::space::Sealed) -> Option<Box<dyn $crate::run::Method<V, W>>> {
+                Some(Box::new(self.clone()))
+            }
         }
     };
     (@problem Feasibility) => {

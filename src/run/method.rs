@@ -3,7 +3,7 @@
 use super::{Oracle, Start, Stop};
 use crate::error::Result;
 use crate::problem::SelectionRule;
-use crate::space::Vector;
+use crate::space::{Sealed, Vector};
 use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
@@ -38,7 +38,16 @@ pub trait Method<V: Vector, W: Vector = V>: Send + Sync {
     fn name(&self) -> &str;
 
     /// Checks the parameters against the problem, and makes the step with its buffers.
+    ///
+    /// A run in ℓ² or L² may call this twice, and repeat its first iterations with the second step.
     fn start(&self, setup: &Setup<V, W>) -> Result<Step<V, W>>;
+
+    /// A copy that the run may keep, to start it again. Without one, a run in ℓ² or L² calls
+    /// [`start`](Self::start) twice at once.
+    #[doc(hidden)]
+    fn duplicate(&self, _: Sealed) -> Option<Box<dyn Method<V, W>>> {
+        None
+    }
 }
 
 impl<V: Vector, W: Vector> Method<V, W> for Box<dyn Method<V, W>> {
@@ -48,6 +57,10 @@ impl<V: Vector, W: Vector> Method<V, W> for Box<dyn Method<V, W>> {
 
     fn start(&self, setup: &Setup<V, W>) -> Result<Step<V, W>> {
         (**self).start(setup)
+    }
+
+    fn duplicate(&self, _: Sealed) -> Option<Self> {
+        (**self).duplicate(Sealed)
     }
 }
 

@@ -16,6 +16,7 @@ mod least_squares;
 mod pointwise;
 mod precision;
 mod product;
+mod regime;
 mod sequence;
 mod vector;
 
@@ -31,6 +32,7 @@ pub use pointwise::{Bound, Pointwise};
 pub(crate) use precision::ROUNDING;
 pub use precision::{Accuracy, Precision};
 pub(crate) use product::product_arithmetic;
+pub(crate) use regime::{Edge, Regime, Tails};
 pub(crate) use sequence::Reindex;
 pub use sequence::{Sequence, Weights};
 pub use vector::Vector;

@@ -1,5 +1,6 @@
 //! The accuracy that is asked of an adaptive vector, and the accuracy that it has.
 
+use super::regime::Regime;
 use crate::error::{Error, Result, require};
 
 /// The tightest tolerance, a few rounding errors, is the default. At the loosest, one digit is
@@ -115,6 +116,17 @@ pub struct Accuracy {
     pub resolved: bool,
 }
 
+/// Whether a tail that falls faster than every power was cut off a sequence behind a vector.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Cut {
+    #[default]
+    None,
+    /// It was, and the last stored terms show what has become of it.
+    Followed,
+    /// It was, and has since met weights with explicit terms beyond the cut.
+    Unfollowed,
+}
+
 /// What an adaptive vector knows of its own error. It passes from operands to results.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Quality {
@@ -122,6 +134,7 @@ pub(crate) struct Quality {
     /// The norm of what was left out against the tolerance; 0 as long as every operation met it.
     pub(crate) shortfall: f64,
     pub(crate) estimated: bool,
+    pub(crate) cut: Cut,
     /// The relative noise of the worst formula or closure behind the vector, where it passes the
     /// tolerance.
     pub(crate) noise: f64,
@@ -154,6 +167,7 @@ impl Quality {
             precision: self.precision.merge(other.precision),
             shortfall: self.shortfall + added,
             estimated: self.estimated || other.estimated,
+            cut: self.cut.max(other.cut),
             noise: if other.noise > self.noise {
                 other.noise
             } else {
@@ -173,6 +187,13 @@ impl Quality {
         product.error += self.error * other.error;
         product.scale = (largest[1] * self.scale).min(largest[0] * other.scale);
         product
+    }
+
+    /// Records that a tail was cut off, if it was.
+    pub(crate) fn note_cut(&mut self, is_cut: bool) {
+        if is_cut {
+            self.cut = self.cut.max(Cut::Followed);
+        }
     }
 
     /// Records a part that was left out against the tolerance.
@@ -211,13 +232,31 @@ impl Quality {
         }
     }
 
+    /// Clears a shortfall that is no [`fault`](Self::fault), and returns its share of the norm. The
+    /// accuracy still shows it, but later operations do not add it up again.
+    pub(crate) fn take_shortfall(&mut self, norm: f64) -> f64 {
+        if self.fault("", || norm).is_some() {
+            return 0.0;
+        }
+        let share = crate::numeric::ratio_or(std::mem::take(&mut self.shortfall), norm, 0.0);
+        self.noise = self.noise.max(share);
+        share
+    }
+
+    /// The error of a shortfall that passes the tolerance, and also what the run under way accepts.
     #[inline]
     pub(crate) fn fault(self, what: &str, norm: impl FnOnce() -> f64) -> Option<Error> {
-        let accuracy = self.accuracy(norm);
-        (!accuracy.resolved).then(|| Error::Unresolved {
-            what: what.into(),
-            reached: accuracy.relative,
-            tolerance: self.precision.tolerance(),
+        if self.shortfall == 0.0 {
+            return None;
+        }
+        let norm = norm();
+        let accuracy = self.accuracy(|| norm);
+        (!accuracy.resolved && !Regime::current().accepts(self.shortfall, norm)).then(|| {
+            Error::Unresolved {
+                what: what.into(),
+                reached: accuracy.relative,
+                tolerance: self.precision.tolerance(),
+            }
         })
     }
 }

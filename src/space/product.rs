@@ -60,6 +60,26 @@ macro_rules! product_arithmetic {
             first
         }
 
+        fn edge(
+            &self,
+            sealed: $crate::space::Sealed,
+            place: &mut Option<f64>,
+        ) -> Option<$crate::space::Edge> {
+            let mut edge = None;
+            $crate::space::each_factor!($kind, i in [self] => {
+                edge = $crate::space::Edge::of_both(edge, i.of(self).edge(sealed, place));
+            });
+            edge
+        }
+
+        fn take_shortfall(&mut self, sealed: $crate::space::Sealed) -> f64 {
+            let mut largest = 0.0_f64;
+            $crate::space::each_factor!($kind, i in [self] => {
+                largest = largest.max(i.of_mut(self).take_shortfall(sealed));
+            });
+            largest
+        }
+
         fn coordinates(&self, _: $crate::space::Sealed) -> Option<Vec<f64>> {
             let mut all = Vec::new();
             $crate::space::each_factor!($kind, i in [self] => {

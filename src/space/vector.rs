@@ -1,5 +1,6 @@
 //! The trait that methods are written against.
 
+use super::regime::Edge;
 use crate::error::{Error, Result};
 use crate::numeric::{is_safe_square, ratio_or};
 
@@ -119,6 +120,19 @@ pub trait Vector: Clone + Send + Sync + 'static {
     #[must_use]
     fn sample(&self, _seed: u64) -> Self {
         self.clone()
+    }
+
+    /// What the vector holds next to a part that is under its tolerance; `None` in a space that drops
+    /// nothing. A function chooses the `place` at which it is read, unless that is given.
+    #[doc(hidden)]
+    fn edge(&self, _: Sealed, _place: &mut Option<f64>) -> Option<Edge> {
+        None
+    }
+
+    /// Hands a shortfall that the run accepts over to it, and returns its share of the norm.
+    #[doc(hidden)]
+    fn take_shortfall(&mut self, _: Sealed) -> f64 {
+        0.0
     }
 
     /// The entries, if this is a vector of ℝⁿ under the usual inner product. They let the default

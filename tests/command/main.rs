@@ -22,6 +22,7 @@ mod solver;
 mod stopping;
 mod stored;
 mod tables;
+mod tails;
 mod values;
 
 use serde_json::Value;

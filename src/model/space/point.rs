@@ -168,6 +168,14 @@ impl Vector for Point {
         }
     }
 
+    fn edge(&self, _: Sealed, place: &mut Option<f64>) -> Option<crate::space::Edge> {
+        held_by!(self, x => x.edge(Sealed, place))
+    }
+
+    fn take_shortfall(&mut self, _: Sealed) -> f64 {
+        held_by!(self, mut x => x.take_shortfall(Sealed))
+    }
+
     fn coordinates(&self, _: Sealed) -> Option<Vec<f64>> {
         held_by!(self, x => x.coordinates(Sealed))
     }

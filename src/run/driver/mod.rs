@@ -1,5 +1,6 @@
 //! The loop.
 
+mod accuracy;
 mod checkpoint;
 mod ending;
 
@@ -14,7 +15,8 @@ use crate::run::clock::{Clock, Pace};
 use crate::run::{
     Counts, History, Method, Oracle, Outcome, Record, Setup, Start, Status, Step, Stop,
 };
-use crate::space::Vector;
+use crate::space::{Regime, Sealed, Vector};
+use accuracy::Watch;
 use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
@@ -65,6 +67,9 @@ pub struct Run<'a, V, W = V> {
     budget: Budget,
     /// Whether the parts of the problem were all checked, without which it has no residual.
     is_checked: bool,
+    regime: Regime,
+    /// `None` in a space whose operations drop nothing.
+    watch: Option<Box<Watch<V, W>>>,
     /// The residual at `x`, if it has met the stopping rule.
     known_residual: Option<f64>,
     /// Why the last record has no residual.
@@ -101,6 +106,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             problem,
             method.name(),
             &|setup| method.start(setup),
+            &|| method.duplicate(Sealed),
             start.into(),
             stop,
         )
@@ -111,6 +117,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         problem: &'a Problem<V, W>,
         name: &str,
         first_step: Starter<V, W>,
+        copy: &dyn Fn() -> Option<Box<dyn Method<V, W>>>,
         start: Start<V>,
         stop: Stop,
     ) -> Result<Self> {
@@ -123,6 +130,8 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         let _guard = deadline.impose();
         memory::ensure_numbers("the run", 2 * LOOP_VECTORS * pass as usize)?;
         start.check().or_else(unless_cut)?;
+        let regime = accuracy::regime_for(&stop);
+        let _regime = regime.impose();
         let oracle = Oracle::new(problem);
         let pace = Pace::default();
         pace.begin();
@@ -165,6 +174,9 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             }
         };
         clock.exclude(setup.off_the_clock.get());
+        let began = Instant::now();
+        let watch = Watch::new(&setup, &step, first_step, copy);
+        clock.exclude(began.elapsed());
         if problem.selection.is_some() && !step.selects {
             oracle.warn(format!(
                 "`{name}` does not follow the problem's selection, and may converge to a different solution"
@@ -185,6 +197,8 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             pace,
             budget: Budget::new(pass),
             is_checked,
+            regime,
+            watch,
             known_residual: None,
             residual_failure: None,
             history: (History::Off, Vec::new()),
@@ -211,7 +225,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
     pub fn history(mut self, history: History) -> Self {
         self.history.0 = history;
         if history != History::Off && self.iterations == 0 {
-            let _guard = self.deadline.impose();
+            let _guards = (self.deadline.impose(), self.regime.impose());
             self.opening = Some(self.record(false));
         }
         self.next_record = history.after(self.iterations);
@@ -233,6 +247,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
 
     /// Runs to the end.
     pub fn finish(mut self) -> Outcome<V> {
+        let _regime = self.regime.impose();
         let guard = self.deadline.impose();
         self.pace.begin();
         self.oracle.tally.pace.begin();
@@ -253,6 +268,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         }
         let _guard = self.deadline.impose();
         let last = self.record(true);
+        self.report_shortfall();
         let error = self.explain(&mut status, &mut cause);
         let (kind, mut history) = self.history;
         if kind != History::Off
@@ -346,6 +362,9 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         self.oracle.spare.offer_at(&self.x);
         let vouched = (self.step.update)(n, &self.oracle, &self.x, &mut self.other);
         self.oracle.spare.withdraw();
+        if self.watch.is_some() {
+            self.watch_next_point();
+        }
         if deadline::has_cut() {
             return self.give_up();
         }
@@ -401,7 +420,7 @@ impl<V: Vector, W: Vector> Iterator for Run<'_, V, W> {
     type Item = Record;
 
     fn next(&mut self) -> Option<Record> {
-        let _guard = self.deadline.impose();
+        let _guards = (self.deadline.impose(), self.regime.impose());
         let before = self.iterations;
         if self.end.is_none() {
             self.advance();

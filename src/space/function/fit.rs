@@ -309,7 +309,7 @@ pub(super) fn fit(
         return Err(Error::not_finite("the function's norm"));
     }
     let floor = fit.floor.hypot(hidden);
-    function.quality.fall_short(missed);
+    function.quality.leave_out(missed, quality.allowance(norm));
     // Noise that is as loud as the closure's own rounding is accepted, however small the function
     // is.
     function.quality.leave_out(

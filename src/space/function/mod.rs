@@ -23,7 +23,7 @@ pub(crate) use convolve::DifferenceKernel;
 pub(crate) use probe::around;
 
 use super::precision::{Accuracy, Precision, Quality};
-use super::{Bound, Pointwise, Vector};
+use super::{Bound, Edge, Pointwise, Sealed, Vector};
 use crate::error::{Error, Result};
 use crate::formula::Tree;
 use algebra::Merging;
@@ -268,6 +268,33 @@ impl Vector for Function {
 
     fn fault(&self) -> Option<Error> {
         self.quality.fault("the function", || self.size())
+    }
+
+    /// The place is the middle one of those at which the function is under its error, but not 0.
+    fn edge(&self, _: Sealed, place: &mut Option<f64>) -> Option<Edge> {
+        /// The number of evenly spread places that are tried.
+        const PLACES: u32 = 64;
+        /// The error of a value may be this many times the tolerance of the norm.
+        const ERROR_OF_A_VALUE: f64 = 16.0;
+        let size = |t: f64| self.at(t).abs() * self.length().sqrt();
+        if place.is_none() {
+            let error = ERROR_OF_A_VALUE * self.resolution() * self.size();
+            let share = |i: u32| (f64::from(i) + 0.5) / f64::from(PLACES);
+            let buried: Vec<f64> = (0..PLACES)
+                .map(|i| self.interval().0 + share(i) * self.length())
+                .filter(|&t| size(t) > 0.0 && size(t) < error)
+                .collect();
+            *place = buried.get(buried.len() / 2).copied();
+        }
+        let size = place.map(size).filter(|size| !size.is_nan());
+        Some(size.map_or(Edge::Intact, Edge::Buried))
+    }
+
+    fn take_shortfall(&mut self, _: Sealed) -> f64 {
+        if self.quality.shortfall == 0.0 {
+            return 0.0;
+        }
+        self.quality.take_shortfall(self.size())
     }
 
     fn same_space(&self, other: &Self) -> Result<()> {

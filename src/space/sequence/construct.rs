@@ -12,7 +12,6 @@ use crate::error::{Error, Result, require};
 use crate::formula::Formula;
 use crate::formula::{Binary, Tree};
 use crate::space::precision::{Precision, Quality, ROUNDING};
-use std::sync::Arc;
 
 impl Sequence {
     /// The sequence 0.
@@ -83,10 +82,8 @@ impl Sequence {
         precision: Precision,
         tail_bound: TailBound,
     ) -> Result<Self> {
-        Ok(Self {
-            form: source.form(SequenceClass::SquareSummable, precision, tail_bound)?,
-            source: Some(Arc::new(source)),
-        })
+        let form = source.form(SequenceClass::SquareSummable, precision, tail_bound)?;
+        Ok(Self::with_source(form, source))
     }
 
     /// The sequence of `terms`, which were computed from `term`. Their rounding is added to the
@@ -94,10 +91,7 @@ impl Sequence {
     fn rounded(mut terms: Terms, term: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
         terms.quality.scale = terms.norm();
         terms.quality.error += ROUNDING * terms.quality.scale;
-        Self {
-            form: terms.into(),
-            source: Some(Arc::new(TermSource::Closure(Box::new(term)))),
-        }
+        Self::with_source(terms.into(), TermSource::Closure(Box::new(term)))
     }
 
     /// The given terms, followed by zeros.

@@ -8,6 +8,7 @@ use super::series::clamp::ClampBound;
 use super::series::terms::{SHORTEST, Terms, resize};
 use super::spectrum::Spectrum;
 use crate::numeric::{deadline, memory};
+use crate::space::Tails;
 use crate::space::precision::Quality;
 use std::array::from_fn;
 use std::sync::{Arc, LazyLock, OnceLock};
@@ -266,6 +267,13 @@ impl StoredForm {
                 || self.series_mut().set_product(a, x, quality))
         {
             return;
+        }
+        if Tails::are_whole()
+            && class == SequenceClass::SquareSummable
+            && let Some(terms) = x.finite_terms().or(a.finite_terms())
+        {
+            let indices = 1..=terms.len() as u64;
+            return *self = Self::finite(indices.map(|k| a.at(k) * x.at(k)), quality);
         }
         let a = a.general_in(class);
         let general = x.general();

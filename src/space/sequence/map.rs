@@ -10,11 +10,13 @@ use super::panels::cell::{LAST_WHOLE, Place};
 use super::panels::sample::TermSample;
 use super::series::terms::SHORTEST;
 use super::source::TermSource;
+use super::whole::whole_map;
 use super::{Sequence, from_formula};
 use crate::error::Result;
 use crate::formula::{Binary, Lookup, Tree};
 use crate::numeric::deadline;
 use crate::numeric::{max_abs, ratio_or};
+use crate::space::Tails;
 use crate::space::precision::{Quality, ROUNDING};
 use smallvec::SmallVec;
 use std::sync::Arc;
@@ -174,6 +176,18 @@ fn finished(mut form: StoredForm) -> Sequence {
     form.into()
 }
 
+/// The same for a `form` that was fitted to the map f. While tails are kept whole, its small terms
+/// are computed one by one.
+fn finished_fit(form: StoredForm, f: TermwiseFn, inputs: &[&StoredForm]) -> Sequence {
+    let longer = |n: usize, x: &&StoredForm| Some(n.max(x.finite_terms()?.len()));
+    finished(match inputs.iter().try_fold(SHORTEST, longer) {
+        Some(least) if Tails::are_whole() => {
+            whole_map(form, &|k| f(k, &terms_at(inputs, k as u64)), least)
+        }
+        _ => form,
+    })
+}
+
 impl Sequence {
     /// k ↦ f(xₖ). The result is fitted afresh, which takes far longer than arithmetic does.
     ///
@@ -189,11 +203,17 @@ impl Sequence {
     /// the result of any operation, it says by its [`accuracy`](Self::accuracy) if it is
     /// unresolved.
     pub fn map_with(&self, others: &[&Self], f: impl Fn(f64, &[f64]) -> f64) -> Result<Self> {
-        let inputs: Vec<&StoredForm> = std::iter::once(self)
-            .chain(others.iter().copied())
-            .map(|x| &x.form)
-            .collect();
-        by_values(&f, &inputs, propagated_quality(&f, &inputs)).map(finished)
+        let all = || std::iter::once(self).chain(others.iter().copied());
+        let map = || {
+            let inputs: Vec<&StoredForm> = all().map(Self::operand).collect();
+            let form = by_values(&f, &inputs, propagated_quality(&f, &inputs))?;
+            Ok(finished_fit(form, &f, &inputs))
+        };
+        if all().any(Self::is_recorded) {
+            Self::with_whole(map)
+        } else {
+            map()
+        }
     }
 
     /// The terms as a formula in k: the one that the sequence was made from, or else a table.
@@ -240,6 +260,9 @@ impl Sequence {
         {
             return Self::from_source(composed.into(), precision, None);
         }
+        if inputs.iter().any(|x| x.is_recorded()) {
+            return Self::with_whole(|| self.map_formula(inputs, formula));
+        }
         let f = |k: f64, terms: &[f64]| {
             let variables: SmallVec<[_; 8]> = std::iter::once(k)
                 .chain(terms.iter().copied())
@@ -247,7 +270,7 @@ impl Sequence {
                 .collect();
             formula.read(&variables).value().float()
         };
-        let inputs: Vec<&StoredForm> = inputs.iter().map(|x| &x.form).collect();
+        let inputs: Vec<&StoredForm> = inputs.iter().map(|x| x.operand()).collect();
         let quality = Quality {
             precision,
             ..propagated_quality(&f, &inputs)
@@ -273,9 +296,9 @@ impl Sequence {
                 SequenceClass::SquareSummable,
                 quality,
             )? {
-                return Ok(finished(general.into()));
+                return Ok(finished_fit(general.into(), &f, &inputs));
             }
         }
-        by_values(&f, &inputs, quality).map(finished)
+        by_values(&f, &inputs, quality).map(|form| finished_fit(form, &f, &inputs))
     }
 }

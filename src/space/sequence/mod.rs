@@ -46,6 +46,7 @@
 //! | `source`, `from_formula`, `from_closure`, `carrier` | approximate a formula or a closure |
 //! | `construct`, `map`, `weights`, `threshold` | constructors, termwise maps, diagonal operators, projection on an ℓ¹ ball |
 //! | `uncertainty` | the errors of single terms, and so of maps and sums of constants |
+//! | `whole` | restores a tail that was cut off |
 //! | `class`, `limits` | the two norms, and the thresholds that several modules share |
 
 mod carrier;
@@ -63,12 +64,13 @@ mod spectrum;
 mod threshold;
 mod uncertainty;
 mod weights;
+mod whole;
 
 pub(crate) use panels::reindex::Reindex;
 pub use weights::Weights;
 
 use super::precision::{Accuracy, Precision, Quality};
-use super::{Bound, Pointwise, Vector};
+use super::{Bound, Edge, Pointwise, Sealed, Vector};
 use crate::error::{Error, Result};
 use class::SequenceClass;
 use form::StoredForm;
@@ -78,13 +80,15 @@ use source::TermSource;
 use std::array::from_fn;
 use std::fmt;
 use std::sync::Arc;
+use whole::Whole;
 
 /// A sequence (x₁, x₂, …) of ℓ², of no fixed dimension.
 ///
 /// It is stored as a head of explicit terms and a series in powers of 1/k, or where that does not
 /// fit as polynomials on ranges of k that grow geometrically. Every operation is within the
 /// relative tolerance, in the norm of ℓ², of its exact result on the stored operands. Where no form
-/// allows that, [`accuracy`](Self::accuracy) says what was reached, and a run ends as `unresolved`.
+/// allows that, [`accuracy`](Self::accuracy) says what was reached, and a run ends as `unresolved`
+/// if that is too little for its stopping rule.
 /// [`error_bound`](Self::error_bound) adds up the errors of all operations so far.
 ///
 /// ```
@@ -100,12 +104,18 @@ pub struct Sequence {
     form: StoredForm,
     /// The closure or formula that the sequence was made from, until the sequence is changed.
     source: Option<Arc<TermSource>>,
+    /// The recipe for the terms that were cut off, if they can be restored.
+    whole: Option<Arc<Whole>>,
 }
 
 impl From<StoredForm> for Sequence {
     #[inline]
     fn from(form: StoredForm) -> Self {
-        Self { form, source: None }
+        Self {
+            form,
+            source: None,
+            whole: None,
+        }
     }
 }
 
@@ -153,10 +163,9 @@ impl Sequence {
 
     /// The sum, and an estimate of the error in adding up the stored terms.
     pub(crate) fn sum_with_error(&self) -> Result<(f64, f64)> {
-        self.form.series().map_or_else(
-            || self.form.general().sum(),
-            |terms| Ok((terms.sum()?, 0.0)),
-        )
+        let form = self.operand();
+        form.series()
+            .map_or_else(|| form.general().sum(), |terms| Ok((terms.sum()?, 0.0)))
     }
 
     /// The number of values that are stored.
@@ -202,6 +211,15 @@ impl Sequence {
     /// This sequence at another precision, which the results computed from it inherit.
     #[must_use]
     pub fn with_precision(mut self, precision: Precision) -> Self {
+        if self.is_recorded() {
+            let source = self.source.clone();
+            let changed = Self::recorded(vec![self], move |x| {
+                Self::from(x[0].operand().clone()).with_precision(precision)
+            });
+            return Self { source, ..changed };
+        }
+        self.form = self.operand().clone();
+        self.whole = None;
         self.form.quality_mut().precision = precision;
         self.form.shrink();
         self
@@ -209,22 +227,65 @@ impl Sequence {
 
     /// out ← the terms of self that `map` picks.
     pub(crate) fn reindex_into(&self, map: Reindex, out: &mut Self) {
-        out.edit().set_reindexed(&self.form, map);
+        if self.is_recorded() {
+            return *out = Self::recorded(vec![self.clone()], move |x| {
+                Self::written(|out| x[0].reindex_into(map, out))
+            });
+        }
+        out.edit().set_reindexed(self.operand(), map);
     }
 
     /// The Cesàro means (x₁ + … + xₖ)/k, or with `adjoint` the sums of xⱼ/j over j ≥ k.
     pub(crate) fn cesaro(&self, adjoint: bool) -> Self {
-        StoredForm::from(self.form.general().cesaro(adjoint)).into()
+        StoredForm::from(self.operand().general().cesaro(adjoint)).into()
     }
 
     #[inline]
     fn edit(&mut self) -> &mut StoredForm {
         self.source = None;
+        self.whole = None;
         &mut self.form
     }
 
     fn is_from_formula(&self) -> bool {
         matches!(self.source.as_deref(), Some(TermSource::Formula(..)))
+    }
+
+    fn written(write: impl FnOnce(&mut Self)) -> Self {
+        let mut out = Self::zero();
+        write(&mut out);
+        out
+    }
+
+    /// self ← scale · self + Σ cᵢvᵢ, or Σ cᵢvᵢ without a scale.
+    #[inline(always)]
+    fn set_combination<const K: usize>(&mut self, scale: Option<f64>, terms: [(f64, &Self); K]) {
+        let reads_self = scale.is_some();
+        let is_recorded =
+            reads_self && self.is_recorded() || terms.iter().any(|(_, v)| v.is_recorded());
+        let before = is_recorded.then(|| Box::new(self.clone()));
+        let form = if reads_self {
+            self.edit_operand()
+        } else {
+            self.edit()
+        };
+        form.combine::<K>(scale, from_fn(|j| (terms[j].0, terms[j].1.operand())));
+        if let Some(before) = before {
+            self.record_combination(scale.map(|scale| (scale, &*before)), &terms);
+        }
+    }
+
+    /// The clamp against one bound; see [`StoredForm::clamp_side`].
+    fn clamp_side(&mut self, bound: &Self, constant: f64, side: f64) {
+        if self.is_recorded() || bound.is_recorded() {
+            return *self = Self::recorded(vec![self.clone(), bound.clone()], move |x| {
+                let mut out = x[0].clone();
+                out.clamp_side(&x[1], constant, side);
+                out
+            });
+        }
+        self.edit_operand()
+            .clamp_side(bound.operand(), constant, side);
     }
 
     fn resolved(self) -> Result<Self> {
@@ -234,12 +295,11 @@ impl Sequence {
 
 impl Vector for Sequence {
     fn inner(&self, other: &Self) -> f64 {
-        self.form.inner(&other.form)
+        self.operand().inner(other.operand())
     }
 
     fn combine<const K: usize>(&mut self, terms: [(f64, &Self); K]) {
-        self.edit()
-            .combine::<K>(None, from_fn(|j| (terms[j].0, &terms[j].1.form)));
+        self.set_combination(None, terms);
     }
 
     #[inline]
@@ -248,8 +308,7 @@ impl Vector for Sequence {
     }
 
     fn accumulate<const K: usize>(&mut self, scale: f64, terms: [(f64, &Self); K]) {
-        self.edit()
-            .combine::<K>(Some(scale), from_fn(|j| (terms[j].0, &terms[j].1.form)));
+        self.set_combination(Some(scale), terms);
     }
 
     fn norm(&self) -> f64 {
@@ -257,7 +316,7 @@ impl Vector for Sequence {
     }
 
     fn distance(&self, other: &Self) -> f64 {
-        self.form.distance(&other.form)
+        self.operand().distance(other.operand())
     }
 
     fn resolution(&self) -> f64 {
@@ -267,6 +326,19 @@ impl Vector for Sequence {
     #[inline]
     fn fault(&self) -> Option<Error> {
         self.form.quality().fault("the sequence", || self.norm())
+    }
+
+    fn edge(&self, _: Sealed, _: &mut Option<f64>) -> Option<Edge> {
+        Some(self.cut_edge())
+    }
+
+    #[inline]
+    fn take_shortfall(&mut self, _: Sealed) -> f64 {
+        if self.form.quality().shortfall == 0.0 {
+            return 0.0;
+        }
+        let norm = self.norm();
+        self.form.quality_mut().take_shortfall(norm)
     }
 
     /// Sixteen random terms, then the tail c/k + d(−1)ᵏ/k² with random c and d.
@@ -283,22 +355,25 @@ impl Vector for Sequence {
 
 impl Pointwise for Sequence {
     fn set_product(&mut self, a: &Self, b: &Self) {
+        if a.is_recorded() || b.is_recorded() {
+            return *self = Self::recorded(vec![a.clone(), b.clone()], |x| {
+                Self::written(|out| out.set_product(&x[0], &x[1]))
+            });
+        }
+        let (a, b) = (a.operand(), b.operand());
         let quality = a
-            .form
             .quality()
-            .times(b.form.quality(), [a, b].map(|x| x.form.largest_term()));
+            .times(b.quality(), [a, b].map(StoredForm::largest_term));
         self.edit()
-            .set_product((&a.form, SequenceClass::SquareSummable), &b.form, quality);
+            .set_product((a, SequenceClass::SquareSummable), b, quality);
     }
 
     fn clamp_between(&mut self, lower: &Bound<Self>, upper: &Bound<Self>) {
         for (bound, side) in [(lower, 1.0), (upper, -1.0)] {
             match *bound {
                 Bound::Constant(constant) if side * constant == f64::NEG_INFINITY => {}
-                Bound::Constant(constant) => {
-                    self.edit().clamp_side(&Self::zero().form, constant, side)
-                }
-                Bound::Vector(ref v) => self.edit().clamp_side(&v.form, 0.0, side),
+                Bound::Constant(constant) => self.clamp_side(&Self::zero(), constant, side),
+                Bound::Vector(ref v) => self.clamp_side(v, 0.0, side),
             }
         }
     }

@@ -7,8 +7,9 @@ use super::source::TermSource;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::formula::Tree;
+use crate::space::Tails;
 use crate::space::precision::{Precision, Quality};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// A bounded sequence, such as 1 + 1/k: the diagonal of an operator on ℓ².
 #[derive(Clone)]
@@ -19,6 +20,8 @@ pub struct Weights {
     /// An estimate of sup |wₖ|, by which the errors of an operand are multiplied.
     largest: f64,
     source: Arc<TermSource>,
+    /// The first weights, each to its own relative accuracy, as far as a whole tail has needed them.
+    table: Arc<Mutex<Arc<[f64]>>>,
 }
 
 impl Weights {
@@ -47,6 +50,7 @@ impl Weights {
             form,
             largest,
             source: Arc::new(source),
+            table: Arc::default(),
         })
     }
 
@@ -61,6 +65,24 @@ impl Weights {
         Some(general.supremum())
     }
 
+    /// At least the first n weights. Where the source overflows, the stored `form` is read.
+    fn first(&self, n: usize, form: &StoredForm) -> Arc<[f64]> {
+        let mut table = self.table.lock().unwrap_or_else(PoisonError::into_inner);
+        if table.len() < n {
+            let weight = |k: u64| {
+                Some(self.source.at(k as f64))
+                    .filter(|weight| {
+                        weight.is_finite()
+                            && form.quality().noise == 0.0
+                            && !form.quality().estimated
+                    })
+                    .unwrap_or_else(|| form.at(k))
+            };
+            *table = (1..=n as u64).map(weight).collect();
+        }
+        table.clone()
+    }
+
     /// out ← the weights times x, term by term.
     pub(crate) fn multiply(&self, x: &Sequence, out: &mut Sequence) {
         let Some(weights) = &self.form else {
@@ -68,15 +90,28 @@ impl Weights {
                 .map_with(&[], |k, x| self.source.at(k) * x[0])
                 .unwrap_or_else(|_| Sequence::not_a_number());
         };
-        let own = weights.quality();
-        let mut quality = Quality::default().plus(self.largest, x.form.quality());
-        quality.error += own.error * x.form.quality().scale;
+        if x.is_recorded() {
+            let weights = self.clone();
+            return *out = Sequence::recorded(vec![x.clone()], move |x| {
+                Sequence::written(|out| weights.multiply(&x[0], out))
+            });
+        }
+        let (own, x) = (weights.quality(), x.operand());
+        let mut quality = Quality::default().plus(self.largest, x.quality());
+        quality.error += own.error * x.quality().scale;
         (quality.estimated, quality.noise) = (
             quality.estimated || own.estimated,
             quality.noise.max(own.noise),
         );
+        if Tails::are_whole()
+            && let Some(terms) = x.finite_terms()
+        {
+            let table = self.first(terms.len(), weights);
+            let products = terms.iter().zip(table.iter()).map(|(x, w)| x * w);
+            return *out = StoredForm::finite(products, quality).into();
+        }
         out.edit()
-            .set_product((weights, SequenceClass::Bounded), &x.form, quality);
+            .set_product((weights, SequenceClass::Bounded), x, quality);
     }
 }
 

@@ -172,7 +172,7 @@ impl Sampler<'_> {
     }
 
     /// Builds the panels. An error that is due to the cap on stored values, or to the end of the
-    /// far zone, is recorded in `quality` as a shortfall.
+    /// far zone, is recorded in `quality` as a shortfall if it passes the tolerance.
     pub(crate) fn build(&self, quality: &mut Quality) -> Result<Built> {
         if let Some(last) = self
             .last
@@ -198,7 +198,8 @@ impl Sampler<'_> {
             // The norms of the root cells after the last are extrapolated as a geometric series.
             let earlier = self.root_norm(0.25 * end)?;
             let last = self.root_norm(0.5 * end)?;
-            quality.fall_short(last / (1.0 - (last / earlier).powi(2)).max(f64::EPSILON).sqrt());
+            let rest = last / (1.0 - (last / earlier).powi(2)).max(f64::EPSILON).sqrt();
+            quality.leave_out(rest, quality.allowance(built.panels.norm()));
         }
         Ok(built.trimmed())
     }

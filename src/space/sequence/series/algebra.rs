@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::numeric::kernel::{self, vectorized, weighted};
 use crate::numeric::zeta::power_sum;
 use crate::numeric::{is_safe_square, max_abs, unit_scale};
-use crate::space::precision::Quality;
+use crate::space::precision::{Cut, Quality};
 use crate::space::sequence::class::SequenceClass;
 use smallvec::SmallVec;
 use std::array::from_fn;
@@ -255,6 +255,12 @@ impl Terms {
     pub(crate) fn set_product(&mut self, a: &Self, b: &Self, quality: Quality) -> bool {
         let mut spill = DroppedPowers::default();
         self.quality = quality;
+        if quality.cut == Cut::Followed && a.len() != b.len() {
+            let shorter = if a.len() < b.len() { a } else { b };
+            if shorter.tail.is_zero() {
+                self.quality.cut = Cut::Unfollowed;
+            }
+        }
         self.tail.families.clear();
         for f in &a.tail.families {
             for g in &b.tail.families {

@@ -4,6 +4,7 @@
 
 use super::tail::Tail;
 use crate::numeric::{block, kernel, root_of};
+use crate::space::Tails;
 use crate::space::precision::Quality;
 use smallvec::SmallVec;
 
@@ -29,6 +30,10 @@ pub(crate) const MOST_CANCELLATION: f64 = 3.0;
 /// A head frees its spare storage once its capacity passes this many times its length. A smaller
 /// factor would reallocate whenever the length goes down and up again.
 const SLACK_STORAGE: usize = 8;
+
+/// A difference between a head and its series that is under this share of the series' norm is the
+/// rounding of a long run, and no tail of its own.
+const NEGLIGIBLE_IN_A_TAIL: f64 = 1e-12;
 
 pub(crate) type Buffer = SmallVec<[f64; INLINE]>;
 
@@ -158,8 +163,14 @@ impl Terms {
             resize(&mut self.head, n);
             write(&mut self.head);
             let lost = dropped(n, &self.tail);
-            if lost == 0.0 || lost.is_nan() || lost <= self.allowance() {
+            if lost == 0.0 || lost.is_nan() {
                 self.quality.error += lost;
+                break;
+            }
+            let is_cut = self.tail.is_zero();
+            if lost <= self.allowance() && !(is_cut && Tails::are_whole() && n < self.longest()) {
+                self.quality.error += lost;
+                self.quality.note_cut(is_cut);
                 break;
             }
             if n >= self.longest() {
@@ -186,11 +197,21 @@ impl Terms {
         // the head.
         let may_halve = || {
             (self.head[half] - self.tail.at(half as u64 + 1)).abs()
-                <= self.quality.allowance(self.quality.scale)
+                <= self.droppable(half, self.quality.allowance(self.quality.scale))
         };
         if n > self.longest() || self.tail.families.len() > 1 || n > INLINE && may_halve() {
             self.drop_families();
             self.shrink(INLINE);
+        }
+    }
+
+    /// The norm that may be dropped from the head after term n. While tails are kept whole, it must
+    /// also be negligible beside the series there.
+    fn droppable(&self, n: usize, allowance: f64) -> f64 {
+        if Tails::are_whole() {
+            allowance.min(NEGLIGIBLE_IN_A_TAIL * self.tail.majorant(n))
+        } else {
+            allowance
         }
     }
 
@@ -217,13 +238,16 @@ impl Terms {
         while self.len() > floor.min(self.longest()) {
             let half = self.len() / 2;
             let forced = self.len() > self.longest();
-            if !forced && (self.head[half] - self.tail.at(half as u64 + 1)).abs() > allowance {
+            let droppable = self.droppable(half, allowance);
+            if !forced && (self.head[half] - self.tail.at(half as u64 + 1)).abs() > droppable {
                 break;
             }
             let mut gap = Buffer::from_slice(&self.head[half..]);
             self.tail.add_terms(-1.0, half + 1, &mut gap);
             let lost = kernel::norm(&gap);
-            if lost <= allowance {
+            self.quality
+                .note_cut((lost <= droppable || forced) && lost > 0.0 && self.tail.is_zero());
+            if lost <= droppable || forced && lost <= allowance {
                 allowance -= lost;
                 self.quality.error += lost;
             } else if forced {
