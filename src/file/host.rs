@@ -57,6 +57,10 @@ impl Host for FileHost {
         functions::names()
     }
 
+    fn form(&self, name: &str) -> Option<String> {
+        functions::form(name)
+    }
+
     fn hint(&self, name: &str) -> Option<String> {
         functions::foreign(name)
     }

@@ -66,13 +66,8 @@ impl Reading {
 
 impl Tree {
     /// The value, computed with a wide exponent, if that is accurate.
-    pub(crate) fn beyond_floats(&self, variables: &[f64]) -> Option<f64> {
-        let reading = self.read(
-            &variables
-                .iter()
-                .map(|&value| value.into())
-                .collect::<Vec<_>>(),
-        );
+    pub(crate) fn beyond_floats(&self, place: f64, others: &[f64]) -> Option<f64> {
+        let reading = self.read_at(place, others);
         reading.is_accurate().then(|| reading.value().float())
     }
 }

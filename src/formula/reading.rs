@@ -269,6 +269,14 @@ impl Reading {
             Unary::Exp => self.exp(),
             Unary::Expm1 => self.exp().plus(one.negated()),
             Unary::Log => self.ln(),
+            // A power of the base has a whole logarithm, which a product with 1/ln(base) would miss.
+            Unary::Log2 | Unary::Log10
+                if self.error == Wide::ZERO && function.apply(x).fract() == 0.0 =>
+            {
+                Wide::from(function.apply(x)).into()
+            }
+            Unary::Log2 => self.ln().times(std::f64::consts::LOG2_E.into()),
+            Unary::Log10 => self.ln().times(std::f64::consts::LOG10_E.into()),
             Unary::Log1p => one.plus(self).ln(),
             Unary::Sqrt => self.power(0.5.into()),
             Unary::Gamma => self.gamma(),

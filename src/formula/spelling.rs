@@ -12,7 +12,8 @@ macro_rules! scalar_operations {
             atan Atan "The inverse tangent", sinh Sinh "The hyperbolic sine",
             cosh Cosh "The hyperbolic cosine", tanh Tanh "The hyperbolic tangent",
             exp Exp "The exponential", expm1 Expm1 "exp(·) − 1", log Log "The natural logarithm",
-            log1p Log1p "log(1 + ·)", sqrt Sqrt "The square root", abs Abs "The absolute value",
+            log1p Log1p "log(1 + ·)", log2 Log2 "The logarithm to the base 2",
+            log10 Log10 "The logarithm to the base 10", sqrt Sqrt "The square root", abs Abs "The absolute value",
             sign Sign "−1, 0 or 1", floor Floor "The whole number below",
             ceil Ceil "The whole number above", gamma Gamma "The gamma function",
             factorial Factorial "Γ(· + 1)");

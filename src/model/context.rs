@@ -67,6 +67,20 @@ impl Model {
         Ok(super::expression::functions::name(name))
     }
 
+    /// Gives a name to a function of numbers or vectors, which [`call`](super::call) applies. In the
+    /// `body`, each parameter is a [`name`](super::name). A function cannot call itself.
+    pub fn define_function(
+        &mut self,
+        name: &str,
+        parameters: &[&str],
+        body: impl Into<Expression>,
+    ) -> crate::Result<()> {
+        self.checker
+            .define_function(name, parameters, None, body.into())?;
+        self.checker.forget();
+        Ok(())
+    }
+
     /// Which of the values so far are estimates, or fall short of the tolerance. Show these to the user.
     pub fn notes(&self) -> &[String] {
         &self.checker.simplifier.notes

@@ -190,6 +190,7 @@ impl<'a> Tangent<'a> {
             Operation::Clamp(..)
             | Operation::Project(..)
             | Operation::ProjectOnMoving(..)
+            | Operation::Routine(..)
             | Operation::Call(_) => None,
         }
     }
@@ -224,9 +225,11 @@ impl Operation {
             Self::Product(pair) => pair.iter().any(|source| source.fixed().is_some()),
             Self::Map(rule, inputs) => rule.degree(inputs) <= 1,
             Self::List(entries) => entries.iter().all(|entry| entry.degree(&[]) <= 1),
-            Self::Clamp(..) | Self::Project(..) | Self::ProjectOnMoving(..) | Self::Call(_) => {
-                false
-            }
+            Self::Clamp(..)
+            | Self::Project(..)
+            | Self::ProjectOnMoving(..)
+            | Self::Routine(..)
+            | Self::Call(_) => false,
         }
     }
 }

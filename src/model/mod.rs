@@ -27,6 +27,7 @@ mod differentiate;
 mod evaluation;
 pub(crate) mod expression;
 pub(crate) mod fault;
+mod inverse;
 pub(crate) mod limits;
 pub(crate) mod recurrence;
 mod simplify;

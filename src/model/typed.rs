@@ -5,7 +5,7 @@ use super::code::number::{Binary, Unary, Variable};
 use super::code::part::Role;
 use super::expression::Builtin;
 use super::fault::{Fault, Span};
-use super::space::{Point, Space};
+use super::space::{Edge, Point, Space};
 use super::table::Matrix;
 use super::types::Type;
 use std::fmt::Display;
@@ -35,6 +35,18 @@ pub(crate) enum Op {
     Local(String),
     /// [value]: a definition with variables, where it is used.
     Use,
+    /// [value]: worked out once for all the nodes that have this number.
+    Shared(usize),
+    /// [operator]: the entries of an operator between finite dimensions, as a point.
+    Entries,
+    /// [matrix]: a constant point of a space of matrices as the operator that multiplies from the left.
+    AsOperator,
+    /// [matrix].
+    Transpose,
+    /// [matrix, matrix or vector].
+    MatrixProduct,
+    /// [taps], and in ℝⁿ perhaps the rows of an image.
+    Convolve(Edge),
     /// [number]: the vector that is this number at every place.
     Spread,
     /// [a].
@@ -83,6 +95,38 @@ impl Typed {
 
     pub(crate) fn number(value: f64) -> Self {
         Self::new(Op::Number(value), [], Type::Number)
+    }
+
+    /// A function of this number, or of each entry of this vector.
+    pub(crate) fn function(self, function: Unary) -> Self {
+        let ty = self.ty;
+        self.under(Op::Function(function), ty)
+    }
+
+    /// An operation entry by entry, on numbers or vectors of one space.
+    pub(crate) fn entrywise(self, operation: Binary, other: Self) -> Self {
+        let ty = if self.ty == Type::Number {
+            other.ty
+        } else {
+            self.ty
+        };
+        Self::new(Op::Entrywise(operation), [self, other], ty)
+    }
+
+    pub(crate) fn negative(self) -> Self {
+        let ty = self.ty;
+        self.under(Op::Negate, ty)
+    }
+
+    /// The sum with another of the same type.
+    pub(crate) fn plus(self, other: Self) -> Self {
+        let ty = self.ty;
+        Self::new(Op::Add, [self, other], ty)
+    }
+
+    /// A number that is read from this vector.
+    pub(crate) fn measured(self, builtin: Builtin) -> Self {
+        self.under(Op::Call(builtin), Type::Number)
     }
 
     pub(crate) fn point(point: impl Into<Point>) -> Self {

@@ -2,6 +2,7 @@
 
 pub(crate) mod block;
 pub(crate) mod deadline;
+pub(crate) mod decompose;
 pub(crate) mod domain;
 pub(crate) mod double;
 pub(crate) mod fourier;
@@ -14,6 +15,7 @@ pub(crate) mod matrix;
 pub(crate) mod memory;
 mod nodes;
 pub(crate) mod parallel;
+pub(crate) mod picture;
 pub(crate) mod random;
 pub(crate) mod root;
 pub(crate) mod sparse;

@@ -165,7 +165,7 @@ fn what_matlab_and_numpy_users_type() {
     let folder = Folder::new();
     for (expr, hint) in [
         ("rand(3)", "uniform(0, 1)"),
-        ("[[1]]\\[1]", "affine(A, b)"),
+        ("pinv([[1]])", "A \\ b"),
         ("<x, y>", "dot(x, y)"),
         ("@(t) t", "fun(sin(t))"),
         ("x1", "x[1]"),

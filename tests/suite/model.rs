@@ -178,7 +178,7 @@ fn a_linear_operator_in_a_sum_stands_for_its_product_with_x() {
             [short, long].map(|f| value_at_start(space, start, f).unwrap());
         assert_eq!(short_value, long_value, "{short}");
     }
-    for refused in ["x - ones(2)", "abs(A)", "eye(3) - b"] {
+    for refused in ["x - ones(2)", "eye(3) - b"] {
         assert!(
             value_at_start(plane.0, plane.1, refused).is_err(),
             "{refused}"

@@ -188,7 +188,10 @@ fn borrowed_methods(
     settings::check_format(&top)?;
     top.allow(&KEYS)?;
     for (name, at, item) in top.table("let")?.iter().flat_map(Section::entries) {
-        if !model.checker.defines(name) {
+        let function = name.split_once('(').map(|(function, _)| function.trim());
+        if !function.map_or(model.checker.defines(name), |function| {
+            model.checker.has_function(function)
+        }) {
             define(model, name, at, item.expr()?)?;
         }
     }

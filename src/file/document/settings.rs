@@ -39,7 +39,25 @@ pub fn space(text: &str, at: Span, model: &mut Model) -> Result<Space> {
     if let Some(dimension) =
         written.filter(|rest| rest.contains(|c: char| c.is_alphabetic() || "(+-*/".contains(c)))
     {
-        let dimension = expr::parse(&dimension.replace('{', "(").replace('}', ")"), &|_, _| at)?;
+        let dimension = dimension.trim().replace('{', "(").replace('}', ")");
+        let inner = dimension
+            .strip_prefix('(')
+            .and_then(|rest| rest.strip_suffix(')'));
+        if let Some(Ok(shape)) = inner.map(|inner| expr::parse(&format!("[{inner}]"), &|_, _| at))
+            && let Node::List(sides) = shape.node()
+            && let [rows, columns] = &sides[..]
+        {
+            let mut side = |side| {
+                model
+                    .checker
+                    .euclidean(side)
+                    .map(|space| space.entries().unwrap_or(0))
+            };
+            return Space::matrices(side(rows)?, side(columns)?)
+                .and_then(with_room_for)
+                .at(at);
+        }
+        let dimension = expr::parse(&dimension, &|_, _| at)?;
         return with_room_for(model.checker.euclidean(&dimension)?).at(at);
     }
     let (name, interval) = text.split_at(text.find(['[', '(']).unwrap_or(text.len()));
@@ -116,7 +134,7 @@ pub(super) fn stated_space(item: Item, model: &mut Model) -> Result<Space> {
 fn with_room_for(space: Space) -> crate::Result<Space> {
     memory::ensure_numbers(
         &format!("a problem in {space}"),
-        WORKING_VECTORS * space.dimension().unwrap_or(0),
+        WORKING_VECTORS * space.entries().unwrap_or(0),
     )
     .map(|()| space)
 }
@@ -159,9 +177,35 @@ pub fn read(top: &Section, folder: &Path, loaded: &Loaded) -> Result<Model> {
 const RESERVED: &str = "pi e sin cos tan acos exp log sqrt abs sign min max if seq unit fun norm dot sum uniform load \
     identity diag shift volterra multiply kernel ball box orthant halfspace hyperplane simplex l1ball affine polyhedron intersect project";
 
-/// Adds a `[let]` entry whose name stands `at` some place, or replaces one.
+/// Adds a `[let]` entry, which is a function if its name has parameters. The name stands `at` some place.
 pub fn define(model: &mut Model, name: &str, at: Span, value: Expression) -> Result<()> {
-    if RESERVED.split(' ').any(|reserved| reserved == name) {
+    let head = name
+        .trim()
+        .strip_suffix(')')
+        .and_then(|head| head.split_once('('));
+    let Some((name, parameters)) = head else {
+        check_name(name, at, true)?;
+        return model.checker.define(name, Some(at), value);
+    };
+    let name = name.trim();
+    let parameters: Vec<&str> = parameters
+        .split(',')
+        .map(str::trim)
+        .filter(|_| !parameters.trim().is_empty())
+        .collect();
+    // `ln` is another spelling of `log`, so a call cannot tell the two apart.
+    check_name(if name == "ln" { "log" } else { name }, at, true)?;
+    parameters
+        .iter()
+        .try_for_each(|parameter| check_name(parameter, at, false))?;
+    model
+        .checker
+        .define_function(name, &parameters, Some(at), value)
+}
+
+/// Refuses what is no name, and if it `is_global` a reserved one.
+fn check_name(name: &str, at: Span, is_global: bool) -> Result<()> {
+    if is_global && RESERVED.split(' ').any(|reserved| reserved == name) {
         return Err(at
             .fault(format!(
                 "`{name}` is a built-in name, and cannot be defined in [let]"
@@ -175,7 +219,7 @@ pub fn define(model: &mut Model, name: &str, at: Span, value: Expression) -> Res
             .fault(format!("`{name}` is not a name"))
             .help("use letters, digits and `_`, and begin with a letter"));
     }
-    model.checker.define(name, Some(at), value)
+    Ok(())
 }
 
 /// What is changed from outside a file.

@@ -1,12 +1,12 @@
 //! How the built-in functions are spelt.
 
-use super::pasted::{self, BACKSLASH, INNER_PRODUCT};
+use super::pasted::{self, INNER_PRODUCT};
 use crate::formula::{Binary, Unary};
 use crate::model::expression::{Builtin, Expression, Node};
 use crate::model::fault::Fault;
 use unicode_normalization::UnicodeNormalization;
 
-const FUNCTIONS: [(&str, Unary); 21] = [
+const FUNCTIONS: [(&str, Unary); 23] = [
     ("sin", Unary::Sin),
     ("cos", Unary::Cos),
     ("tan", Unary::Tan),
@@ -21,6 +21,8 @@ const FUNCTIONS: [(&str, Unary); 21] = [
     ("log", Unary::Log),
     ("ln", Unary::Log),
     ("log1p", Unary::Log1p),
+    ("log2", Unary::Log2),
+    ("log10", Unary::Log10),
     ("sqrt", Unary::Sqrt),
     ("abs", Unary::Abs),
     ("sign", Unary::Sign),
@@ -65,15 +67,28 @@ fn miscounted(name: &str, arguments: &str, count: usize) -> Node {
     )))
 }
 
+/// How a function of numbers is written.
+pub(crate) fn form(name: &str) -> Option<String> {
+    let unary = FUNCTIONS
+        .iter()
+        .find(|(known, _)| *known == name)
+        .map(|_| "a");
+    let arguments = unary.or(PAIRWISE
+        .iter()
+        .find(|(known, _)| *known == name)
+        .map(|_| "a, b"))?;
+    Some(format!("{name}({arguments})"))
+}
+
 /// The node of a call, after `serial` random ones that began at its place.
 pub(super) fn call(name: String, arguments: Vec<Expression>, serial: usize) -> Node {
     let function = FUNCTIONS.iter().find(|(known, _)| *known == name);
     let operation = PAIRWISE.iter().find(|(known, _)| *known == name);
     match (function, operation, &arguments[..]) {
         (Some(&(_, function)), _, [a]) => Node::Function(function, a.clone()),
-        (Some(_), ..) => miscounted(&name, "a", arguments.len()),
         (_, Some(&(_, operation)), [a, b]) => Node::Entrywise(operation, [a.clone(), b.clone()]),
-        (_, Some(_), _) => miscounted(&name, "a, b", arguments.len()),
+
+        (_, Some(_), [] | [_, _, ..]) => Node::NamedCall(name, arguments),
         _ => match builtins().find(|builtin| builtin.name() == name) {
             Some(builtin) => builtin.node(arguments, serial),
             None => Node::NamedCall(name, arguments),
@@ -103,7 +118,11 @@ pub(crate) fn foreign(name: &str) -> Option<String> {
     let hint = match name {
         "rand" | "random" => "write uniform(0, 1), or uniform(0, 1, rows, columns) for a matrix",
         "randn" => "write normal(0, 1), or normal(0, 1, rows, columns) for a matrix",
-        "inv" | "pinv" | "solve" | "mldivide" => BACKSLASH,
+        "pinv" | "solve" | "mldivide" | "linsolve" => "write A \\ b, in single quotes",
+        "length" | "numel" => "write size(v, 1)",
+        "imread" => "write load(\"picture.png\")",
+        "fspecial" => "write gaussian(size, deviation) or motion(length, angle)",
+        "imfilter" | "conv2" => "write convolve(K) * x",
         "P_C" | "PC" | "proj" => "in a recurrence, the projection on C is P(v)",
         "P_Q" => "in a recurrence, the projection on Q is PQ(v)",
         "A'" => "outside a recurrence, write A' * v",

@@ -27,6 +27,9 @@ fn binary(symbol: &str, left: Expression, right: Expression) -> Result<Expressio
         };
         return Expression::new(Node::Call(Builtin::If, arguments), span);
     }
+    if symbol == "\\" {
+        return Expression::new(Node::Call(Builtin::Solve, vec![left, right]), span);
+    }
     let operation = match symbol.trim_start_matches('.') {
         "+" => Binary::Add,
         "-" => Binary::Subtract,
@@ -58,12 +61,7 @@ struct Parser {
 
 /// Parses `source`. `place` turns a range of it into a span.
 pub fn parse(source: &str, place: &dyn Fn(usize, usize) -> Span) -> Result<Expression> {
-    let mut parser = Parser {
-        tokens: tokens(source, place)?,
-        nesting: 0,
-        draws: HashMap::new(),
-    };
-    parser.tokens.reverse();
+    let mut parser = Parser::new(source, place)?;
     let expr = parser.either()?;
     if parser.peek().0 != Token::End {
         return Err(parser.unexpected("an operator"));
@@ -76,7 +74,34 @@ pub fn parse(source: &str, place: &dyn Fn(usize, usize) -> Span) -> Result<Expre
     }
 }
 
+/// The two or three parts of a range, `first:last` or `first:step:last`.
+pub fn range(source: &str, place: &dyn Fn(usize, usize) -> Span) -> Result<Vec<Expression>> {
+    let mut parser = Parser::new(source, place)?;
+    let mut parts = vec![parser.either()?];
+    while parts.len() < 3 && parser.take(&[":"]).is_some() {
+        parts.push(parser.either()?);
+    }
+    if parts.len() == 1 || parser.peek().0 != Token::End {
+        return Err(parser
+            .peek()
+            .1
+            .fault("expected a range")
+            .help("write for j = 1:m, or for j = m:-1:1"));
+    }
+    Ok(parts)
+}
+
 impl Parser {
+    fn new(source: &str, place: &dyn Fn(usize, usize) -> Span) -> Result<Self> {
+        let mut tokens = tokens(source, place)?;
+        tokens.reverse();
+        Ok(Self {
+            tokens,
+            nesting: 0,
+            draws: HashMap::new(),
+        })
+    }
+
     fn peek(&self) -> &(Token, Span) {
         self.tokens.last().unwrap_or(&(Token::End, Span(0, 0)))
     }
@@ -155,7 +180,7 @@ impl Parser {
 
     fn product(&mut self) -> Result<Expression> {
         let mut left = self.signed(true)?;
-        while let Some((symbol, _)) = self.take(&["*", "/", ".*", "./"]) {
+        while let Some((symbol, _)) = self.take(&["*", "/", ".*", "./", "\\"]) {
             left = binary(symbol, left, self.signed(symbol.ends_with('*'))?)?;
         }
         Ok(left)
@@ -222,6 +247,9 @@ impl Parser {
                 let index = self.comparison()?;
                 let kind = match self.take(&[":"]) {
                     Some(_) => Node::Call(Builtin::Slice, vec![expr, index, self.comparison()?]),
+                    None if self.take(&[","]).is_some() => {
+                        Node::Call(Builtin::Entry, vec![expr, index, self.comparison()?])
+                    }
                     None => Node::Call(Builtin::Entry, vec![expr, index]),
                 };
                 Expression::new(kind, span.to(self.close("]")?))?
@@ -272,7 +300,7 @@ impl Parser {
         self.tokens.pop();
         match token {
             Token::Number(value) if value.is_finite() => Expression::new(Node::Number(value), span),
-            Token::Text(_) => Err(span.fault("text in quotes belongs in load(…)")),
+            Token::Text(word) => Expression::new(Node::Word(word), span),
             Token::Name(name) if name == "load" && self.take(&["("]).is_some() => self.load(span),
             Token::Name(name) if name == "A" && self.is_at(["'", "("]) => {
                 self.tokens.truncate(self.tokens.len() - 2);

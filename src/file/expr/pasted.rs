@@ -89,8 +89,7 @@ const ESCAPES: [(char, char); 6] = [
 /// which may be a name that a tab indents.
 const UNMISTAKABLE: [&str; 4] = ["times", "right", "theta", "nabla"];
 
-pub const BACKSLASH: &str =
-    "there is no A\\b: to solve Ax = b, take the operator A * x - b, or the set affine(A, b)";
+const BACKSLASH: &str = "write an expression with A \\ b in single quotes too";
 pub const INNER_PRODUCT: &str = "write dot(x, y) for the inner product";
 const GENERAL_TERM: &str =
     "write the general term in k, as in seq(1/k) for [1, 1/2, 1/3, …], or list every entry";
@@ -188,7 +187,7 @@ pub fn at(before: &str, rest: &str) -> Option<Pasted> {
                 .ends_with(|c: char| c.is_alphanumeric() || ")]'".contains(c))
                 && !name[command.len()..].starts_with(['{', ',', ';']);
             match instead(command) {
-                None if divides => Pasted::new(sign, "unexpected character '\\'", BACKSLASH),
+                None if divides => return None,
                 help => Pasted::new(
                     text,
                     format!("`{text}` is LaTeX, which is not read"),

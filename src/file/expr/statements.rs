@@ -1,6 +1,6 @@
-//! Assignments, `if` and `while`, one on a line.
+//! Assignments, `if`, `while` and `for`, one on a line.
 
-use super::parse::parse;
+use super::parse::{parse, range};
 use crate::model::expression::{Expression, Node};
 use crate::model::fault::{Result, Span};
 use crate::model::recurrence::{Form, Statement};
@@ -98,25 +98,44 @@ impl<'a> LineReader<'a> {
         while let Some(line) = self.0.find(|line| !line.code().trim().is_empty()) {
             let form = match line.keyword() {
                 ("else" | "elseif" | "end", _) => return Ok((statements, Some(line))),
+                ("for", _) => self.counted(line, depth + 1)?,
                 ("if" | "while", _) => self.compound(line, depth + 1, is_in_loop)?,
                 ("break", _) if is_in_loop => line.alone().map(|()| Form::Break)?,
                 ("break", _) => {
                     return Err(line
                         .span
-                        .fault("`break` belongs inside `while`")
+                        .fault("`break` belongs inside `while` or `for`")
                         .help("a run ends by the rules of [stop]"));
-                }
-                ("for", _) => {
-                    return Err(line
-                        .span
-                        .fault("there is no `for`")
-                        .help("a recurrence is one iteration; for an inner loop write `while`"));
                 }
                 _ => line.assignment()?,
             };
             statements.push(statement(line, form));
         }
         Ok((statements, None))
+    }
+
+    /// The loop that a `for` opens, up to its `end`.
+    fn counted(&mut self, line: &RecurrenceLine, depth: usize) -> Result<Form> {
+        if depth > DEEPEST {
+            return Err(line
+                .span
+                .fault(format!("nested deeper than the limit of {DEEPEST}")));
+        }
+        let (_, start) = line.keyword();
+        let expected = || line.span.fault("expected `for name = first:last`");
+        let (left, right) = line.code()[start..].split_once('=').ok_or_else(expected)?;
+        let counter = parse(left, &|from, to| line.within(start + from, start + to))?;
+        let Node::Name(name) = counter.node() else {
+            return Err(expected());
+        };
+        let offset = start + left.len() + 1;
+        let bounds = range(right, &|from, to| line.within(offset + from, offset + to))?;
+        let (body, last) = self.block(depth, true)?;
+        last.filter(|last| last.keyword().0 == "end")
+            .ok_or_else(|| line.span.fault("this `for` has no `end`"))?
+            .alone()?;
+        let origin = statement(line, Form::Break).origin;
+        Ok(Form::counted((name, counter.span), &bounds, body, &origin))
     }
 
     /// What `line` opens, up to its `end`.

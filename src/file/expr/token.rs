@@ -20,7 +20,7 @@ pub enum Token {
 }
 
 /// Each symbol with its other spellings. Longer ones come first.
-const SYMBOLS: [(&str, &[&str]); 24] = [
+const SYMBOLS: [(&str, &[&str]); 25] = [
     (".*", &[".×", "⊙"]),
     ("./", &[]),
     (".^", &[]),
@@ -37,6 +37,7 @@ const SYMBOLS: [(&str, &[&str]); 24] = [
     ("*", &["×", "·", "⋅", "∗"]),
     ("/", &["÷", "∕"]),
     ("'", &["′", "’", "ᵀ"]),
+    ("\\", &[]),
     ("(", &[]),
     (")", &[]),
     ("[", &[]),

@@ -36,10 +36,7 @@ impl Auditor<'_> {
     ) -> Result<()> {
         let name = format!("{name} is pseudomonotone, which is all that many methods need");
         let project = |x: Point| set.map_or(Some(x.clone()), |set| set.projection(&x).ok());
-        let few = points[0]
-            .space()
-            .dimension()
-            .filter(|&n| n <= FEW_DIMENSIONS);
+        let few = points[0].space().entries().filter(|&n| n <= FEW_DIMENSIONS);
         // Chords through the origin, the starts and the known solution, at the scales of the samples.
         let special: Vec<Point> = centres
             .iter()
@@ -100,7 +97,7 @@ impl Auditor<'_> {
         // The last centre is the known solution, if there is one.
         let known = centres.last().into_iter().chain([&zero]);
         let starts = known.chain(centres).chain(&samples[..CENTRES]);
-        let is_few = zero.space().dimension().is_some_and(|n| n < LARGE);
+        let is_few = zero.space().entries().is_some_and(|n| n < LARGE);
         let mut fixed: Vec<Point> = starts
             .filter_map(|x| witnesses::fixed_point(t, x))
             .take(if is_few { usize::MAX } else { 1 })

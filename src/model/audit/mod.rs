@@ -166,7 +166,7 @@ impl Auditor<'_> {
             set.map_or(Some(x.clone()), |set| set.projection(&x).ok())
                 .filter(|x| value(f, x).is_some())
         };
-        let size = centres[0].space().dimension().unwrap_or(LARGE);
+        let size = centres[0].space().entries().unwrap_or(LARGE);
         let samples = check::samples(
             &centres[0],
             MONOTONE_SAMPLES[usize::from(size >= LARGE)],

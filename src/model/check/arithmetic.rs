@@ -1,6 +1,6 @@
 //! What `+ - * / ^` mean for each pair of types, and the operations that work entry by entry.
 
-use super::convert::applied;
+use super::convert::{applied, as_operator};
 use super::{Checked, Checker};
 use crate::model::code::number::Binary;
 use crate::model::expression::{Builtin, Expression, Node};
@@ -81,16 +81,47 @@ impl Checker {
         expressions: [&Expression; K],
         wanted: Space,
     ) -> Result<([Typed; K], Option<Space>)> {
+        let values = self.each_checked(expressions, wanted)?;
+        self.unify(values, expressions, wanted)
+    }
+
+    fn each_checked<const K: usize>(
+        &mut self,
+        expressions: [&Expression; K],
+        wanted: Space,
+    ) -> Result<[Checked; K]> {
         let mut values = Vec::with_capacity(K);
         for expression in expressions {
             let value = self.check(expression, wanted)?;
             values.push(self.parts_times_x(value)?);
         }
-        self.unify(
-            std::array::from_fn(|i| values[i].clone()),
-            expressions,
-            wanted,
-        )
+        Ok(std::array::from_fn(|i| values[i].clone()))
+    }
+
+    /// An operation on the entries of matrices, and perhaps on numbers. Its result is a matrix again.
+    fn on_entries(&mut self, op: Op, values: &[Checked], wanted: Space) -> Result<Typed> {
+        let (mut operands, mut shape) = (Vec::new(), None);
+        for value in values {
+            let operand = if value.is_matrix() {
+                self.as_matrix(value.clone())?
+            } else {
+                self.settle(value.clone(), wanted)?
+            };
+            match operand.ty {
+                Type::Number => {}
+                ty @ Type::Vector(Space::Matrices(..)) if *shape.get_or_insert(ty) == ty => {}
+                _ => {
+                    return Err(operand
+                        .fault("entry by entry, a matrix goes with numbers and with matrices of its shape")
+                        .help("to scale rows or columns, multiply by diag(v)"));
+                }
+            }
+            operands.push(operand);
+        }
+        Ok(as_operator(
+            Typed::new(op, operands, shape.unwrap_or(Type::Number)),
+            Space::Sequences,
+        ))
     }
 
     /// An operation on numbers, or on vectors place by place.
@@ -100,7 +131,11 @@ impl Checker {
         expressions: [&Expression; K],
         wanted: Space,
     ) -> Result<Typed> {
-        let (values, shared) = self.operands(expressions, wanted)?;
+        let values = self.each_checked(expressions, wanted)?;
+        if values.iter().any(Checked::is_matrix) {
+            return self.on_entries(op, &values, wanted);
+        }
+        let (values, shared) = self.unify(values, expressions, wanted)?;
         match values
             .iter()
             .find(|value| !matches!(value.ty, Type::Number | Type::Vector(_)))
@@ -146,6 +181,18 @@ impl Checker {
                     None | Some(Type::Number | Type::Vector(_))
                 );
             if is_linear(&terms[own]) && is_beside_vector && self.implied_x().is_some() {
+                if let (
+                    Checked::Typed(Typed {
+                        op: Op::Call(Builtin::Identity),
+                        ..
+                    }),
+                    Some(Type::Vector(Space::Matrices(..))),
+                ) = (&terms[own], terms[other].ty())
+                {
+                    return Err(pair[own]
+                        .fault("beside a matrix, `identity` has two readings")
+                        .help("write eye(n) for the matrix, or x"));
+                }
                 if is_square_by_default(pair[own]) {
                     return Err(terms[own]
                         .is_not("a vector")
@@ -165,6 +212,20 @@ impl Checker {
         wanted: Space,
     ) -> Result<Typed> {
         let terms = self.terms(pair, wanted)?;
+        // Where it does not stand for its product with x, a matrix takes a number in each entry.
+        if terms.iter().any(Checked::is_matrix)
+            && terms.iter().any(|term| term.ty() == Some(Type::Number))
+        {
+            return self.on_entries(
+                Op::Entrywise(if subtracts {
+                    Binary::Subtract
+                } else {
+                    Binary::Add
+                }),
+                &terms,
+                wanted,
+            );
+        }
         let ([mut a, mut b], shared) = self.unify(terms, pair, wanted)?;
         // `identity` and its like follow the other operand.
         if let (Type::Linear(_, first), Type::Linear(_, second)) = (a.ty, b.ty) {
@@ -214,7 +275,14 @@ impl Checker {
             .ok()
             .and_then(Typed::linear_spaces)
             .map(|[domain, _]| domain);
-        let inner = domain.filter(|_| multiplies).unwrap_or(wanted);
+        let inner = match (first.as_ref().map(|first| first.ty), wanted) {
+            (Ok(Type::Vector(Space::Matrices(_, n))), Space::Matrices(_, columns))
+                if multiplies =>
+            {
+                Space::Matrices(n, columns)
+            }
+            _ => domain.filter(|_| multiplies).unwrap_or(wanted),
+        };
         let b = self.check(right, inner)?;
         let has_rows = |(rows, columns)| columns > 1 && Some(rows) == inner.dimension();
         let second = match &b {
@@ -295,6 +363,16 @@ impl Checker {
                 }
                 Ok(Typed::new(Op::Power(power as usize), [a], ty))
             }
+            (Type::Vector(Space::Matrices(..)), Multiply, Type::Vector(_)) => {
+                super::matrices::product(a, b)
+            }
+            // In (A − 1) * x, the first factor must be a matrix.
+            (Type::Vector(_), Multiply, Type::Vector(_))
+                if let Some(Ok(product)) = self
+                    .with_no_implied_x(|checker| checker.algebraic(operation, pair, wanted)) =>
+            {
+                Ok(product)
+            }
             (_, Multiply, _) => Err(refusal("multiply", &a, &b)
                 .help("write `.*` to multiply term by term, or dot(a, b) for the inner product")),
             (_, Divide, _) => {
@@ -304,9 +382,36 @@ impl Checker {
         }
     }
 
+    /// Does work in which no operator stands for its product with x, unless that is so already.
+    pub(super) fn with_no_implied_x<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        self.implied_x()?;
+        self.implies_x = false;
+        let result = work(self);
+        self.implies_x = true;
+        Some(result)
+    }
+
     /// `A'`.
     pub(super) fn adjoint(&mut self, inner: &Expression, wanted: Space) -> Result<Typed> {
-        let checked = self.check(inner, wanted)?;
+        let mut checked = self.check(inner, wanted)?;
+        if let Checked::Typed(
+            matrix @ Typed {
+                ty: Type::Vector(Space::Matrices(rows, columns)),
+                ..
+            },
+        ) = &checked
+        {
+            return Ok(Typed::new(
+                Op::Transpose,
+                [matrix.clone()],
+                Type::Vector(Space::Matrices(*columns, *rows)),
+            ));
+        }
+        if let Some(Type::Vector(_)) = checked.ty()
+            && let Some(Ok(matrix)) = self.with_no_implied_x(|checker| checker.check(inner, wanted))
+        {
+            checked = matrix;
+        }
         if let Some(Type::Vector(_)) = checked.ty() {
             return Err(Fault::new("a vector has no transpose here")
                 .help("write dot(a, b) for the inner product"));

@@ -53,6 +53,38 @@ impl Checker {
                     .entrywise(Op::Call(builtin), [a, b, c], wanted)
                     .map(Into::into);
             }
+            (B::Entry, [matrix, row, column]) => {
+                return self
+                    .matrix_entry(matrix, [row, column], wanted)
+                    .map(Into::into);
+            }
+            (B::Norm, [vector, power]) => {
+                return self.p_norm(vector, power, wanted).map(Into::into);
+            }
+            (B::Round, [value]) => {
+                return self
+                    .entrywise(Op::Call(builtin), [value], wanted)
+                    .map(Into::into);
+            }
+            (B::Mean | B::Greatest | B::Least | B::Snr | B::Psnr | B::Ssim, _) => {
+                return self.statistic(builtin, arguments, wanted).map(Into::into);
+            }
+            (
+                B::Size
+                | B::Inverse
+                | B::Solve
+                | B::Eigenvalues
+                | B::SingularValues
+                | B::Orth
+                | B::Gaussian
+                | B::Motion
+                | B::Convolve,
+                _,
+            ) => {
+                return self
+                    .matrix_function(builtin, arguments, wanted)
+                    .map(Into::into);
+            }
             (B::Entry, [vector, place]) => {
                 return self.entry(vector, place, wanted).map(Into::into);
             }
@@ -87,6 +119,12 @@ impl Checker {
                 )
             }
 
+            (B::Seq | B::Unit, _) if matches!(terms, Space::Matrices(..)) => {
+                return Err(
+                    Fault::new(format!("there is no {} in {terms}", builtin.name()))
+                        .help("write a matrix as [[1, 2], [3, 4]]"),
+                );
+            }
             (B::Seq, [first @ .., term]) => {
                 let space = if let Space::Functions(..) = terms {
                     Space::Sequences
@@ -134,6 +172,10 @@ impl Checker {
                 return Err(Fault::new(format!("there is no diag in {wanted}"))
                     .help("write multiply(…), in t"));
             }
+            // As in MATLAB, this is the matrix with that diagonal.
+            (B::Diag, [weights]) if let Space::Matrices(rows, _) = terms => {
+                self.diagonal(&[K], weights, Space::Euclidean(rows))?
+            }
             (B::Diag, [weights]) => self.diagonal(&[K], weights, terms)?,
             (B::Multiply, [weights]) => {
                 self.diagonal(&[T], weights, self.interval(builtin, wanted)?)?
@@ -148,20 +190,6 @@ impl Checker {
                 let space = self.interval(builtin, wanted)?;
                 (vec![self.rule(&[T], map, space)?], on(space))
             }
-            (B::Convolve, _) if wanted.dimension().is_none() => {
-                return Err(Fault::new(format!(
-                    "`convolve` works in R^n, not in {wanted}"
-                )));
-            }
-            (B::Convolve, [taps]) => (vec![self.vector(taps, wanted)?.0], on(wanted)),
-            (B::Convolve, [taps, rows]) => (
-                vec![
-                    self.linear(taps, Space::Sequences)?.0,
-                    self.number(rows, h1)?,
-                ],
-                on(wanted),
-            ),
-
             (B::L1, [weight]) => (
                 vec![self.number_or_vector(weight, wanted)?],
                 Type::Penalty(wanted),
@@ -221,7 +249,9 @@ impl Checker {
     /// Checks with an x of its own, in the middle of another expression.
     fn with_own_x<R>(&mut self, space: Space, work: impl FnOnce(&mut Self) -> R) -> R {
         let outer = (self.x.replace(space), self.frame.take());
+        self.functions.binders.x += 1;
         let result = self.with_variables(&[], work);
+        self.functions.binders.x -= 1;
         (self.x, self.frame) = outer;
         result
     }
@@ -253,7 +283,7 @@ impl Checker {
     }
 
     /// The argument of `norm` or `sum`. The first takes a number or an operator too.
-    fn measured(
+    pub(super) fn measured(
         &mut self,
         builtin: Builtin,
         argument: &Expression,
@@ -305,7 +335,23 @@ impl Checker {
                 .fault("a number has no entries")
                 .help("to multiply, write `*`"));
         }
+        let place = self.settled(
+            place,
+            if wanted == Space::Sequences && matches!(place.node(), Node::List(_)) {
+                Space::Euclidean(1)
+            } else {
+                wanted
+            },
+        )?;
+        if place.ty != Type::Number {
+            return self.selection(checked, place, wanted);
+        }
         let entries = self.as_vector(checked, wanted).at(vector.span)?;
+        if let Some(Space::Matrices(..)) = entries.vector_space() {
+            return Err(vector
+                .fault("an entry of a matrix has two indices")
+                .help("write A[i, j]"));
+        }
         if let Some(within @ Space::Product(_)) = entries.vector_space() {
             return Err(vector
                 .fault(format!("a vector of {within} has parts, and no entries"))
@@ -313,7 +359,7 @@ impl Checker {
         }
         Ok(Typed::new(
             Op::Call(Builtin::Entry),
-            [entries, self.number(place, wanted)?],
+            [entries, place],
             Type::Number,
         ))
     }

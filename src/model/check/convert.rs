@@ -26,6 +26,20 @@ pub(super) fn applied(operator: Typed, vector: Typed) -> Result<Typed> {
     }
 }
 
+/// A matrix as the operator that multiplies by it from the left, on the vectors or matrices whose images lie in `range`.
+pub(super) fn as_operator(matrix: Typed, range: Space) -> Typed {
+    let ty = match (matrix.ty, range) {
+        (Type::Vector(Space::Matrices(m, n)), Space::Matrices(_, columns)) => {
+            Type::Linear(Space::Matrices(n, columns), Space::Matrices(m, columns))
+        }
+        (Type::Vector(Space::Matrices(m, n)), _) => {
+            Type::Linear(Space::Euclidean(n), Space::Euclidean(m))
+        }
+        _ => return matrix,
+    };
+    matrix.under(Op::AsOperator, ty)
+}
+
 impl Checker {
     /// An expression, with a table as what its shape suggests.
     pub(crate) fn settled(&mut self, expression: &Expression, wanted: Space) -> Result<Typed> {
@@ -68,9 +82,11 @@ impl Checker {
     /// many vectors, so there it may not.
     pub(super) fn implied_x(&self) -> Option<Space> {
         self.x.filter(|_| {
-            self.frame
-                .as_ref()
-                .is_none_or(|frame| frame.parts.is_none())
+            self.implies_x && {
+                self.frame
+                    .as_ref()
+                    .is_none_or(|frame| frame.parts.is_none())
+            }
         })
     }
 
@@ -188,6 +204,12 @@ impl Checker {
                     ..
                 },
             ) => Ok(operator),
+            Checked::Typed(
+                matrix @ Typed {
+                    ty: Type::Vector(Space::Matrices(..)),
+                    ..
+                },
+            ) => Ok(as_operator(matrix, range)),
             Checked::Table(table, span) => {
                 let matrix = table
                     .matrix(range.dimension(), &mut self.simplifier.notes)

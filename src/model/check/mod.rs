@@ -10,12 +10,18 @@
 //! | `convert` | numbers, tables and operators where a vector or a matrix is needed |
 //! | `arithmetic` | `+ - * / ^`, and operations entry by entry |
 //! | `calls` | the type of each built-in function |
+//! | `functions` | named functions |
+//! | `matrices` | matrices as points and as operators; solves and decompositions |
+//! | `measures` | norms, means and the quality of a signal, from plainer operations |
 //! | `parts` | lists, slices, and the parts of a product |
 //! | `tables` | tables of a given shape, and the seeds of random ones |
 
 mod arithmetic;
 mod calls;
 mod convert;
+mod functions;
+mod matrices;
+mod measures;
 mod names;
 mod parts;
 mod tables;
@@ -41,6 +47,9 @@ pub(crate) trait Host: Send {
 
     /// The names of the functions that the text may call.
     fn functions(&self) -> Vec<&'static str>;
+
+    /// How a built-in function of numbers is written, as in `sin(a)`.
+    fn form(&self, name: &str) -> Option<String>;
 
     /// What to write for a name from another language.
     fn hint(&self, name: &str) -> Option<String>;
@@ -77,6 +86,17 @@ impl Checked {
         }
     }
 
+    /// Whether it is an operator between finite dimensions, or a table that can only be one.
+    fn is_matrix(&self) -> bool {
+        match self {
+            Self::Typed(typed) => matches!(
+                typed.ty,
+                Type::Linear(Space::Euclidean(_), Space::Euclidean(_))
+            ),
+            Self::Table(table, _) => table.is_matrix(),
+        }
+    }
+
     /// The error that it is not what was `expected`.
     fn is_not(&self, expected: &str) -> Fault {
         let kind = self.ty().map_or("a table".into(), |ty| ty.to_string());
@@ -109,6 +129,9 @@ pub(crate) struct Checker {
     pub(crate) frame: Option<Frame>,
     /// Set while a bound is checked, in which a table may be infinite.
     is_in_bound: bool,
+    /// Cleared where a matrix beside a number must stay a matrix.
+    implies_x: bool,
+    functions: functions::Functions,
     depth: usize,
     operations: usize,
 }
@@ -127,6 +150,8 @@ impl Checker {
             variables: &[],
             frame: None,
             is_in_bound: false,
+            implies_x: true,
+            functions: Default::default(),
             depth: 0,
             operations: 0,
         }
@@ -146,7 +171,9 @@ impl Checker {
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let outer = std::mem::replace(&mut self.variables, variables);
+        self.functions.binders.variables += 1;
         let result = work(self);
+        self.functions.binders.variables -= 1;
         self.variables = outer;
         result
     }
@@ -165,7 +192,10 @@ impl Checker {
         }
         self.depth += 1;
         let deepest = self.simplifier.reach(self.depth);
-        let checked = stack::with_room(deepest, || self.node(expression, wanted));
+        let checked = stack::with_room(deepest, || {
+            let checked = self.node(expression, wanted)?;
+            self.among_matrices(checked, wanted)
+        });
         self.depth -= 1;
         checked
             .map(|checked| checked.at(expression.span))
@@ -173,7 +203,11 @@ impl Checker {
     }
 
     fn node(&mut self, expression: &Expression, wanted: Space) -> Result<Checked> {
+        if let Some((name, arguments)) = self.overridden(expression) {
+            return self.apply_function(&name, arguments, wanted);
+        }
         let typed = match expression.node() {
+            Node::Word(_) => return Err(Fault::new("text in quotes belongs in load(…)")),
             Node::Name(name) => return self.name(name, wanted),
             Node::Call(builtin, arguments) => return self.call(*builtin, arguments, wanted),
             Node::Draw(builtin, arguments, serial) => {
@@ -205,7 +239,7 @@ impl Checker {
             Node::Algebraic(operation, pair) => self.algebraic(*operation, pair, wanted)?,
             Node::Entrywise(operation, pair) => self.pairwise(*operation, pair, wanted)?,
             Node::NamedCall(name, arguments) => {
-                self.named_call(name, arguments, expression.span)?
+                return self.named_call(name, arguments, expression.span, wanted);
             }
         };
         Ok(typed.into())

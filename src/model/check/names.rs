@@ -4,6 +4,7 @@
 //! A definition that depends on no variable is worked out once for each space. Any other is written
 //! out where it is used.
 
+use super::functions::Call;
 use super::{Checked, Checker};
 use crate::model::code::number::Variable;
 use crate::model::code::part::{PARTS, Role};
@@ -112,6 +113,7 @@ impl Checker {
     /// Checks the definitions that nothing has used, in each of the spaces until one serves.
     pub(crate) fn check_unused(&mut self, spaces: &[Space]) -> Result<()> {
         use Variable::{K, N, S, T};
+        self.refuse_recursion()?;
         let written = self.definitions.written.clone();
         let mut mentioned = HashSet::new();
         written
@@ -145,17 +147,24 @@ impl Checker {
     }
 
     pub(super) fn name(&mut self, name: &str, wanted: Space) -> Result<Checked> {
-        if let Some(&variable) = self
+        let variable = self
             .variables
             .iter()
-            .find(|variable| variable.name() == name)
-        {
+            .copied()
+            .find(|variable| variable.name() == name);
+        if let Some(argument) = self.parameter(name, variable.is_some())? {
+            return Ok(argument);
+        }
+        if let Some(variable) = variable {
+            self.functions.uses.variables += 1;
             return Ok(Typed::new(Op::Variable(variable), [], Type::Number).into());
         }
         if let Some(local) = self.local(name)? {
+            self.functions.uses.x += 1;
             return Ok(local.into());
         }
         if let Some(space) = self.x.filter(|_| name == "x") {
+            self.functions.uses.x += 1;
             return Ok(Typed::new(Op::Unknown, [], Type::Vector(space)).into());
         }
         match self.definitions.written.get(name).cloned() {
@@ -164,8 +173,14 @@ impl Checker {
         }
     }
 
-    /// The value of a definition, with no place, so that it takes that of its use.
-    fn defined(&mut self, name: &str, value: &Expression, wanted: Space) -> Result<Checked> {
+    /// Does work on the `value` of a definition, which sees the arguments of this `call` and no others.
+    pub(super) fn inside(
+        &mut self,
+        name: &str,
+        value: &Expression,
+        call: Option<Call>,
+        work: impl FnOnce(&mut Self) -> Result<Checked>,
+    ) -> Result<Checked> {
         let open = &mut self.definitions.open;
         if open.contains_key(name) {
             let mut circle: Vec<&str> = open.keys().map(String::as_str).collect();
@@ -180,27 +195,37 @@ impl Checker {
             &mut self.owner,
             (name.into(), value.span.map_or(0, |span| span.0)),
         );
-        // A number has one value, which is the one that it has in H₁.
-        let checked = match self.closed(name, value, self.space) {
-            Ok(number) if number.ty() == Some(Type::Number) => Ok(number),
-            _ => match self.closed(name, value, wanted) {
-                Err(_) if self.x.is_some() || !self.variables.is_empty() => {
-                    self.check(value, wanted).map(|checked| match checked {
-                        Checked::Typed(typed) => {
-                            Typed::new(Op::Use, [typed.clone()], typed.ty).into()
-                        }
-                        Checked::Table(table, _) => Checked::Table(table, None),
-                    })
-                }
-                closed => closed,
-            },
-        };
-        self.owner = owner;
+        let outer = std::mem::replace(&mut self.functions.call, call);
+        let checked = work(self);
+        (self.owner, self.functions.call) = (owner, outer);
         self.definitions.open.remove(name);
         if checked.is_ok() {
             self.definitions.used.insert(name.into());
         }
         checked
+    }
+
+    /// The value of a definition, with no place, so that it takes that of its use.
+    pub(super) fn used(&mut self, value: &Expression, wanted: Space) -> Result<Checked> {
+        Ok(match self.check(value, wanted)? {
+            Checked::Typed(typed) => Typed::new(Op::Use, [typed.clone()], typed.ty).into(),
+            Checked::Table(table, _) => Checked::Table(table, None),
+        })
+    }
+
+    fn defined(&mut self, name: &str, value: &Expression, wanted: Space) -> Result<Checked> {
+        // A number has one value, which is the one that it has in H₁.
+        self.inside(name, value, None, |checker| {
+            match checker.closed(name, value, checker.space) {
+                Ok(number) if number.ty() == Some(Type::Number) => Ok(number),
+                _ => match checker.closed(name, value, wanted) {
+                    Err(_) if checker.x.is_some() || !checker.variables.is_empty() => {
+                        checker.used(value, wanted)
+                    }
+                    closed => closed,
+                },
+            }
+        })
     }
 
     /// The value of a definition where no variable has a meaning.
@@ -245,6 +270,7 @@ impl Checker {
         match (name, builtin) {
             ("pi", _) => number(std::f64::consts::PI),
             ("e", _) => number(std::f64::consts::E),
+            ("true" | "false", _) => number(f64::from(name == "true")),
             ("inf" | "Inf", _) => number(f64::INFINITY),
             ("eye", _) => self.call(Builtin::Identity, &[], wanted),
             (_, Some(&builtin)) if builtin.arity().contains(&0) => self.call(builtin, &[], wanted),
@@ -254,9 +280,9 @@ impl Checker {
             ("n", _) => {
                 elsewhere("in a method's parameters, where it is the index; call a dimension m")
             }
-            _ if self.functions().any(|known| known == name) => Err(Fault::new(format!(
-                "`{name}` needs its arguments in brackets"
-            ))),
+            _ if self.has_function(name) || self.functions().any(|known| known == name) => Err(
+                Fault::new(format!("`{name}` needs its arguments in brackets")),
+            ),
             _ => {
                 let fault = Fault::new(format!("unknown name `{name}`"));
                 Err(match self.hint(name) {
@@ -317,16 +343,33 @@ impl Checker {
         name: &str,
         arguments: &[Expression],
         at: Option<Span>,
-    ) -> Result<Typed> {
+        wanted: Space,
+    ) -> Result<Checked> {
         let parts = self
             .frame
             .as_ref()
             .filter(|_| self.x.is_some())
             .and_then(|frame| frame.parts);
-        if let Some((parts, &(_, role))) =
-            parts.zip(PARTS.iter().find(|(letter, _)| *letter == name))
+        let letter = parts.zip(PARTS.iter().find(|(letter, _)| *letter == name));
+        // The letters mean the problem's parts, so that their calls are counted.
+        if let Some((parts, &(_, role))) = letter
+            && (!self.has_function(name) || spaces(role, self.space, parts).is_ok())
         {
-            return self.part_of_problem((name, role), parts, arguments);
+            if self.has_function(name) && !self.definitions.used.contains(&format!("{name}(…)")) {
+                self.simplifier.note(format!("in a recurrence, `{name}` is that part of the problem, and not the function of [let]"));
+            }
+            return self
+                .part_of_problem((name, role), parts, arguments)
+                .map(Into::into);
+        }
+        if self.has_function(name) {
+            return self.apply_function(name, arguments, wanted);
+        }
+        if let Some(form) = self.host.as_ref().and_then(|host| host.form(name)) {
+            return Err(Fault::new(format!(
+                "`{name}` is written {form}, but has {} arguments here",
+                arguments.len()
+            )));
         }
         let fault = Fault::new(format!("unknown function `{name}`"))
             .at(at.map(|at| Span(at.0, at.1.min(at.0 + name.len()))));
@@ -341,7 +384,11 @@ impl Checker {
                 "to multiply, write {name} * (…); for an entry, {name}[…]"
             )),
             Some(hint) => fault.help(hint),
-            None => fault.suggest(name, self.functions()),
+            None => fault.suggest(
+                name,
+                self.function_names()
+                    .chain(self.functions().map(|name| -> &str { name })),
+            ),
         })
     }
 

@@ -97,6 +97,65 @@ impl Checker {
         )
     }
 
+    /// `spikes` or `randperm`. The places are the first of a shuffle by Fisher and Yates.
+    fn random_places(
+        &mut self,
+        builtin: Builtin,
+        arguments: &[Expression],
+        call: (&Expression, usize),
+        wanted: Space,
+    ) -> Result<Typed> {
+        let space = if builtin == Builtin::Spikes {
+            wanted
+        } else {
+            self.euclidean(&arguments[0])?
+        };
+        let n = space.entries().ok_or_else(|| {
+            Fault::new(format!(
+                "`spikes` makes a vector of R^n or a matrix, not one of {space}"
+            ))
+        })?;
+        let last = &arguments[arguments.len() - 1];
+        let count = self.constant(last)?;
+        if count.fract() != 0.0
+            || count < f64::from(builtin == Builtin::Permutation)
+            || count > n as f64
+        {
+            return Err(last.fault(format!(
+                "there are {n} places, so {count} different ones cannot be drawn"
+            )));
+        }
+        let mut random = self.generator(call);
+        let mut places: Vec<usize> = (0..n).collect();
+        for i in 0..count as usize {
+            places.swap(
+                i,
+                (i + (random.share() * (n - i) as f64) as usize).min(n - 1),
+            );
+        }
+        places.truncate(count as usize);
+        if builtin == Builtin::Permutation {
+            return Ok(Typed::point(
+                places
+                    .into_iter()
+                    .map(|place| (place + 1) as f64)
+                    .collect::<Array1<f64>>(),
+            ));
+        }
+        let mut entries = Array1::zeros(n);
+        places
+            .into_iter()
+            .for_each(|place| entries[place] = if random.share() < 0.5 { -1.0 } else { 1.0 });
+        Ok(match space {
+            Space::Matrices(rows, columns) => {
+                Typed::point(Array2::from_shape_fn((rows, columns), |(i, j)| {
+                    entries[i * columns + j]
+                }))
+            }
+            _ => Typed::point(entries),
+        })
+    }
+
     /// `uniform` or `normal`, with a shape or as a vector of the space.
     pub(super) fn random(
         &mut self,
@@ -106,6 +165,11 @@ impl Checker {
         wanted: Space,
     ) -> Result<Checked> {
         calls::count(builtin, arguments)?;
+        if matches!(builtin, Builtin::Spikes | Builtin::Permutation) {
+            return self
+                .random_places(builtin, arguments, call, wanted)
+                .map(Into::into);
+        }
         let (name, is_uniform) = (builtin.name(), builtin == Builtin::Uniform);
         let (a, b) = (self.constant(&arguments[0])?, self.constant(&arguments[1])?);
         if is_uniform && (a > b || !(b - a).is_finite()) {
@@ -129,6 +193,9 @@ impl Checker {
         match (&arguments[2..], wanted) {
             ([], Space::Euclidean(n)) => {
                 Ok(Typed::point(Array1::from_shape_simple_fn(n, draw)).into())
+            }
+            ([], Space::Matrices(rows, columns)) => {
+                Ok(Typed::point(Array2::from_shape_simple_fn((rows, columns), draw)).into())
             }
             ([], _) => Err(Fault::new(format!(
                 "`{name}` draws the entries of R^n, and makes no vector of {wanted}"

@@ -11,6 +11,8 @@ use crate::model::space::lift::{AnyLinear, AnySet};
 use crate::space::{Bound, assign};
 use crate::{Error, Pointwise, Result, Sequence, Vector};
 
+use std::sync::Arc;
+
 /// An operation whose result is a vector.
 pub enum Operation {
     Combine(Vec<(Number, Source)>),
@@ -24,7 +26,12 @@ pub enum Operation {
     Call(Call),
     Map(Number, Vec<Source>),
     List(Vec<Number>),
+    /// Work that has no form of its own, on some vectors and numbers.
+    Routine(Arc<Routine>, Vec<Source>, Vec<Number>),
 }
+
+/// Writes a vector from the values of some vectors and numbers.
+pub type Routine = dyn Fn(&[&Point], &[f64], &mut Point) -> Result<()> + Send + Sync;
 
 /// An operation whose result is a number.
 pub enum Measure {
@@ -54,6 +61,9 @@ impl Operation {
             Self::Product(pair) => pair.iter().any(varies),
             Self::Map(rule, inputs) => rule.depends_on_x() || inputs.iter().any(varies),
             Self::List(entries) => entries.iter().any(Number::depends_on_x),
+            Self::Routine(_, vectors, numbers) => {
+                vectors.iter().any(varies) || numbers.iter().any(Number::depends_on_x)
+            }
         }
     }
 
@@ -105,6 +115,14 @@ impl Operation {
                     .map(|input| input.read(scope))
                     .collect::<Result<Inputs>>()?;
                 out.set_by_rule(&InScope(rule, *scope), &inputs)?;
+            }
+            Self::Routine(routine, vectors, numbers) => {
+                let vectors = vectors
+                    .iter()
+                    .map(|vector| vector.read(scope))
+                    .collect::<Result<Inputs>>()?;
+                let numbers: Vec<f64> = numbers.iter().map(|number| number.value(scope)).collect();
+                routine(&vectors, &numbers, out)?;
             }
             Self::List(entries) => match out {
                 Point::Array(out) => out

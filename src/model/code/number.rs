@@ -113,6 +113,17 @@ impl Number {
         })
     }
 
+    /// The nearest whole number, with halves rounded away from 0.
+    pub(crate) fn rounded(self) -> Self {
+        // The largest float under 1/2. Adding 1/2 itself would round that float up to 1.
+        let size = self
+            .clone()
+            .unary(Unary::Abs)
+            .binary(Binary::Add, 0.5_f64.next_down());
+        self.unary(Unary::Sign)
+            .binary(Binary::Multiply, size.unary(Unary::Floor))
+    }
+
     pub(crate) fn has_variable(&self) -> bool {
         self.any_leaf(&|leaf| matches!(leaf, Leaf::Variable(_)))
     }

@@ -35,18 +35,28 @@ macro_rules! builtins {
 builtins! {
     Ratio "ratio(a, b, otherwise)" 3..=3,
     If "if(condition, a, b)" 3..=3,
-    Entry "v[i]" 2..=2,
+    Entry "v[i]" 2..=3,
     Slice "v[first:last]" 3..=3,
     At "at(function, t)" 2..=2,
-    Norm "norm(x)" 1..=1,
+    Norm "norm(x)" 1..=2,
     Dot "dot(x, y)" 2..=2,
     Sum "sum(x)" 1..=1,
+    Mean "mean(x)" 1..=1,
+    Greatest "max(v)" 1..=1,
+    Least "min(v)" 1..=1,
+    Round "round(a)" 1..=1,
+    Size "size(A, axis)" 2..=2,
+    Snr "snr(x, reference)" 2..=2,
+    Psnr "psnr(x, reference)" 2..=2,
+    Ssim "ssim(x, reference)" 2..=2,
 
     Seq "seq(term)" 1..=2,
     Unit "unit(k)" 1..=1,
     Fun "fun(value)" 1..=1,
     Uniform "uniform(low, high, rows, columns)" 2..=4,
     Normal "normal(mean, deviation, rows, columns)" 2..=4,
+    Spikes "spikes(count)" 1..=1,
+    Permutation "randperm(n, count)" 1..=2,
     Zeros "zeros(rows, columns)" 0..=2,
     Ones "ones(rows, columns)" 0..=2,
     Join "join(u, v, …)" 1..=MANY,
@@ -65,7 +75,14 @@ builtins! {
     Volterra "volterra" 0..=0,
     Kernel "kernel(value)" 1..=1,
     Compose "compose(map)" 1..=1,
-    Convolve "convolve(kernel)" 1..=2,
+    Convolve "convolve(kernel)" 1..=3,
+    Inverse "inv(A)" 1..=1,
+    Solve "A \\ b" 2..=2,
+    Eigenvalues "eig(A)" 1..=1,
+    SingularValues "svd(A)" 1..=1,
+    Orth "orth(A)" 1..=1,
+    Gaussian "gaussian(size, deviation)" 2..=2,
+    Motion "motion(length, angle)" 2..=2,
 
     Whole "whole" 0..=0,
     Orthant "orthant" 0..=0,
@@ -95,7 +112,9 @@ impl Builtin {
     /// The node of a call. `serial` tells apart the random calls that have one span.
     pub(crate) fn node(self, arguments: Vec<Expression>, serial: usize) -> Node {
         match self {
-            Self::Uniform | Self::Normal => Node::Draw(self, arguments, serial),
+            Self::Uniform | Self::Normal | Self::Spikes | Self::Permutation => {
+                Node::Draw(self, arguments, serial)
+            }
             _ => Node::Call(self, arguments),
         }
     }

@@ -48,6 +48,23 @@ calls! {
     /// The sum of the entries, or the integral of a function.
     sum(v) => Sum;
 
+    /// The p-norm of a vector, for p ≥ 1 or ∞.
+    p_norm(v, p) => Norm;
+    /// The mean of the entries, or of a function.
+    mean(v) => Mean;
+    /// The greatest entry, or the supremum.
+    greatest(v) => Greatest;
+    /// The least entry, or the infimum.
+    least(v) => Least;
+    /// The number of rows of a matrix if `axis` is 1, and of its columns if it is 2.
+    size(matrix, axis) => Size;
+    /// The signal-to-noise ratio in decibels, 20 log₁₀(‖reference‖/‖v − reference‖).
+    snr(v, reference) => Snr;
+    /// The peak signal-to-noise ratio in decibels, for a peak of 1.
+    psnr(v, reference) => Psnr;
+    /// The structural similarity of two images, after Wang, Bovik, Sheikh and Simoncelli (2004).
+    ssim(v, reference) => Ssim;
+
     /// The vector whose entries are a number in [`k`].
     seq(term) => Seq;
     /// The same, with a list in place of its first entries.
@@ -61,6 +78,20 @@ calls! {
     uniform(low, high, rows, columns) => Uniform;
     /// A table of normal random numbers, which are drawn as those of [`uniform`] are.
     normal(mean, deviation, rows, columns) => Normal;
+    /// The vector with exactly `count` entries of ±1, at random places.
+    spikes(count) => Spikes;
+    /// `count` different indices from 1 to `n`, at random.
+    randperm(n, count) => Permutation;
+    /// The eigenvalues of a symmetric matrix, rising.
+    eig(matrix) => Eigenvalues;
+    /// The singular values of a matrix, falling.
+    svd(matrix) => SingularValues;
+    /// A matrix whose orthonormal columns span the range of this one.
+    orth(matrix) => Orth;
+    /// A square Gaussian blur kernel, with the sum 1.
+    gaussian(size, deviation) => Gaussian;
+    /// The blur kernel of a straight motion, at an angle in degrees, with the sum 1.
+    motion(length, angle) => Motion;
     /// The vector that is 0 everywhere.
     zeros() => Zeros;
     /// The vector that is 1 everywhere.
@@ -90,7 +121,9 @@ calls! {
     kernel(value) => Kernel;
     /// x ↦ x ∘ φ, for a strictly monotone φ in [`t`] that maps the interval into itself.
     compose(map) => Compose;
-    /// The centred convolution with some taps in ℝⁿ, with zeros beyond the ends.
+    /// The inverse of a linear operator.
+    inv(operator) => Inverse;
+    /// The centred convolution of a signal or an image, with zeros beyond its edges.
     convolve(taps) => Convolve;
 
     /// The whole space.
@@ -144,4 +177,37 @@ calls_on_lists! {
     intersect => Intersect;
     /// A product of sets: one for each part of a product of spaces; in ℝⁿ, a length and a set in turn.
     blocks => Blocks;
+}
+
+/// As [`convolve`], for a signal or an image that repeats beyond its edges.
+pub fn convolve_circular(taps: impl Into<Expression>) -> Expression {
+    Expression::call(
+        Builtin::Convolve,
+        [
+            taps.into(),
+            Expression::built(Node::Word("circular".into())),
+        ],
+    )
+}
+
+/// As [`convolve`], for a signal or an image that is mirrored at its edges.
+pub fn convolve_symmetric(taps: impl Into<Expression>) -> Expression {
+    Expression::call(
+        Builtin::Convolve,
+        [
+            taps.into(),
+            Expression::built(Node::Word("symmetric".into())),
+        ],
+    )
+}
+
+/// A call of a [named function](crate::model::Model::define_function).
+pub fn call(
+    name: impl Into<String>,
+    arguments: impl IntoIterator<Item = impl Into<Expression>>,
+) -> Expression {
+    Expression::built(Node::NamedCall(
+        name.into(),
+        arguments.into_iter().map(Into::into).collect(),
+    ))
 }

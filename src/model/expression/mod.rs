@@ -36,6 +36,8 @@ pub(crate) enum Node {
     Number(f64),
     /// A variable, a definition, or a name of a recurrence.
     Name(String),
+    /// A word that chooses among the forms of a function, such as "circular".
+    Word(String),
     Point(Arc<Point>),
     Table(Arc<Readings>),
     /// A table that the model's [`Host`](super::Host) finds by these words.
@@ -61,6 +63,19 @@ pub(crate) enum Node {
 }
 
 impl Node {
+    /// The name and the arguments of a call of a built-in function, which a definition may take the place of.
+    pub(crate) fn built_in_call(&self) -> Option<(String, &[Expression])> {
+        let name = match self {
+            Self::Call(builtin, _) | Self::Draw(builtin, ..) if builtin.form().contains('(') => {
+                builtin.name().into()
+            }
+            Self::Function(function, _) => format!("{function:?}").to_lowercase(),
+            Self::Entrywise(Binary::Modulo, _) => "mod".into(),
+            _ => return None,
+        };
+        Some((name, self.children()))
+    }
+
     fn children(&self) -> &[Expression] {
         match self {
             Self::List(items)
@@ -102,7 +117,7 @@ impl Expression {
     }
 
     /// The same for a program, which learns of the mistake when it uses the expression.
-    fn built(node: Node) -> Self {
+    pub(crate) fn built(node: Node) -> Self {
         Self::new(node, None).unwrap_or_else(|fault| Self {
             node: Arc::new(Node::Mistake(fault)),
             span: None,
@@ -138,7 +153,7 @@ impl Expression {
 
     /// Adds the names that it mentions.
     pub(crate) fn mention<'a>(&'a self, names: &mut HashSet<&'a str>) {
-        if let Node::Name(name) = self.node() {
+        if let Node::Name(name) | Node::NamedCall(name, _) = self.node() {
             names.insert(name);
         }
         self.node
@@ -147,7 +162,7 @@ impl Expression {
             .for_each(|child| child.mention(names));
     }
 
-    fn call(builtin: Builtin, arguments: impl IntoIterator<Item = Self>) -> Self {
+    pub(crate) fn call(builtin: Builtin, arguments: impl IntoIterator<Item = Self>) -> Self {
         Self::built(builtin.node(arguments.into_iter().collect(), 0))
     }
 
@@ -184,12 +199,28 @@ impl Expression {
         Self::call(Builtin::If, [self.clone(), yes.into(), no.into()])
     }
 
-    /// The adjoint of a linear operator.
+    /// The x with self · x = b, a file's `A \ b`. It is found by least squares if this is a tall matrix.
+    pub fn solve(&self, b: impl Into<Self>) -> Self {
+        Self::call(Builtin::Solve, [self.clone(), b.into()])
+    }
+
+    /// The nearest whole number, with halves rounded away from 0.
+    pub fn round(&self) -> Self {
+        Self::call(Builtin::Round, [self.clone()])
+    }
+
+    /// The adjoint of a linear operator, or the transpose of a matrix.
     pub fn adjoint(&self) -> Self {
         Self::built(Node::Adjoint(self.clone()))
     }
 
-    /// An entry or a term, counted from 1; or the value of a function at a point.
+    /// The entry of a matrix in a row and a column, counted from 1.
+    pub fn entry_at(&self, row: impl Into<Self>, column: impl Into<Self>) -> Self {
+        Self::call(Builtin::Entry, [self.clone(), row.into(), column.into()])
+    }
+
+    /// An entry or a term, counted from 1; or the value of a function at a point. A vector of indices
+    /// picks entries of ℝⁿ, or rows of a matrix.
     pub fn entry(&self, place: impl Into<Self>) -> Self {
         Self::call(Builtin::Entry, [self.clone(), place.into()])
     }

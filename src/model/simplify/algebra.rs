@@ -1,6 +1,7 @@
 //! Sums, products, multiples and adjoints of linear operators, within the limit on their parts.
 
 use super::symbolic::LocalAction;
+use super::value::Entries;
 use crate::model::code::number::{Binary, Number};
 use crate::model::fault::{Fault, Result};
 use crate::model::limits;
@@ -26,6 +27,18 @@ impl LinearMap {
                 limits::CHAIN
             )));
         }
+        let dense = (self.dense.is_some() || other.dense.is_some())
+            .then(|| self.entries().zip(other.entries()))
+            .flatten();
+        let dense = dense.map(|(a, b)| -> Arc<Entries> {
+            Arc::new(move || {
+                if operation == Binary::Add {
+                    a() + b()
+                } else {
+                    a().dot(&b())
+                }
+            })
+        });
         let diagonal = self
             .diagonal
             .zip(other.diagonal)
@@ -41,6 +54,7 @@ impl LinearMap {
             .map(|pair| both(Arc::new(pair.into())));
         Ok(Self {
             action,
+            dense,
             operator: join(self.operator, other.operator),
             domain: other.domain,
             parts,
@@ -62,6 +76,9 @@ impl LinearMap {
                 });
                 Ok(Self {
                     action,
+                    dense: self
+                        .dense
+                        .map(|dense| Arc::new(move || dense() * value) as Arc<Entries>),
                     operator: Arc::new(scale(value, self.operator)),
                     parts: self.parts + 1,
                     diagonal,
@@ -108,6 +125,9 @@ impl LinearMap {
     pub(super) fn adjoint(self) -> Self {
         Self {
             operator: Arc::new(transpose(self.operator)),
+            dense: self
+                .dense
+                .map(|dense| Arc::new(move || dense().reversed_axes()) as Arc<Entries>),
             action: self
                 .action
                 .map(|action| LocalAction::Adjoint(action.into())),
@@ -134,6 +154,31 @@ impl LinearMap {
         }
     }
 
+    /// What gives its matrix, if it has one within the limit.
+    pub(super) fn entries(&self) -> Option<Arc<Entries>> {
+        let (rows, columns) = self.range.dimension().zip(self.domain.dimension())?;
+        (rows * columns <= limits::DIMENSION).then_some(())?;
+        let operator = self.operator.clone();
+        Some(self.dense.clone().unwrap_or_else(|| {
+            Arc::new(move || {
+                let mut matrix = ndarray::Array2::from_elem((rows, columns), f64::NAN);
+                for (i, mut row) in matrix
+                    .rows_mut()
+                    .into_iter()
+                    .enumerate()
+                    .take_while(|_| !crate::numeric::deadline::has_passed())
+                {
+                    if let Ok(Point::Array(found)) = operator
+                        .adjoint_image(&Array1::from_shape_fn(rows, |j| f64::from(i == j)).into())
+                    {
+                        row.assign(&found);
+                    }
+                }
+                matrix
+            })
+        }))
+    }
+
     /// The vectors aᵢ of an operator x ↦ (⟨a₁, x⟩, …, ⟨aₘ, x⟩).
     pub(crate) fn rows(&self) -> Result<Vec<Point>> {
         let m = self.range.dimension().ok_or_else(|| {
@@ -142,7 +187,7 @@ impl LinearMap {
                 self.range
             ))
         })?;
-        if m * self.domain.dimension().unwrap_or(1).max(m) > limits::ENTRIES {
+        if m * self.domain.entries().unwrap_or(1).max(m) > limits::ENTRIES {
             return Err(Fault::new(format!(
                 "written out, this matrix has more entries than the limit of {}",
                 limits::ENTRIES

@@ -157,7 +157,7 @@ impl Simplifier {
         space: Space,
         formula: Option<Tree>,
     ) -> Result<Arc<Point>> {
-        if space.dimension().is_some() {
+        if space.entries().is_some() {
             return Ok(Arc::new(self.run(operation, space)?));
         }
         let formula = formula.filter(|formula| formula.size() <= LARGEST_FORMULA);

@@ -88,9 +88,13 @@ impl Simplifier {
 
     /// Works on code of its own, in the middle of another expression.
     fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::take(&mut self.code);
+        let outer = (
+            std::mem::take(&mut self.code),
+            std::mem::take(&mut self.shared),
+            std::mem::take(&mut self.shared_numbers),
+        );
         let result = work(self);
-        self.code = outer;
+        (self.code, self.shared, self.shared_numbers) = outer;
         result
     }
 

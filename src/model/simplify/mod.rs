@@ -12,6 +12,7 @@
 //! | `numbers` | numbers, and the errors of the constant ones |
 //! | `pointwise` | operations entry by entry |
 //! | `operators`, `algebra` | linear operators; their sums, products and adjoints |
+//! | `matrices` | products, inverses and decompositions |
 //! | `sets`, `projections` | constant sets; sets that depend on x, and projections |
 //! | `convex` | penalties and level sets |
 //! | `notes` | which constants are estimates |
@@ -19,6 +20,7 @@
 mod algebra;
 mod constants;
 mod convex;
+mod matrices;
 mod notes;
 mod numbers;
 mod operators;
@@ -65,8 +67,11 @@ pub(crate) struct Simplifier {
     /// The values of the definitions without variables.
     known: Vec<Simplified>,
     /// The same for those that are numbers.
-    known_numbers: Vec<numbers::Uncertain>,
+    known_numbers: Vec<notes::Uncertain>,
     formulas: constants::Formulas,
+    /// The values of the shared nodes in the present code.
+    shared: HashMap<usize, Simplified>,
+    shared_numbers: HashMap<usize, notes::Uncertain>,
     /// The greatest depth so far, of an expression or of an operator or set that is made of others.
     deepest: usize,
 }
@@ -80,6 +85,8 @@ impl Simplifier {
     /// Starts on new code.
     pub(crate) fn begin(&mut self) {
         self.code = Code::default();
+        self.shared.clear();
+        self.shared_numbers.clear();
     }
 
     /// Records a depth, and returns the greatest so far.
@@ -134,6 +141,15 @@ impl Simplifier {
             }
             (Op::Known(index), ..) => self.known[*index].clone(),
             (Op::Local(name), ..) => self.locals.get(name).cloned().ok_or_else(ill_typed)?,
+            (Op::Shared(id), [inner], _) => match self.shared.get(id) {
+                Some(known) => known.clone(),
+                None => {
+                    let value = self.value(inner)?;
+                    let value = self.settle(value);
+                    self.shared.insert(*id, value.clone());
+                    value
+                }
+            },
             (Op::Use, [inner], _) => self.value(inner)?,
             (Op::Negate, [a], _) => match self.value(a)? {
                 Simplified::Vector(vector) => {
@@ -165,9 +181,12 @@ impl Simplifier {
                 ] => Simplified::Penalty(space, convex::scaled(terms, &factor)?),
                 _ => return Err(ill_typed()),
             },
-            (Op::Function(_) | Op::Entrywise(_) | Op::Call(Builtin::If | Builtin::Ratio), ..) => {
-                self.entrywise(typed)?
-            }
+            (
+                Op::Function(_)
+                | Op::Entrywise(_)
+                | Op::Call(Builtin::If | Builtin::Ratio | Builtin::Round),
+                ..,
+            ) => self.entrywise(typed)?,
             (_, _, Type::Vector(space)) => Simplified::Vector(self.make_vector(typed, space)?),
             (_, _, Type::Linear(domain, range)) => {
                 Simplified::Linear(self.make_operator(typed, [domain, range])?)

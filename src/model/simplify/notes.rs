@@ -1,9 +1,9 @@
 //! Says which constants are estimates, or less accurate than their digits suggest.
 
 use super::Simplifier;
-use super::numbers::Uncertain;
 use super::value::LinearMap;
 use crate::Vector;
+use crate::model::code::number::Number;
 use crate::model::code::scope::Scope;
 use crate::model::fault::Result;
 use crate::model::space::Point;
@@ -31,6 +31,25 @@ impl Doubt {
         Self {
             reason: reason.as_ref().into(),
             is_unbounded: false,
+        }
+    }
+}
+
+/// A number, with its error if it is a constant.
+#[derive(Clone)]
+pub(super) struct Uncertain {
+    pub(super) number: Number,
+    pub(super) error: f64,
+    /// The doubt on the vector that it was read from, or else the reason for its largest error.
+    pub(super) cause: Option<Doubt>,
+}
+
+impl From<Number> for Uncertain {
+    fn from(number: Number) -> Self {
+        Self {
+            number,
+            error: 0.0,
+            cause: None,
         }
     }
 }

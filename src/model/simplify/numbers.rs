@@ -4,7 +4,7 @@
 //! arithmetic carries that along. It is judged only where the arithmetic ends, so an error that does
 //! not matter there gets no note.
 
-use super::notes::Doubt;
+use super::notes::{Doubt, Uncertain};
 use super::value::{Lazy, Simplified};
 use super::{Simplifier, ill_typed};
 use crate::formula::Tree;
@@ -20,31 +20,13 @@ use crate::space::ROUNDING;
 use crate::{Error, Vector};
 use std::sync::Arc;
 
-/// A number, with its error if it is a constant.
-#[derive(Clone)]
-pub(super) struct Uncertain {
-    pub(super) number: Number,
-    pub(super) error: f64,
-    /// The doubt on the vector that it was read from, or else the reason for its largest error.
-    pub(super) cause: Option<Doubt>,
-}
-
-impl From<Number> for Uncertain {
-    fn from(number: Number) -> Self {
-        Self {
-            number,
-            error: 0.0,
-            cause: None,
-        }
-    }
-}
-
 /// The formula of an operation on these numbers.
 fn combined(op: &Op, numbers: Vec<Number>) -> Option<Number> {
     let mut numbers = numbers.into_iter();
     let a = numbers.next()?;
     Some(match *op {
         Op::Use => a,
+        Op::Call(Builtin::Round) => a.rounded(),
         Op::Negate => a.unary(Unary::Negate),
         Op::Function(function) => a.unary(function),
         Op::Call(Builtin::Norm) => a.unary(Unary::Abs),
@@ -67,6 +49,14 @@ impl Simplifier {
             (Op::Number(value), _) => Ok(Number::from(*value).into()),
             (Op::Variable(variable), _) => Ok(Number::from(Leaf::Variable(*variable)).into()),
             (Op::Known(index), _) => Ok(self.known_numbers[*index].clone()),
+            (Op::Shared(id), [inner]) => match self.shared_numbers.get(id) {
+                Some(known) => Ok(known.clone()),
+                None => {
+                    let number = self.uncertain(inner)?;
+                    self.shared_numbers.insert(*id, number.clone());
+                    Ok(number)
+                }
+            },
             (Op::Local(name), _) => match self.locals.get(name) {
                 Some(Simplified::Number(number)) => Ok(number.clone().into()),
                 _ => Err(ill_typed()),
@@ -141,6 +131,7 @@ impl Simplifier {
     fn reduction(&mut self, builtin: Builtin, arguments: &[Typed]) -> Result<Uncertain> {
         match (builtin, arguments) {
             (Builtin::Entry, [vector, place]) => self.entry(vector, place),
+            (Builtin::Greatest | Builtin::Ssim, _) => self.scalar_routine(builtin, arguments),
             (Builtin::Dot, [u, v]) => {
                 let pair = vec![self.vector(u)?, self.vector(v)?];
                 self.sum_of_products(pair)
@@ -170,7 +161,7 @@ impl Simplifier {
     }
 
     /// An estimate that was read from these constants, if they are admitted.
-    fn read(&self, estimate: Estimate, points: &[&Point]) -> Result<Uncertain> {
+    pub(super) fn read(&self, estimate: Estimate, points: &[&Point]) -> Result<Uncertain> {
         points.iter().try_for_each(|point| self.admit(point))?;
         Ok(Uncertain {
             number: estimate.value.into(),
@@ -214,7 +205,7 @@ impl Simplifier {
         let is_final = first
             .as_ref()
             .is_ok_and(|first| (is_bounded || has_own_formula) && !self.is_doubtful(first));
-        if is_final || space.dimension().is_some() || !space.parts().is_empty() {
+        if is_final || space.entries().is_some() || !space.parts().is_empty() {
             return first;
         }
         let second = self
@@ -312,7 +303,7 @@ impl Simplifier {
         let (source, place) = (self.source(vector)?, self.number(index)?);
         let later = |source| Ok(Number::from(Leaf::Entry(source, Arc::new(place.clone()))).into());
         let Some(at) = place.fixed() else {
-            if source.fixed().is_none() && within.dimension().is_none() {
+            if source.fixed().is_none() && within.entries().is_none() {
                 return Err(index
                     .fault(format!("in {within}, an index into x must be a constant"))
                     .help("use shift(…), diag(…) or multiply(…)"));

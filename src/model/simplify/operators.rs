@@ -1,11 +1,12 @@
 //! Linear operators. Each space builds those that are not made of others.
 
 use super::symbolic::LocalAction;
-use super::value::{LinearMap, Simplified};
+use super::value::{Entries, Lazy, LinearMap, Simplified};
 use super::vectors::present_entry;
 use super::{Simplifier, ill_typed};
 use crate::Vector;
 use crate::formula::Tree;
+use crate::model::code::number::Number;
 use crate::model::code::scope::Scope;
 use crate::model::expression::Builtin;
 use crate::model::fault::{At, Fault, Result};
@@ -31,7 +32,44 @@ impl Simplifier {
                     Matrix::Dense(dense) => lift::linear::<Array1<f64>, Array1<f64>>(dense),
                     Matrix::Sparse(sparse) => lift::linear::<Array1<f64>, Array1<f64>>(sparse),
                 };
-                Ok(LinearMap::new(operator, domain, range))
+                let dense = match matrix.clone() {
+                    Matrix::Dense(dense) => {
+                        Some(Arc::new(move || (*dense).clone()) as Arc<Entries>)
+                    }
+                    Matrix::Sparse(_) => None,
+                };
+                Ok(LinearMap {
+                    dense,
+                    ..LinearMap::new(operator, domain, range)
+                })
+            }
+            (Op::AsOperator, [matrix]) => self.left_product(matrix, spaces),
+            (Op::Call(Builtin::Inverse), [operator]) => {
+                let map = self.linear(operator)?.without_x()?;
+                self.inverse(&map)
+            }
+            (&Op::Convolve(edge), [filter]) => {
+                let taps = self.stored(filter)?;
+                let taps = Array1::of(&taps).ok_or_else(|| {
+                    filter
+                        .fault("expected a list of numbers")
+                        .help("an image lies in a space such as R^(64, 64)")
+                })?;
+                self.primitive("convolve", Primitive::Convolution(taps, edge), domain)
+            }
+            (&Op::Convolve(edge), [filter, rows]) => {
+                let (height, n) = (self.constant(rows)?, domain.entries().unwrap_or(0));
+                if height < 1.0 || height.fract() != 0.0 || n % height as usize != 0 {
+                    return Err(
+                        rows.fault(format!("an image of {n} entries cannot have {height} rows"))
+                    );
+                }
+                let taps = self.constant_matrix(filter)?;
+                self.primitive(
+                    "convolve",
+                    Primitive::ImageConvolution(&taps, height as usize, edge),
+                    domain,
+                )
             }
             (Op::Compose, [second, first]) => self.linear(second)?.after(self.linear(first)?),
             (&Op::Power(power), [base]) => {
@@ -128,27 +166,6 @@ impl Simplifier {
                     ..operator
                 })
             }
-            (Builtin::Convolve, [filter]) => {
-                let taps = self.stored(filter)?;
-                let taps =
-                    Array1::of(&taps).ok_or_else(|| filter.fault("expected a list of numbers"))?;
-                self.primitive(name, Primitive::Convolution(taps), space)
-            }
-            (Builtin::Convolve, [filter, rows]) => {
-                let (height, n) = (self.constant(rows)?, space.dimension().unwrap_or(0));
-                if height < 1.0 || height.fract() != 0.0 || n % height as usize != 0 {
-                    return Err(
-                        rows.fault(format!("an image of {n} entries cannot have {height} rows"))
-                    );
-                }
-                let taps =
-                    Point::stacked(&self.linear(filter)?.without_x()?.rows().at(filter.span)?)?;
-                self.primitive(
-                    name,
-                    Primitive::ImageConvolution(&taps, height as usize),
-                    space,
-                )
-            }
             _ => Err(ill_typed()),
         }
     }
@@ -212,25 +229,32 @@ impl Simplifier {
 
     /// The product with a vector, or with a number in k or t.
     fn diagonal(&mut self, weights: &Typed, space: Space) -> Result<LinearMap> {
-        let vector = match self.value(weights)? {
-            Simplified::Number(rule) if rule.depends_on_x() => {
-                return Err(weights
-                    .fault("the weights cannot depend on x")
-                    .help("use `.*`"));
-            }
-            Simplified::Number(rule) => match space
-                .family()
-                .bounded_weights(&rule.formula(&Scope::default()))?
-            {
-                Some(operator) => {
-                    return Ok(LinearMap::new(operator, space, space).with_diagonal(rule));
-                }
-                None => self.tabulate(rule, space)?,
-            },
-            Simplified::Vector(vector) => vector,
-            _ => return Err(ill_typed()),
-        };
-        let point = self.constant_vector(vector).at(weights.span)?;
+        match self.value(weights)? {
+            Simplified::Number(rule) if rule.depends_on_x() => Err(weights
+                .fault("the weights cannot depend on x")
+                .help("use `.*`")),
+            Simplified::Number(rule) => self.weights(rule, space),
+            Simplified::Vector(vector) => self.product_with(vector).at(weights.span),
+            _ => Err(ill_typed()),
+        }
+    }
+
+    /// The product with a number in k or t.
+    pub(super) fn weights(&mut self, rule: Number, space: Space) -> Result<LinearMap> {
+        match space
+            .family()
+            .bounded_weights(&rule.formula(&Scope::default()))?
+        {
+            Some(operator) => Ok(LinearMap::new(operator, space, space).with_diagonal(rule)),
+            None => self
+                .tabulate(rule, space)
+                .and_then(|vector| self.product_with(vector)),
+        }
+    }
+
+    fn product_with(&mut self, weights: Lazy) -> Result<LinearMap> {
+        let space = weights.space;
+        let point = self.constant_vector(weights)?;
         let diagonal = Diagonal::new(point.clone());
         diagonal.range_zero(&self.zero(space)?)?;
         Ok(LinearMap::new(Arc::new(diagonal), space, space).with_diagonal(present_entry(point)))

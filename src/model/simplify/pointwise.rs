@@ -51,7 +51,7 @@ impl Simplifier {
                 [Simplified::Vector(v)]
                     if function == Unary::Abs
                         && v.rule.is_none()
-                        && v.space.dimension().is_none() =>
+                        && v.space.entries().is_none() =>
                 {
                     let opposite = v.clone().scaled(Binary::Multiply, &(-1.0).into());
                     self.each_pair(Binary::Max, [v, opposite].map(Simplified::Vector), space)
@@ -61,6 +61,10 @@ impl Simplifier {
             Op::Entrywise(operation) => {
                 let operands = self.operands(typed)?;
                 self.each_pair(operation, operands, space)
+            }
+            Op::Call(Builtin::Round) => {
+                let operand = self.operands(typed)?;
+                self.each(operand, space, |[number]| number.rounded())
             }
             Op::Call(builtin @ (Builtin::If | Builtin::Ratio)) => {
                 let operands = self.operands(typed)?;
@@ -175,7 +179,7 @@ impl Simplifier {
             (Binary::Multiply, Simplified::Vector(other)) if other.rule.is_none() => {
                 let operation = match [self.store(vector)?, self.store(other.clone())?] {
                     [source, Source::Constant(weights)]
-                        if space.dimension().is_some()
+                        if space.entries().is_some()
                             && crate::Vector::norm(&*weights).is_finite() =>
                     {
                         let diagonal = Arc::new(Diagonal::new(Arc::unwrap_or_clone(weights)));
@@ -197,7 +201,7 @@ impl Simplifier {
                 Bound::Constant(c)
             }
             (Binary::Min | Binary::Max, Simplified::Vector(other))
-                if other.rule.is_none() && space.dimension().is_none() =>
+                if other.rule.is_none() && space.entries().is_none() =>
             {
                 // max(a, b) = b + max(a − b, 0).
                 let gap = vector.plus(

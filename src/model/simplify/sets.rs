@@ -189,10 +189,7 @@ impl Simplifier {
     fn box_between(&self, bounds: &[Bound<Point>; 2], space: Space) -> Result<Region> {
         let set = space.family().set(Shape::Box(bounds))?;
         set.check(&self.zero(space)?)?;
-        let bounds = space
-            .dimension()
-            .is_none()
-            .then(|| Arc::new(bounds.clone()));
+        let bounds = space.entries().is_none().then(|| Arc::new(bounds.clone()));
         Ok(Region {
             bounds,
             ..Region::plain(set, space, true)

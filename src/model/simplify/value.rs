@@ -135,6 +135,8 @@ impl Lazy {
     }
 }
 
+pub(crate) type Entries = dyn Fn() -> ndarray::Array2<f64> + Send + Sync;
+
 #[derive(Clone)]
 pub struct LinearMap {
     pub operator: AnyLinear,
@@ -149,6 +151,8 @@ pub struct LinearMap {
     pub(crate) diagonal: Option<Number>,
     /// What it does to a formula, if that has a formula.
     pub(crate) action: Option<LocalAction>,
+    /// Gives its matrix, if that is quicker than applying it to each unit vector.
+    pub(crate) dense: Option<Arc<Entries>>,
 }
 
 impl LinearMap {
@@ -169,6 +173,7 @@ impl LinearMap {
             parts: 1,
             diagonal: None,
             action: None,
+            dense: None,
         }
     }
 }

@@ -50,10 +50,14 @@ impl Simplifier {
                 let numbers = numbers.collect::<Result<_>>()?;
                 self.emit(Operation::List(numbers), space)
             }
-            (Op::Apply, [operator, vector]) => {
-                let (map, vector) = (self.linear(operator)?, self.vector(vector)?);
-                self.apply(&map, vector)
-            }
+            (Op::Apply, [operator, vector]) => self.image(operator, vector),
+            (
+                Op::Entries
+                | Op::Transpose
+                | Op::MatrixProduct
+                | Op::Call(Builtin::Eigenvalues | Builtin::SingularValues),
+                _,
+            ) => self.matrix_routine(typed, space),
             (Op::Assemble(places), vectors) => {
                 let vectors = vectors
                     .iter()
@@ -144,7 +148,7 @@ impl Simplifier {
         Ok(vector.scaled(operation, &factor))
     }
 
-    fn apply(&mut self, map: &LinearMap, vector: Lazy) -> Result<Lazy> {
+    pub(super) fn apply(&mut self, map: &LinearMap, vector: Lazy) -> Result<Lazy> {
         let source = self.store(vector)?;
         let formula = map
             .action

@@ -1,16 +1,16 @@
 //! ℝⁿ in the model.
 
-use super::family::{self, FEW_INPUTS, Family, PlaceRule, Primitive, Shape};
+use super::family::{self, Family, PlaceRule, Primitive, Shape};
+use super::filter::{Edge, Filter};
 use super::lift::{self, AnyLinear, AnySet};
 use super::{Held, Point, Space, Variant, text};
 use crate::formula::{Lookup, Tree};
 use crate::model::fault::{Fault, Result};
 use crate::model::limits;
-use crate::operator::{Convolution, Linear, from_closures};
+use crate::operator::Convolution;
 use crate::set::Simplex;
 use crate::space::Precision;
 use ndarray::{Array1, Array2, Axis};
-use smallvec::SmallVec;
 use std::fmt;
 use std::sync::Arc;
 
@@ -29,6 +29,15 @@ impl Space {
             "dimension",
             format!("it must be from 1 to the limit of {}", limits::DIMENSION),
         ))
+    }
+
+    /// The number of entries of a vector of ℝⁿ or of a matrix.
+    pub(crate) fn entries(self) -> Option<usize> {
+        if let Self::Matrices(rows, columns) = self {
+            Some(rows * columns)
+        } else {
+            self.dimension()
+        }
     }
 
     /// The n of ℝⁿ.
@@ -59,25 +68,6 @@ impl fmt::Display for Euclidean {
     }
 }
 
-/// The convolution of an image that is stored row by row.
-fn image_convolution(taps: &Array2<f64>, shape: (usize, usize)) -> Result<AnyLinear> {
-    let blur = Arc::new(Convolution::zero_padded(taps, shape)?);
-    let [forward, backward] = [false, true].map(|adjoint| {
-        let blur = blur.clone();
-        move |x: &Array1<f64>| {
-            let image = Array2::from_shape_fn(shape, |(i, j)| x[i * shape.1 + j]);
-            let mut out = Array2::zeros(shape);
-            if adjoint {
-                blur.apply_adjoint(&image, &mut out)
-            } else {
-                blur.apply(&image, &mut out)
-            }
-            Array1::from_iter(out)
-        }
-    });
-    Ok(lift::linear(from_closures(forward, backward)))
-}
-
 impl Family for Euclidean {
     fn zero(&self, _: Precision) -> crate::Result<Point> {
         Space::euclidean(self.0).map(|_| Array1::zeros(self.0).into())
@@ -98,9 +88,15 @@ impl Family for Euclidean {
             Primitive::Rows(rows) => {
                 lift::linear::<Array1<f64>, Array1<f64>>(Point::stacked(rows)?)
             }
-            Primitive::Convolution(taps) => lift::linear(Convolution::zero_padded(taps, self.0)?),
-            Primitive::ImageConvolution(taps, rows) => {
-                image_convolution(taps, (rows, self.0 / rows))?
+            Primitive::Convolution(taps, Edge::Zeros) => {
+                lift::linear(Convolution::zero_padded(taps, self.0)?)
+            }
+            Primitive::Convolution(taps, edge) => {
+                let row = taps.view().insert_axis(Axis(0)).to_owned();
+                Filter::new(&row, (1, self.0), edge)?.on_rows_in_turn()
+            }
+            Primitive::ImageConvolution(taps, rows, edge) => {
+                Filter::new(taps, (rows, self.0 / rows), edge)?.on_rows_in_turn()
             }
             other => return family::operator_on_terms::<Array1<f64>>(other),
         }))
@@ -141,25 +137,12 @@ impl Held for Array1<f64> {
         Ok(self.sum())
     }
 
-    /// A constant is read with a wide exponent wherever floats give 0, a subnormal number, an infinity
-    /// or NaN, since a part of its formula may have left their range.
+    fn greatest(&self) -> f64 {
+        family::greatest(self.iter().copied())
+    }
+
     fn set_by_rule(&mut self, rule: &impl PlaceRule, inputs: &[&Self]) -> crate::Result<()> {
-        let formula = std::cell::LazyCell::new(|| rule.formula());
-        let is_constant = rule.is_applied_once();
-        let mut values = SmallVec::<[f64; FEW_INPUTS]>::from_elem(0.0, inputs.len());
-        for (i, entry) in self.iter_mut().enumerate() {
-            values
-                .iter_mut()
-                .zip(inputs)
-                .for_each(|(value, input)| *value = input[i]);
-            let k = (i + 1) as f64;
-            *entry = rule.at(k, &values);
-            if is_constant && !entry.is_normal() {
-                *entry = formula
-                    .beyond_floats(&[&[k], &values[..]].concat())
-                    .unwrap_or(*entry);
-            }
-        }
+        family::set_entries(self.iter_mut(), rule, (inputs.len(), |j, i| inputs[j][i]));
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! What a space supplies to the model.
 
+use super::filter::Edge;
 use super::lift::{self, AnyLinear, AnySet};
 use super::{Held, Point, Space};
 use crate::Vector;
@@ -13,7 +14,7 @@ use smallvec::SmallVec;
 use std::fmt::Display;
 
 /// A map of up to this many vectors allocates nothing.
-pub(super) const FEW_INPUTS: usize = 16;
+const FEW_INPUTS: usize = 16;
 
 pub(crate) type Inputs<'a, T = Point> = SmallVec<[&'a T; FEW_INPUTS]>;
 
@@ -53,9 +54,9 @@ pub(crate) enum Primitive<'a> {
     /// x ↦ x ∘ φ, for a formula φ in t.
     Composition(&'a Tree),
     /// The taps of a filter on a signal.
-    Convolution(&'a Array1<f64>),
-    /// The taps of a filter on an image of this many rows, which is stored row by row.
-    ImageConvolution(&'a Array2<f64>, usize),
+    Convolution(&'a Array1<f64>, Edge),
+    /// The taps of a filter on an image of this many rows. ℝⁿ stores an image row by row.
+    ImageConvolution(&'a Array2<f64>, usize, Edge),
     /// x ↦ (⟨a₁, x⟩, ⟨a₂, x⟩, …).
     Rows(&'a [Point]),
 }
@@ -173,4 +174,37 @@ where
         Primitive::Cesaro => lift::linear::<T, T>(Cesaro),
         other => return common_operator::<T>(other),
     }))
+}
+
+/// The greatest of some numbers, which is NaN if any of them is.
+pub(super) fn greatest(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(f64::NEG_INFINITY, |most, value| {
+        crate::formula::Binary::Max.apply(most, value)
+    })
+}
+
+/// Sets each entry of an array by a rule. `input(j, i)` is entry i of input j, of `count`.
+///
+/// A constant is read with a wide exponent wherever floats give 0, a subnormal number, an infinity or
+/// NaN, since a part of its formula may have left their range.
+#[inline]
+pub(super) fn set_entries<'a>(
+    entries: impl Iterator<Item = &'a mut f64>,
+    rule: &impl PlaceRule,
+    (count, input): (usize, impl Fn(usize, usize) -> f64),
+) {
+    let formula = std::cell::LazyCell::new(|| rule.formula());
+    let is_constant = rule.is_applied_once();
+    let mut values = SmallVec::<[f64; FEW_INPUTS]>::from_elem(0.0, count);
+    for (i, entry) in entries.enumerate() {
+        values
+            .iter_mut()
+            .enumerate()
+            .for_each(|(j, value)| *value = input(j, i));
+        let k = (i + 1) as f64;
+        *entry = rule.at(k, &values);
+        if is_constant && !entry.is_normal() {
+            *entry = formula.beyond_floats(k, &values).unwrap_or(*entry);
+        }
+    }
 }

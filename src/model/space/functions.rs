@@ -110,6 +110,42 @@ impl Held for Function {
         self.as_formula().substitute(&[place])
     }
 
+    /// Each piece is sampled, and each sample that is higher than its neighbours is refined by ternary search.
+    fn greatest(&self) -> f64 {
+        /// Samples on a piece: two for each coefficient that it can have.
+        const SAMPLES: usize = 256;
+        /// Each round keeps two thirds of the range, and a smooth peak is flat to rounding on 1e-8 of it.
+        const ROUNDS: usize = 48;
+        let breaks: Vec<f64> = self.breaks().collect();
+        let of_piece = |&[from, to]: &[f64; 2]| {
+            let share = |i: usize| {
+                (i as f64 / SAMPLES as f64 * std::f64::consts::FRAC_PI_2)
+                    .sin()
+                    .powi(2)
+            };
+            let places: Vec<f64> = (0..=SAMPLES)
+                .map(|i| (from + share(i) * (to - from)).min(to.next_down()))
+                .collect();
+            let values: Vec<f64> = places.iter().map(|&t| self.at(t)).collect();
+            let peaks =
+                (1..SAMPLES).filter(|&i| values[i] > values[i - 1] && values[i] >= values[i + 1]);
+            let refined = peaks.map(|i| {
+                let (mut low, mut high) = (places[i - 1], places[i + 1]);
+                for _ in 0..ROUNDS {
+                    let third = (high - low) / 3.0;
+                    if self.at(low + third) < self.at(high - third) {
+                        low += third
+                    } else {
+                        high -= third
+                    }
+                }
+                self.at(low)
+            });
+            family::greatest(refined.chain(values.iter().copied()))
+        };
+        family::greatest(breaks.array_windows().map(of_piece))
+    }
+
     fn total(&self) -> crate::Result<f64> {
         Ok(self.integral())
     }
@@ -122,6 +158,10 @@ impl Held for Function {
                 .map_with(inputs, |t, values| rule.at(t, &values[1..]))?
         };
         Ok(())
+    }
+
+    fn set_error_bound(&mut self, bound: f64) {
+        Self::set_error_bound(self, bound);
     }
 
     fn approximation(&self) -> Option<(Accuracy, f64)> {

@@ -6,8 +6,10 @@
 pub(crate) mod by_parts;
 mod euclidean;
 mod family;
+mod filter;
 mod functions;
 pub(crate) mod lift;
+mod matrices;
 mod point;
 mod product;
 mod sequences;
@@ -15,12 +17,13 @@ pub(crate) mod text;
 mod tuple;
 
 pub(crate) use family::{Estimate, Family, Inputs, PlaceRule, Primitive, Shape};
+pub(crate) use filter::Edge;
 pub use tuple::Tuple;
 
 use crate::formula::Tree;
 use crate::space::Accuracy;
 use crate::{Function, Pointwise, Result, Sequence};
-use ndarray::Array1;
+use ndarray::{Array1, Array2};
 use std::fmt;
 
 /// The space of a [`Point`]. It prints as a file writes it.
@@ -35,6 +38,8 @@ pub enum Space {
     Functions(f64, f64),
     /// The product of these. [`Space::product`] makes one of spaces that are chosen at run time.
     Product(&'static [Space]),
+    /// The matrices with this many rows and columns, with the sum of products as inner product.
+    Matrices(usize, usize),
 }
 
 /// A vector whose space is chosen at run time.
@@ -49,6 +54,8 @@ pub enum Point {
     Function(Box<Function>),
     /// Of a product of spaces.
     Product(Box<Tuple<Point>>),
+    /// Of a space of matrices.
+    Matrix(Box<Array2<f64>>),
 }
 
 impl Space {
@@ -59,6 +66,7 @@ impl Space {
             Self::Sequences => Box::new(sequences::Sequences),
             Self::Functions(a, b) => Box::new(functions::Functions(a, b)),
             Self::Product(parts) => Box::new(product::Product(parts)),
+            Self::Matrices(rows, columns) => Box::new(matrices::Matrices(rows, columns)),
         }
     }
 }
@@ -106,6 +114,9 @@ pub(crate) trait Held: Variant {
         self.total().map(Estimate::exact)
     }
 
+    /// The supremum of its values. In ℓ² that is at least 0, the limit of the terms.
+    fn greatest(&self) -> f64;
+
     /// Becomes the rule's value at each place, where the inputs have their values there.
     fn set_by_rule(&mut self, rule: &impl PlaceRule, inputs: &[&Self]) -> Result<()>;
 
@@ -113,6 +124,9 @@ pub(crate) trait Held: Variant {
     fn approximation(&self) -> Option<(Accuracy, f64)> {
         None
     }
+
+    /// Takes a bound on its error that was found in another way, in place of its own.
+    fn set_error_bound(&mut self, _bound: f64) {}
 
     /// See [`Point::values`].
     fn values(&self, count: usize) -> Vec<(f64, f64)>;
@@ -142,7 +156,7 @@ macro_rules! variants {
         }
     )*};
 }
-variants!(Array: Array1<f64>, Sequence: Sequence, Function: Function, Product: Tuple<Point>);
+variants!(Array: Array1<f64>, Sequence: Sequence, Function: Function, Product: Tuple<Point>, Matrix: Array2<f64>);
 
 /// Evaluates an expression on whatever a point holds, which it borrows as the point is borrowed.
 macro_rules! held_by {
@@ -160,6 +174,10 @@ macro_rules! held_by {
                 $body
             }
             Point::Function(boxed) => {
+                let $vector = $($borrow)+ **boxed;
+                $body
+            }
+            Point::Matrix(boxed) => {
                 let $vector = $($borrow)+ **boxed;
                 $body
             }

@@ -84,6 +84,14 @@ impl Point {
         self.approximation().map_or(0.0, |(_, bound)| bound)
     }
 
+    pub(crate) fn greatest(&self) -> f64 {
+        held_by!(self, x => x.greatest())
+    }
+
+    pub(crate) fn set_error_bound(&mut self, bound: f64) {
+        held_by!(self, mut x => Held::set_error_bound(x, bound));
+    }
+
     pub(crate) fn total(&self) -> Result<f64> {
         held_by!(self, x => x.total())
     }

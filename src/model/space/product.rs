@@ -110,6 +110,16 @@ impl Held for Tuple<Point> {
         f64::NAN.into()
     }
 
+    fn greatest(&self) -> f64 {
+        family::greatest(self.parts.iter().map(Point::greatest))
+    }
+
+    fn set_error_bound(&mut self, bound: f64) {
+        self.parts
+            .iter_mut()
+            .for_each(|part| part.set_error_bound(bound));
+    }
+
     fn total(&self) -> crate::Result<f64> {
         self.parts.iter().map(Point::total).sum()
     }

@@ -101,6 +101,22 @@ impl Held for Sequence {
         Tree::Lookup(Lookup::table(value, 0), place.into())
     }
 
+    /// If c is under the supremum, then c + ‖max(x − c, 0)‖ is not. The bracket is halved until it closes.
+    fn greatest(&self) -> f64 {
+        let excess = |c: f64| self.distance(&crate::Pointwise::clamped(self, f64::NEG_INFINITY, c));
+        let noise = self.resolution() * self.norm();
+        let mut low = family::greatest(self.terms().take(PLAIN_TERMS as usize).chain([0.0]));
+        let mut high = low + excess(low);
+        while high - low > noise {
+            let middle = f64::midpoint(low, high);
+            match excess(middle) {
+                above if above > noise / 2.0 => (low, high) = (middle, high.min(middle + above)),
+                _ => high = middle,
+            }
+        }
+        if high.is_nan() { high } else { low }
+    }
+
     fn total(&self) -> crate::Result<f64> {
         self.sum()
     }
@@ -122,6 +138,10 @@ impl Held for Sequence {
         };
         *self = map(self, inputs, &rule.formula())?;
         Ok(())
+    }
+
+    fn set_error_bound(&mut self, bound: f64) {
+        Self::set_error_bound(self, bound);
     }
 
     fn approximation(&self) -> Option<(Accuracy, f64)> {

@@ -20,6 +20,10 @@ const SHARES: [f64; 3] = [0.047, 0.531, 0.953];
 type Values = SmallVec<[f64; 8]>;
 
 impl Function {
+    pub(crate) fn set_error_bound(&mut self, bound: f64) {
+        self.quality.error = bound;
+    }
+
     /// The rounding error of the value at t.
     pub(super) fn rounding_at(&self, t: f64) -> f64 {
         ROUNDING_OF_A_VALUE * self.piece_at(t).size()

@@ -187,6 +187,10 @@ impl Sequence {
         (is_exact || self.is_from_formula()).then(|| self.as_formula())
     }
 
+    pub(crate) fn set_error_bound(&mut self, bound: f64) {
+        self.form.quality_mut().error = bound;
+    }
+
     /// The sum, with an estimate of its error from every cause.
     pub(crate) fn sum_estimate(&self) -> Result<(f64, f64)> {
         if let Some(terms) = self.form.series() {

@@ -86,6 +86,7 @@ impl Propagation {
                 pair.to_vec(),
             ),
             Operation::List(entries) => Self::List(entries.clone()),
+            Operation::Routine(..) => Self::Data,
             Operation::Apply(_, source, offset) => Self::Linear(source.clone(), offset.clone()),
             Operation::Clamp(source, _)
             | Operation::Project(_, source)

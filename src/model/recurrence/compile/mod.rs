@@ -51,6 +51,20 @@ struct Planner<'a> {
     /// The instructions that have their nodes, and the slots that are accounted for.
     placed: (usize, usize),
     origin: Arc<str>,
+    /// Whether any path leads to the present line.
+    is_reached: bool,
+    /// The names that have a value at each `break` of the innermost loop that a path leads to.
+    breaks: Vec<HashMap<String, Simplified>>,
+}
+
+/// The names that have a value on every one of some paths; `None` if there is no path.
+fn on_every_path(
+    paths: impl IntoIterator<Item = HashMap<String, Simplified>>,
+) -> Option<HashMap<String, Simplified>> {
+    paths.into_iter().reduce(|earlier, mut names| {
+        names.retain(|name, _| earlier.contains_key(name));
+        names
+    })
 }
 
 /// A vector of `space`, for which no number but 0 may stand.
@@ -306,31 +320,68 @@ impl Planner<'_> {
             self.origin = origin.clone();
             match form {
                 Form::Assign(name, at, expr) => self.assign(name, *at, expr)?,
-                Form::Break => self.push(Action::Break),
-                Form::If(condition, [yes, no]) => {
-                    let condition = self.condition(condition)?;
-                    let (yes, after_yes) = self.apart(|builder| builder.block(yes))?;
-                    let (no, mut after_no) = self.apart(|builder| builder.block(no))?;
-                    after_no.retain(|name, _| after_yes.contains_key(name));
-                    *self.values() = after_no;
-                    self.forget_homeless(std::slice::from_ref(statement));
-                    self.push(Action::If(condition, [yes, no]));
+                Form::Break => {
+                    if std::mem::take(&mut self.is_reached) {
+                        let names = self.values().clone();
+                        self.breaks.push(names);
+                    }
+                    self.push(Action::Break);
                 }
-                Form::While(condition, body) => {
-                    self.forget_homeless(body);
-                    let (body, _) = self.apart(|builder| {
-                        let condition = builder.condition(condition)?;
-                        let leave = PlanStep {
-                            action: Action::Break,
-                            origin: origin.clone(),
-                        };
-                        builder.push(Action::If(condition, [Vec::new(), vec![leave]]));
-                        builder.block(body)
-                    })?;
-                    self.push(Action::Loop(body));
-                }
+                Form::If(condition, branches) => self.branch(condition, branches)?,
+                Form::While(condition, body) => self.repeat(condition, body)?,
+            }
+            if matches!(form, Form::If(..) | Form::While(..)) {
+                self.forget_homeless(std::slice::from_ref(statement));
             }
         }
+        Ok(())
+    }
+
+    /// Goes on with the names that have a value on each of these paths.
+    fn join(&mut self, paths: Vec<HashMap<String, Simplified>>) {
+        self.is_reached = !paths.is_empty();
+        if let Some(names) = on_every_path(paths) {
+            *self.values() = names;
+        }
+    }
+
+    fn branch(&mut self, condition: &Expression, branches: &[Vec<Statement>; 2]) -> Result<()> {
+        let condition = self.condition(condition)?;
+        let (is_reached, mut lists, mut paths) =
+            (self.is_reached, [Vec::new(), Vec::new()], Vec::new());
+        for ((branch, list), is_first) in branches.iter().zip(&mut lists).zip([true, false]) {
+            self.is_reached = is_reached
+                && condition
+                    .fixed()
+                    .is_none_or(|value| (value != 0.0) == is_first);
+            let (steps, names) = self.apart(|planner| planner.block(branch))?;
+            *list = steps;
+            paths.extend(self.is_reached.then_some(names));
+        }
+        self.join(paths);
+        self.push(Action::If(condition, lists));
+        Ok(())
+    }
+
+    fn repeat(&mut self, condition: &Expression, body: &[Statement]) -> Result<()> {
+        self.forget_homeless(body);
+        let outer = std::mem::take(&mut self.breaks);
+        let (steps, _) = self.apart(|planner| {
+            let condition = planner.condition(condition)?;
+            if planner.is_reached && condition.fixed().is_none_or(|value| value == 0.0) {
+                let names = planner.values().clone();
+                planner.breaks.push(names);
+            }
+            let leave = PlanStep {
+                action: Action::Break,
+                origin: planner.origin.clone(),
+            };
+            planner.push(Action::If(condition, [Vec::new(), vec![leave]]));
+            planner.block(body)
+        })?;
+        let exits = std::mem::replace(&mut self.breaks, outer);
+        self.join(exits);
+        self.push(Action::Loop(steps));
         Ok(())
     }
 }
@@ -356,6 +407,8 @@ impl Checker {
                 nodes,
                 placed,
                 origin: "".into(),
+                is_reached: true,
+                breaks: Vec::new(),
             }
             .plan(definition, &definition.statements);
             self.frame = None;
