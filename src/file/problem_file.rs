@@ -7,7 +7,7 @@ use crate::model::audit::{self, Check};
 use crate::model::fault::Fault;
 use crate::problem::Problem;
 use crate::report::{Report, Setting, Sweep};
-use crate::run::{History, Run, Start, Stop};
+use crate::run::{History, Measure, Run, Start, Stop};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -102,6 +102,7 @@ impl ProblemFile {
     /// A report with no runs yet, which knows the `latex` of the methods and the cases.
     pub fn report(&self) -> Report<Point> {
         let mut report = Report::new();
+        report.expect(self.measures());
         for entrant in self.methods() {
             entrant
                 .latex
@@ -154,6 +155,11 @@ impl ProblemFile {
             .ok_or_else(unknown)
     }
 
+    /// Its `[measure]`, to be [added](Run::measure) to a run in this order.
+    pub fn measures(&self) -> &[Measure<Point>] {
+        &self.document.measures
+    }
+
     /// The stopping rule.
     pub fn stop(&self) -> &Stop {
         &self.document.stop
@@ -186,6 +192,7 @@ impl ProblemFile {
                     start.clone(),
                     self.stop().clone(),
                 );
+                let run = run.map(|run| self.measures().iter().cloned().fold(run, Run::measure));
                 report.add(
                     entrant.label(),
                     case,

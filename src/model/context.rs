@@ -6,6 +6,7 @@ use super::compile::WrittenResolvent;
 use super::evaluation::{self, Evaluation};
 use super::expression::Expression;
 use super::fault::Result;
+use super::measure::Offer;
 use super::simplify::{LinearMap, Simplified};
 use super::space::lift::AnySet;
 use super::space::{Point, Space};
@@ -15,6 +16,7 @@ use crate::method::Schedule;
 use crate::numeric::stack;
 use crate::operator::{Linear, Operator};
 use crate::penalty::{Resolvent, Sum};
+use crate::run::Measure;
 use crate::set::Set;
 use crate::space::Precision;
 use std::fmt;
@@ -173,6 +175,19 @@ impl Model {
     pub fn schedule(&mut self, value: impl Into<Expression>) -> crate::Result<Schedule> {
         self.work(value.into(), self.space(), |keyed, value| {
             keyed.schedule(value)
+        })
+    }
+
+    /// A number in [`x`](super::x), [`n`](super::n), and the [`name`](super::name)s `x_prev`,
+    /// `step_size` and those of earlier measures. It may [`call`](super::call) `F`, `P` and `J` of the
+    /// problem of its run.
+    pub fn measure(
+        &mut self,
+        name: &str,
+        value: impl Into<Expression>,
+    ) -> crate::Result<Measure<Point>> {
+        self.work(value.into(), self.space(), |keyed, value| {
+            keyed.0.named_measure(name, value, &[Offer::default()])
         })
     }
 

@@ -29,6 +29,7 @@ pub(crate) mod expression;
 pub(crate) mod fault;
 mod inverse;
 pub(crate) mod limits;
+pub(crate) mod measure;
 pub(crate) mod recurrence;
 mod simplify;
 mod space;

@@ -4,10 +4,11 @@ use super::spread::Spread;
 use super::{Report, Setting, Sweep};
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::run::{History, Method, Outcome, Run, Start, Status, Stop};
+use crate::run::{History, Measure, Method, Outcome, Run, Start, Status, Stop};
 use crate::space::Vector;
 
-type BoxedRun<'a, V> = Box<dyn Fn(Start<V>, Stop, History) -> Result<Outcome<V>> + 'a>;
+type BoxedRun<'a, V> =
+    Box<dyn Fn(Start<V>, Stop, History, &[Measure<V>]) -> Result<Outcome<V>> + 'a>;
 
 /// Every method on every case, under the same stopping rules.
 #[must_use]
@@ -16,6 +17,7 @@ pub struct Comparison<'a, V> {
     entrants: Vec<(String, BoxedRun<'a, V>)>,
     cases: Vec<(String, Start<V>)>,
     repeats: usize,
+    measures: Vec<Measure<V>>,
 }
 
 impl<'a, V: Vector> Comparison<'a, V> {
@@ -26,6 +28,7 @@ impl<'a, V: Vector> Comparison<'a, V> {
             entrants: Vec::new(),
             cases: Vec::new(),
             repeats: 1,
+            measures: Vec::new(),
         }
     }
 
@@ -47,8 +50,12 @@ impl<'a, V: Vector> Comparison<'a, V> {
         method: impl Method<V, W> + 'a,
     ) -> Self {
         let problem = problem.clone();
-        let run = move |start, stop, history| {
-            Ok(Run::new(&problem, &method, start, stop)?
+        let run = move |start, stop, history, measures: &[Measure<V>]| {
+            let run = Run::new(&problem, &method, start, stop)?;
+            Ok(measures
+                .iter()
+                .cloned()
+                .fold(run, Run::measure)
                 .history(history)
                 .finish())
         };
@@ -59,6 +66,12 @@ impl<'a, V: Vector> Comparison<'a, V> {
     /// Adds a start.
     pub fn case(mut self, name: impl Into<String>, start: impl Into<Start<V>>) -> Self {
         self.cases.push((name.into(), start.into()));
+        self
+    }
+
+    /// Adds a measure to every run.
+    pub fn measure(mut self, measure: Measure<V>) -> Self {
+        self.measures.push(measure);
         self
     }
 
@@ -104,13 +117,14 @@ impl<'a, V: Vector> Comparison<'a, V> {
     /// other.
     pub fn run(self) -> Report<V> {
         let mut report = Report::new();
+        report.expect(&self.measures);
         for (label, run) in &self.entrants {
             for (case, start) in &self.cases {
                 report.add(
                     label,
                     case,
                     repeated(self.repeats, History::Thinned, |history| {
-                        run(start.clone(), self.stop.clone(), history)
+                        run(start.clone(), self.stop.clone(), history, &self.measures)
                     }),
                 );
             }

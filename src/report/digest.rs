@@ -1,9 +1,9 @@
 //! A report that keeps no points and a bounded number of records.
 
 use super::rate::Rate;
-use super::results::{HISTORY_COLUMNS, history_rows, tabulate};
+use super::results::{history_columns, history_rows, tabulate};
 use super::{Report, Setting, Trial};
-use crate::run::{Outcome, Record};
+use crate::run::{Measured, Outcome};
 
 /// The records that are kept for the figures, over all runs: about 40 MB.
 const RECORDS: usize = 1 << 19;
@@ -29,7 +29,7 @@ pub(super) fn evenly<T>(items: &[T], count: usize) -> impl Iterator<Item = &T> {
     (0..count).map(move |index| &items[index * (items.len() - 1) / (count - 1).max(1)])
 }
 
-fn thinned(history: &[Record], count: usize) -> Vec<Record> {
+fn thinned<T: Copy>(history: &[T], count: usize) -> Vec<T> {
     evenly(history, count).copied().collect()
 }
 
@@ -49,6 +49,7 @@ impl Digest {
         for (ours, theirs) in self.report.latex.iter_mut().zip(&other.latex) {
             ours.extend(theirs.clone());
         }
+        self.report.admit(&other.measures);
         for trial in other.trials() {
             let outcome = trial.result.as_ref();
             let result = outcome.map(|outcome| self.condensed(outcome));
@@ -83,6 +84,15 @@ impl Digest {
             estimates: outcome.estimates.clone(),
             opening: outcome.opening,
             history,
+            measures: outcome
+                .measures
+                .iter()
+                .map(|measured| Measured {
+                    history: thinned(&measured.history, self.longest),
+                    ..measured.clone()
+                })
+                .collect(),
+            budget: outcome.budget,
         }
     }
 
@@ -93,6 +103,9 @@ impl Digest {
         for outcome in results.flatten() {
             if outcome.history.len() > self.longest {
                 outcome.history = thinned(&outcome.history, self.longest);
+                for measured in &mut outcome.measures {
+                    measured.history = thinned(&measured.history, self.longest);
+                }
             }
             self.records += outcome.history.len();
         }
@@ -101,8 +114,15 @@ impl Digest {
     /// What `other` adds to `history.csv`, with every record: to be asked before it is merged. The
     /// header comes with the first runs.
     pub fn history<V>(&self, setting: &Setting, other: &Report<V>) -> String {
-        let rows = history_rows(other.trials()).map(|(trial, cells)| (trial, setting, cells));
-        let mut text = tabulate(&HISTORY_COLUMNS, self.has_settings, rows).csv();
+        // The header has been written, so later runs can add no column.
+        let measures = if self.report.trials.is_empty() && self.report.measures.is_empty() {
+            &other.measures
+        } else {
+            &self.report.measures
+        };
+        let rows =
+            history_rows(other.trials(), measures).map(|(trial, cells)| (trial, setting, cells));
+        let mut text = tabulate(&history_columns(measures), self.has_settings, rows).csv();
         if !self.report.trials.is_empty() {
             text.drain(..text.find('\n').map_or(0, |end| end + 1));
         }

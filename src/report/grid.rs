@@ -2,7 +2,7 @@
 
 use super::latex::Label;
 use super::{Report, Setting, Trial};
-use crate::run::{Outcome, Status};
+use crate::run::Outcome;
 use std::collections::HashMap;
 use std::hash::Hash;
 
@@ -42,7 +42,7 @@ pub(super) fn cost<V>(trial: &Trial<V>, read: fn(&Outcome<V>) -> f64) -> f64 {
         .result
         .as_ref()
         .ok()
-        .filter(|outcome| matches!(outcome.status, Status::Converged | Status::SmallStep));
+        .filter(|outcome| outcome.status.is_success());
     met.map_or(f64::INFINITY, read)
 }
 

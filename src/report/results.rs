@@ -4,7 +4,7 @@ use super::latex::Label;
 use super::rate::Rate;
 use super::{Cell, Setting, Table};
 use crate::error::Result;
-use crate::run::{Outcome, Record};
+use crate::run::{Measure, Measured, Outcome, Record};
 use std::collections::{HashMap, HashSet};
 
 /// One method on one case.
@@ -23,7 +23,7 @@ pub struct Trial<V> {
     pub(super) rate: Option<Option<Rate>>,
 }
 
-pub(super) const HISTORY_COLUMNS: [&str; 7] = [
+const HISTORY_COLUMNS: [&str; 7] = [
     "iteration",
     "evaluations",
     "seconds",
@@ -33,25 +33,59 @@ pub(super) const HISTORY_COLUMNS: [&str; 7] = [
     "phase",
 ];
 
+/// The columns `own`, and then one for each measure. One whose name is taken gets a prefix.
+fn with_measures(own: &[&str], measures: &[Measured]) -> Vec<String> {
+    let is_taken =
+        |name: &str| own.contains(&name) || ["method", "case", "sweep", "seed"].contains(&name);
+    let column = |Measured { name, .. }: &Measured| {
+        format!("{}{name}", if is_taken(name) { "measure_" } else { "" })
+    };
+    own.iter()
+        .map(|&name| name.into())
+        .chain(measures.iter().map(column))
+        .collect()
+}
+
+pub(super) fn history_columns(measures: &[Measured]) -> Vec<String> {
+    with_measures(&HISTORY_COLUMNS, measures)
+}
+
 /// The cells of each record of each run.
-pub(super) fn history_rows<V>(trials: &[Trial<V>]) -> impl Iterator<Item = (&Trial<V>, Vec<Cell>)> {
+pub(super) fn history_rows<'a, V>(
+    trials: &'a [Trial<V>],
+    measures: &'a [Measured],
+) -> impl Iterator<Item = (&'a Trial<V>, Vec<Cell>)> {
     let cells = |r: &Record| {
         let measures = [Some(r.seconds), Some(r.step), r.residual, r.distance].map(Cell::from);
         [r.iteration.into(), r.evaluations.into()]
             .into_iter()
             .chain(measures)
             .chain([r.phase.map(|phase| phase.to_string()).into()])
-            .collect()
     };
     trials.iter().flat_map(move |trial| {
-        let records = trial.result.iter().flat_map(|outcome| &outcome.history);
-        records.map(move |record| (trial, cells(record)))
+        trial.result.iter().flat_map(move |outcome| {
+            outcome
+                .history
+                .iter()
+                .enumerate()
+                .map(move |(index, record)| {
+                    let value = |measure: &Measured| {
+                        *outcome.measured(&measure.name)?.history.get(index)?
+                    };
+                    (
+                        trial,
+                        cells(record)
+                            .chain(measures.iter().map(value).map(Cell::from))
+                            .collect(),
+                    )
+                })
+        })
     })
 }
 
 /// A table whose rows begin with the method and the case. The sweep and the seed come last, if they vary.
 pub(super) fn tabulate<'a, V: 'a>(
-    names: &[&str],
+    names: &[impl AsRef<str>],
     varies: bool,
     rows: impl Iterator<Item = (&'a Trial<V>, &'a Setting, Vec<Cell>)>,
 ) -> Table {
@@ -59,7 +93,7 @@ pub(super) fn tabulate<'a, V: 'a>(
     let mut table = Table::new(
         ["method", "case"]
             .into_iter()
-            .chain(names.iter().copied())
+            .chain(names.iter().map(AsRef::as_ref))
             .chain(last),
     );
     for (Trial { label, case, .. }, setting, mut cells) in rows {
@@ -97,6 +131,8 @@ pub struct Report<V> {
     pub(super) trials: Vec<Trial<V>>,
     /// Raw LaTeX for the labels of methods, and for the names of cases.
     pub(super) latex: [HashMap<String, String>; 2],
+    /// The measures of all runs, without values.
+    pub(super) measures: Vec<Measured>,
 }
 
 impl<V> Default for Report<V> {
@@ -104,6 +140,7 @@ impl<V> Default for Report<V> {
         Self {
             trials: Vec::new(),
             latex: Default::default(),
+            measures: Vec::new(),
         }
     }
 }
@@ -121,6 +158,9 @@ impl<V> Report<V> {
         case: impl Into<String>,
         result: Result<Outcome<V>>,
     ) {
+        result
+            .iter()
+            .for_each(|outcome| self.admit(&outcome.measures));
         self.trials.push(Trial {
             label: label.into(),
             case: case.into(),
@@ -132,6 +172,7 @@ impl<V> Report<V> {
 
     /// Adds the runs of another report, which were made in this setting.
     pub fn merge(&mut self, setting: &Setting, other: Self) {
+        self.admit(&other.measures);
         self.trials
             .extend(other.trials.into_iter().map(|trial| Trial {
                 setting: setting.clone(),
@@ -141,6 +182,23 @@ impl<V> Report<V> {
             .iter_mut()
             .zip(other.latex)
             .for_each(|(ours, theirs)| ours.extend(theirs));
+    }
+
+    /// Gives a measure its columns, even if no run comes to have a value of it.
+    pub(crate) fn expect(&mut self, measures: &[Measure<V>]) {
+        self.admit(measures.iter().map(|measure| &measure.blank));
+    }
+
+    pub(super) fn admit<'a>(&mut self, measures: impl IntoIterator<Item = &'a Measured>) {
+        for measured in measures {
+            if self
+                .measures
+                .iter()
+                .all(|known| known.name != measured.name)
+            {
+                self.measures.push(measured.without_values());
+            }
+        }
     }
 
     /// Gives raw LaTeX to stand for a method's label in the summary and the figures.
@@ -180,7 +238,7 @@ impl<V> Report<V> {
 
     fn tabulate<'a>(
         &'a self,
-        names: &[&str],
+        names: &[impl AsRef<str>],
         rows: impl Iterator<Item = (&'a Trial<V>, Vec<Cell>)>,
     ) -> Table {
         let rows = rows.map(|(trial, cells)| (trial, &trial.setting, cells));
@@ -198,6 +256,11 @@ impl<V> Report<V> {
             counts
                 .into_iter()
                 .chain([Some(o.seconds), o.step, o.residual, o.distance].map(Cell::from))
+                .chain(
+                    self.measures
+                        .iter()
+                        .map(|measure| o.measure(&measure.name).into()),
+                )
                 .collect()
         };
         let rows = self.trials.iter().map(|trial| {
@@ -207,22 +270,28 @@ impl<V> Report<V> {
             )
         });
         self.tabulate(
-            &[
-                "status",
-                "iterations",
-                "evaluations",
-                "seconds",
-                "step",
-                "residual",
-                "distance",
-            ],
+            &with_measures(
+                &[
+                    "status",
+                    "iterations",
+                    "evaluations",
+                    "seconds",
+                    "step",
+                    "residual",
+                    "distance",
+                ],
+                &self.measures,
+            ),
             rows,
         )
     }
 
     /// A row for each recorded iteration of each run.
     pub fn histories(&self) -> Table {
-        self.tabulate(&HISTORY_COLUMNS, history_rows(&self.trials))
+        self.tabulate(
+            &history_columns(&self.measures),
+            history_rows(&self.trials, &self.measures),
+        )
     }
 
     /// The errors, causes and warnings of the runs, each once for its method. Of warnings that differ only in an estimate, the first is given.

@@ -1,5 +1,6 @@
 //! The trait that a method implements.
 
+use super::measure::{State, States};
 use super::{Oracle, Start, Stop};
 use crate::error::Result;
 use crate::problem::SelectionRule;
@@ -74,6 +75,7 @@ pub struct Step<V, W = V> {
     pub(super) selects: bool,
     /// Whether the method has a test of its own, which must pass before the residual counts.
     pub(super) certifies: bool,
+    pub(super) states: Option<Box<States<V>>>,
 }
 
 impl<V, W> Step<V, W> {
@@ -91,6 +93,7 @@ impl<V, W> Step<V, W> {
             first_index: 1,
             selects: false,
             certifies: false,
+            states: None,
         }
     }
 
@@ -104,6 +107,15 @@ impl<V, W> Step<V, W> {
             first_index: 1,
             selects: true,
             certifies: true,
+            states: None,
+        }
+    }
+
+    /// Shows the method's states to measures, by name.
+    pub(crate) fn showing(self, states: impl Fn(&str) -> Option<State<V>> + 'static) -> Self {
+        Self {
+            states: Some(Box::new(states)),
+            ..self
         }
     }
 

@@ -161,7 +161,7 @@ pub struct Oracle<'a, V, W = V> {
 }
 
 impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
-    pub(super) fn new(problem: &'a Problem<V, W>) -> Self {
+    pub(crate) fn new(problem: &'a Problem<V, W>) -> Self {
         Self {
             problem,
             tally: Tally::default(),
@@ -327,6 +327,18 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
     pub(crate) fn announce(&self, estimate: String) {
         self.warn(estimate.clone());
         self.tally.estimates.borrow_mut().push(estimate);
+    }
+
+    /// Tells the run's measures the step size of this iteration.
+    #[inline]
+    pub fn report_step_size(&self, lambda: f64) {
+        self.tally.step_size.set(Some(lambda));
+    }
+
+    /// The error of the call that failed, if one did.
+    pub(crate) fn failure(&self) -> Option<Error> {
+        let undefined = || Some(self.tally.recently_undefined()?.error);
+        self.tally.error.take().or_else(undefined)
     }
 
     pub(crate) fn report_phase(&self, phase: Phase) {

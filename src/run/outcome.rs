@@ -1,6 +1,6 @@
 //! How a run ended.
 
-use super::Record;
+use super::{Measured, Record};
 use crate::error::Error;
 use std::fmt;
 
@@ -29,6 +29,20 @@ pub enum Status {
     /// A part of the problem gave an error of another kind, such as a value that is not in the space
     /// or an [`Error::custom`].
     Failed,
+    /// The condition of [`Stop::when`](super::Stop::when) held. That is no claim of a solution.
+    ConditionMet,
+    /// All the iterations of [`Stop::iterations`](super::Stop::iterations) were made.
+    Completed,
+}
+
+impl Status {
+    /// Whether the run ended by a rule that was asked for, and not by a limit or a failure.
+    pub fn is_success(self) -> bool {
+        matches!(
+            self,
+            Self::Converged | Self::SmallStep | Self::ConditionMet | Self::Completed
+        )
+    }
 }
 
 impl fmt::Display for Status {
@@ -44,6 +58,8 @@ impl fmt::Display for Status {
             Self::Unresolved => "unresolved",
             Self::Infeasible => "infeasible",
             Self::Failed => "failed",
+            Self::ConditionMet => "condition-met",
+            Self::Completed => "completed",
         })
     }
 }
@@ -97,6 +113,21 @@ pub struct Outcome<V> {
     pub(crate) opening: Option<Record>,
     /// The recorded iterations; see [`History`](super::History).
     pub history: Vec<Record>,
+    /// The values of the run's measures, in the order in which they were added.
+    pub measures: Vec<Measured>,
+    /// The number of iterations, if that was fixed and there was no other rule.
+    pub budget: Option<usize>,
+}
+
+impl<V> Outcome<V> {
+    /// The value of a measure at the last point.
+    pub fn measure(&self, name: &str) -> Option<f64> {
+        self.measured(name)?.value
+    }
+
+    pub(crate) fn measured(&self, name: &str) -> Option<&Measured> {
+        self.measures.iter().find(|measured| measured.name == name)
+    }
 }
 
 /// The status, the counts and the residual on one line; then the cause and the warnings.
@@ -121,6 +152,11 @@ impl<V> fmt::Display for Outcome<V> {
         self.distance
             .map(|distance| write!(f, ", distance {distance:.2e}"))
             .transpose()?;
+        for Measured { name, value, .. } in &self.measures {
+            value
+                .map(|value| write!(f, ", {name} {value:.4e}"))
+                .transpose()?;
+        }
         self.cause
             .iter()
             .try_for_each(|cause| write!(f, "\ncause: {cause}"))?;

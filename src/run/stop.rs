@@ -1,8 +1,10 @@
 //! When a run ends.
 
-use super::Status;
-use crate::error::{Result, require};
+use super::{Iterate, Measure, Status};
+use crate::error::{Error, Result, require};
 use crate::numeric::deadline::{self, Deadline};
+use std::any::Any;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -15,8 +17,9 @@ const DEFAULT_ITERATIONS: usize = 1_000_000;
 
 /// The rules that end a run. The first to be met does.
 ///
-/// Without a rule on the residual, the step or the distance, the residual must reach 1e-10, or
-/// what rounding leaves of a problem too large for that. The default limit is a million iterations.
+/// Without any rule but the limits, the residual must reach 1e-10, or what rounding leaves of a
+/// problem too large for that. The default limit is a million iterations. The default solver always
+/// has a rule on the residual, since it has no step to make from a solution.
 #[derive(Clone, Debug)]
 pub struct Stop {
     pub(crate) residual: Option<f64>,
@@ -24,6 +27,11 @@ pub struct Stop {
     pub(crate) is_relative: bool,
     pub(crate) step: Option<f64>,
     pub(crate) distance: Option<f64>,
+    /// A `Measure<V>`, which holds where it is not 0.
+    condition: Option<Arc<AssertUnwindSafe<Box<dyn Any + Send + Sync>>>>,
+    pub(super) iterations: Option<usize>,
+    /// The limit on iterations as it was given, and as it holds.
+    given_limit: Option<usize>,
     pub(crate) max_iterations: usize,
     pub(crate) max_seconds: Option<f64>,
     pub(super) interrupt: Option<Arc<AtomicBool>>,
@@ -36,6 +44,9 @@ impl Default for Stop {
             is_relative: false,
             step: None,
             distance: None,
+            condition: None,
+            iterations: None,
+            given_limit: None,
             max_iterations: DEFAULT_ITERATIONS,
             max_seconds: None,
             interrupt: None,
@@ -78,10 +89,61 @@ impl Stop {
         }
     }
 
+    /// Ends as `condition-met` after the first iteration at which `condition` holds. It is tested off
+    /// the clock. See [`Measure`] for an example.
+    #[must_use]
+    pub fn when<V: 'static>(
+        self,
+        condition: impl Fn(&Iterate<V>) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        self.when_nonzero(Measure::new("when", move |at| Some(condition(at).into())))
+    }
+
+    /// The same for a condition that is a measure, as a [`Model`](crate::model::Model) makes of a
+    /// comparison: it holds where it is not 0.
+    #[must_use]
+    pub fn when_nonzero<V: 'static>(self, condition: Measure<V>) -> Self {
+        Self {
+            condition: Some(Arc::new(AssertUnwindSafe(Box::new(condition)))),
+            ..self
+        }
+    }
+
+    /// Ends as `completed` after exactly this many updates, also where the point has stopped moving.
+    /// A rule or a limit that is given as well may end the run before.
+    #[must_use]
+    pub fn iterations(self, count: usize) -> Self {
+        Self {
+            iterations: Some(count),
+            ..self
+        }
+    }
+
+    /// The number of iterations, if it is fixed and there is no other rule.
+    pub fn budget(&self) -> Option<usize> {
+        let tolerance = self.residual.or(self.step).or(self.distance);
+        self.iterations
+            .filter(|_| tolerance.is_none() && self.condition.is_none())
+    }
+
+    pub(super) fn condition<V: 'static>(&self) -> Result<Option<Measure<V>>> {
+        let mismatch = || {
+            Error::invalid(
+                "stopping rule",
+                "its condition is on vectors of another type",
+            )
+        };
+        self.condition
+            .as_ref()
+            .map(|condition| condition.0.downcast_ref().cloned().ok_or_else(mismatch))
+            .transpose()
+    }
+
     /// Ends as `iteration-limit` after this many updates.
     #[must_use]
     pub fn max_iterations(self, max_iterations: usize) -> Self {
         Self {
+            given_limit: Some(max_iterations),
             max_iterations,
             ..self
         }
@@ -149,8 +211,8 @@ impl Stop {
             .is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 
-    /// The rules in force for a method that has, or has not, a use for the step rule.
-    pub(super) fn settled(mut self, step_counts: bool) -> Result<Self> {
+    /// The rules in force for a method that has, or has not, a stopping test of its own.
+    pub(super) fn settled(mut self, certifies: bool) -> Result<Self> {
         let limits = [
             ("residual", self.residual),
             ("step", self.step),
@@ -169,8 +231,13 @@ impl Stop {
                 })
                 .transpose()?;
         }
-        self.step = self.step.filter(|_| step_counts);
-        if self.residual.or(self.step).or(self.distance).is_none() {
+        self.step = self.step.filter(|_| !certifies);
+        if let Some(count) = self.iterations {
+            self.max_iterations = self.given_limit.map_or(count, |limit| limit.min(count));
+        }
+        let has_other_rule = self.condition.is_some() || self.iterations.is_some();
+        if self.residual.or(self.step).or(self.distance).is_none() && (certifies || !has_other_rule)
+        {
             self.residual = Some(DEFAULT_RESIDUAL);
             self.is_relative = true;
         }

@@ -51,6 +51,7 @@ pub(super) struct Tally {
     pub(super) warnings: RefCell<Vec<String>>,
     pub(super) estimates: RefCell<Vec<String>>,
     pub(super) phase: Cell<Option<Phase>>,
+    pub(super) step_size: Cell<Option<f64>>,
     pub(super) error_estimate: Cell<Option<f64>>,
 }
 

@@ -7,11 +7,11 @@ use crate::file::expr::{self, RecurrenceLine};
 use crate::file::sources::{Error, Sources};
 use crate::method::{Parameter, Schedule, by_name, catalogue};
 use crate::model::Model;
-use crate::model::Point;
 use crate::model::check::Parts;
 use crate::model::fault::{At, Fault, Result, Span};
 use crate::model::recurrence::Definition;
 use crate::model::statement::{StatedProblem, StatedSplit};
+use crate::model::{Point, Space};
 use crate::run::Method;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -24,6 +24,8 @@ pub struct Entrant {
     method: Arc<dyn Method<Point>>,
     pub(in crate::file) split: Option<StatedSplit>,
     pub(in crate::file) latex: Option<String>,
+    /// The states of a recurrence, each with its space if it is a vector.
+    pub(super) states: Vec<(String, Option<Space>)>,
     /// Where each parameter stands in the file, by the name that errors give it.
     parameters: Vec<(String, Span)>,
     /// Where the entry itself stands.
@@ -59,6 +61,7 @@ impl Entrant {
             method,
             split: None,
             latex: None,
+            states: Vec::new(),
             parameters: Vec::new(),
             place: None,
         }
@@ -186,7 +189,11 @@ fn written(
             .get("selects")
             .map_or(Ok(false), |item| item.boolean())?,
     };
-    Ok(model.checker.recurrence(&definition)?.into())
+    let recurrence = model.checker.recurrence(&definition)?;
+    Ok(Entrant {
+        states: recurrence.states(),
+        ..recurrence.into()
+    })
 }
 
 pub fn read(

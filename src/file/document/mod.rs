@@ -4,6 +4,7 @@ mod methods;
 mod section;
 mod settings;
 mod statement;
+mod stop;
 mod sweep;
 
 pub use methods::{Entrant, Labels};
@@ -19,8 +20,10 @@ use crate::model::Space;
 use crate::model::audit::{Audited, Competitor};
 use crate::model::fault::{At, Fault, Result};
 use crate::model::limits;
+use crate::model::measure::Offer;
 use crate::model::statement::StatedProblem;
 use crate::report::Sweep;
+use crate::run::Measure;
 use crate::set::LevelSet;
 use crate::{Start, Stop};
 use section::Section;
@@ -35,6 +38,7 @@ pub const FORMAT: u64 = 1;
 pub struct Document {
     pub title: Option<String>,
     pub statement: StatedProblem,
+    pub measures: Vec<Measure<Point>>,
     pub stop: Stop,
     pub cases: Vec<(String, Start<Point>)>,
     pub methods: Vec<Entrant>,
@@ -70,7 +74,7 @@ impl Document {
     }
 }
 
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 16] = [
     "title",
     "space",
     "solution",
@@ -82,6 +86,7 @@ const KEYS: [&str; 15] = [
     "vi",
     "split",
     "select",
+    "measure",
     "stop",
     "sweep",
     "case",
@@ -125,13 +130,12 @@ pub fn read(
     let statement = statement::read(&top, &mut model)?;
     let mut labels = Labels::default();
     let mut methods = methods::read(&top, &statement, &mut labels, &mut model, sources)?;
-    let stop = stop(&top, statement.solution.is_some(), &mut model)?;
     let cases = cases(&top, &mut model)?;
     let spaces: Vec<Space> = std::iter::once(statement.space)
         .chain(statement.conditions.iter().map(|split| split.linear.range))
         .chain(statement.space.parts().iter().copied())
         .collect();
-    model.checker.check_unused(&spaces)?;
+    let own_names: HashSet<String> = model.checker.names().map(Into::into).collect();
     for path in &changes.method_files {
         methods.extend(borrowed_methods(
             path,
@@ -141,6 +145,18 @@ pub fn read(
             sources,
         )?);
     }
+    let plain = Offer {
+        parts: statement.parts(None),
+        states: Vec::new(),
+    };
+    let offers = methods.iter().map(|entrant| Offer {
+        parts: statement.parts(entrant.split.as_ref()),
+        states: entrant.states.clone(),
+    });
+    let offers: Vec<Offer> = std::iter::once(plain).chain(offers).collect();
+    let measures = stop::measures(&top, &offers, &mut model)?;
+    let stop = stop::rules(&top, statement.solution.is_some(), &offers, &mut model)?;
+    model.checker.check_unused(&spaces, &own_names)?;
     let latex = cases
         .iter()
         .zip(top.tables("case")?)
@@ -159,6 +175,7 @@ pub fn read(
     Ok(Document {
         title,
         statement,
+        measures,
         stop,
         cases,
         methods,
@@ -213,37 +230,6 @@ pub fn text_of(path: &Path, notes: &mut Vec<String>) -> Result<String> {
     Ok(text::decode(&bytes)
         .map_err(|cause| Fault::new(format!("{name}: {cause}")))?
         .to_string())
-}
-
-fn stop(top: &Section, has_solution: bool, model: &mut Model) -> Result<Stop> {
-    let (Some(section), mut stop) = (top.table("stop")?, Stop::new()) else {
-        return Ok(Stop::new());
-    };
-    section.allow(&[
-        "residual",
-        "step",
-        "distance",
-        "max_iterations",
-        "max_seconds",
-    ])?;
-    for (key, at, item) in section.entries() {
-        let value = model.key(key).real(&item.expr()?)?;
-        stop = match key {
-            _ if value < 0.0 || !value.is_finite() => {
-                return Err(item
-                    .span
-                    .fault(format!("`{key}` must be finite and not negative")));
-            }
-            "residual" => stop.residual(value),
-            "step" => stop.step(value),
-            "distance" if has_solution => stop.distance(value),
-            "distance" => return Err(at.fault("a rule on the distance needs a known `solution`")),
-            "max_seconds" => stop.max_seconds(value),
-            _ if value.fract() == 0.0 => stop.max_iterations(value as usize),
-            _ => return Err(item.span.fault("`max_iterations` must be a whole number")),
-        };
-    }
-    Ok(stop)
 }
 
 fn cases(top: &Section, model: &mut Model) -> Result<Vec<(String, Start<Point>)>> {

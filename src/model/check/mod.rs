@@ -116,6 +116,8 @@ pub(crate) struct Checker {
     pub(crate) seed: u64,
     pub(crate) host: Option<Box<dyn Host>>,
     pub(crate) simplifier: Simplifier,
+    /// The names of the measures so far.
+    pub(crate) measures: Vec<String>,
     definitions: names::Definitions,
     /// The key or the definition that is being checked and where it starts, for the seeds of random tables.
     owner: (String, usize),
@@ -143,6 +145,7 @@ impl Checker {
             seed: 0,
             host: None,
             simplifier: Simplifier::default(),
+            measures: Vec::new(),
             definitions: Default::default(),
             owner: Default::default(),
             draws: Vec::new(),

@@ -36,7 +36,7 @@ pub(super) struct Definitions {
 }
 
 /// Which parts a problem has, beyond F and C.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Parts {
     /// H₂, if there is a split.
     pub(crate) second: Option<Space>,
@@ -110,8 +110,8 @@ impl Checker {
         })
     }
 
-    /// Checks the definitions that nothing has used, in each of the spaces until one serves.
-    pub(crate) fn check_unused(&mut self, spaces: &[Space]) -> Result<()> {
+    /// Checks those of these definitions that nothing has used, in each of the spaces until one serves.
+    pub(crate) fn check_unused(&mut self, spaces: &[Space], names: &HashSet<String>) -> Result<()> {
         use Variable::{K, N, S, T};
         self.refuse_recursion()?;
         let written = self.definitions.written.clone();
@@ -123,7 +123,7 @@ impl Checker {
         let mut order: Vec<_> = written.iter().collect();
         order.sort_by_key(|(name, _)| mentioned.contains(name.as_str()));
         for (name, (at, value)) in order {
-            if self.definitions.used.contains(name) {
+            if self.definitions.used.contains(name) || !names.contains(name) {
                 continue;
             }
             let mut attempt = |space: Space, variables| {

@@ -18,6 +18,19 @@ pub enum Role {
     UpperLevel,
 }
 
+impl Role {
+    pub(crate) fn is_of_split(self) -> bool {
+        !matches!(
+            self,
+            Self::Operator
+                | Self::Projection
+                | Self::Resolvent
+                | Self::Contraction
+                | Self::UpperLevel
+        )
+    }
+}
+
 /// Each part, by its letter.
 pub(crate) const PARTS: [(&str, Role); 10] = [
     ("F", Role::Operator),

@@ -8,12 +8,14 @@ use crate::method::step::Viscosity;
 use crate::model::code::instruction::{Instruction, Operation};
 use crate::model::code::part::{Call, Role};
 use crate::model::code::scope::{Scope, Source};
-use crate::model::space::Point;
+use crate::model::space::{Point, Space};
 use crate::numeric::stack;
 use crate::numeric::{deadline, random::Random};
-use crate::run::{Method, Oracle, Setup, Step};
+use crate::run::{Method, Oracle, Setup, State, Step};
 use crate::space::assign;
 use crate::{Error, Result, Vector};
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 /// The passes through loops in one iteration. A line search needs at most 2,100 halvings to cross all floats.
@@ -42,10 +44,10 @@ struct Site {
     older: Option<usize>,
 }
 
-struct Machine {
+pub(super) struct Machine {
     registers: Vec<Point>,
     stamps: Vec<u64>,
-    slots: Vec<f64>,
+    pub(super) slots: Vec<f64>,
     x_stamp: u64,
     /// Gives stamps to vectors whose making is not followed.
     fresh: Random,
@@ -83,7 +85,7 @@ fn blame(problem: &Oracle<Point>, error: &Error, origin: &str) -> Exit {
 }
 
 impl Machine {
-    fn new(plan: &Plan, setup: &Setup<Point>) -> Self {
+    pub(super) fn new(plan: &Plan) -> Self {
         let mut sites = Vec::new();
         find_sites(plan, &plan.opening, &mut sites);
         find_sites(plan, &plan.iteration, &mut sites);
@@ -105,15 +107,7 @@ impl Machine {
             }
         }
         let mut fresh = Random::new(0);
-        let mut stamps = vec![BLANK; registers.len()];
-        for &(register, age) in &plan.starts {
-            registers[register] = setup.start().before(age).clone();
-            stamps[register] = fresh.bits();
-        }
-        let viscosity = sites
-            .iter()
-            .any(|site| site.part == Role::Contraction)
-            .then(|| Viscosity::new(setup));
+        let stamps = vec![BLANK; registers.len()];
         Self {
             registers,
             stamps,
@@ -121,8 +115,26 @@ impl Machine {
             x_stamp: fresh.bits(),
             fresh,
             sites,
-            viscosity,
+            viscosity: None,
             passes: 0,
+        }
+    }
+
+    pub(super) fn set(&mut self, home: Home, value: State<Point>) {
+        match (home, value) {
+            (Home::Slot(index), State::Number(number)) => self.slots[index] = number,
+            (Home::Register(index), State::Vector(vector)) => {
+                self.registers[index] = vector;
+                self.stamps[index] = self.fresh.bits();
+            }
+            _ => {}
+        }
+    }
+
+    fn get(&self, home: Home) -> State<Point> {
+        match home {
+            Home::Slot(index) => State::Number(self.slots[index]),
+            Home::Register(index) => State::Vector(self.registers[index].clone()),
         }
     }
 
@@ -219,10 +231,14 @@ impl Machine {
                 .split_vi()
                 .into_iter()
                 .for_each(|vi| vi.operator(v, out)),
-            Role::Contraction => self
-                .viscosity
-                .iter_mut()
-                .for_each(|g| assign(out, g.at(problem, v))),
+            Role::Contraction => match &mut self.viscosity {
+                Some(g) => assign(out, g.at(problem, v)),
+                // In a measure, g = I − S.
+                None => {
+                    problem.upper_level(v, out);
+                    out.accumulate(-1.0, [(1.0, v)]);
+                }
+            },
             Role::UpperLevel => problem.upper_level(v, out),
         }
         Ok(())
@@ -369,7 +385,7 @@ impl Machine {
     }
 
     /// Runs nodes at the index n. Returns whether they ran to their end.
-    fn pass(
+    pub(super) fn pass(
         &mut self,
         plan: &Plan,
         nodes: &[PlanStep],
@@ -408,6 +424,20 @@ fn find_sites(plan: &Plan, nodes: &[PlanStep], sites: &mut Vec<Site>) {
     }
 }
 
+impl Recurrence {
+    /// Its states, each with its space if it is a vector.
+    pub(crate) fn states(&self) -> Vec<(String, Option<Space>)> {
+        let space = |home: Home| match home {
+            Home::Register(index) => Some(self.plan.registers[index].space()),
+            Home::Slot(_) => None,
+        };
+        let named = self.plan.named.iter();
+        named
+            .map(|(name, home)| (name.clone(), space(*home)))
+            .collect()
+    }
+}
+
 impl Method<Point> for Recurrence {
     fn name(&self) -> &str {
         "recurrence"
@@ -415,8 +445,22 @@ impl Method<Point> for Recurrence {
 
     fn start(&self, setup: &Setup<Point>) -> Result<Step<Point>> {
         let (plan, first) = (self.plan.clone(), self.first_index);
-        let mut machine = Machine::new(&plan, setup);
+        let mut machine = Machine::new(&plan);
+        for &(register, age) in &plan.starts {
+            machine.set(
+                Home::Register(register),
+                State::Vector(setup.start().before(age).clone()),
+            );
+        }
+        let has_contraction = machine
+            .sites
+            .iter()
+            .any(|site| site.part == Role::Contraction);
+        machine.viscosity = has_contraction.then(|| Viscosity::new(setup));
+        let machine = Rc::new(RefCell::new(machine));
+        let (shown, named) = (machine.clone(), plan.named.clone());
         let step = Step::new(move |n, problem, x, next: &mut Point| {
+            let mut machine = machine.borrow_mut();
             // A step that fails is made once more, with every result watched.
             if n > first && !problem.is_watching() {
                 machine.rotate(&plan);
@@ -429,7 +473,10 @@ impl Method<Point> for Recurrence {
             let result = plan.result.get(&machine.scope(x)).unwrap_or(x);
             next.combine([(if is_sound { 1.0 } else { f64::NAN }, result)]);
         });
-        let step = step.counting_from(first);
+        let step = step.counting_from(first).showing(move |name| {
+            let (_, home) = named.iter().find(|(known, _)| known == name)?;
+            Some(shown.borrow().get(*home))
+        });
         Ok(if self.selects { step.selecting() } else { step })
     }
 }

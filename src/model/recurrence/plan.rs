@@ -45,6 +45,8 @@ pub(super) struct Plan {
     pub(super) opening: Vec<PlanStep>,
     pub(super) iteration: Vec<PlanStep>,
     pub(super) states: Vec<State>,
+    /// The name of each state, and where an iteration leaves its next value.
+    pub(super) named: Vec<(String, Home)>,
     /// Each register that begins as a point of the start, and how many steps back that lies.
     pub(super) starts: Vec<(usize, usize)>,
     /// xₙ₊₁.

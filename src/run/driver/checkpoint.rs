@@ -1,11 +1,14 @@
 //! A copy of a run's state that another thread can read.
 
 use super::Run;
-use crate::run::{Counts, Outcome, Status};
+use crate::run::{Counts, Measured, Outcome, Status};
 use crate::space::Vector;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
+
+/// After measures were taken for a copy, the run works this many times as long before the next.
+const WORK_PER_MEASURING: f64 = 4.0;
 
 /// Keeps a run's last whole iterate, with its counts and records, outside the run's thread. Another
 /// thread can then report on a run that is held in a step and cannot look at its limits.
@@ -69,6 +72,8 @@ impl<V> Outcome<V> {
             estimates: Vec::new(),
             opening: None,
             history: Vec::new(),
+            measures: Vec::new(),
+            budget: None,
         }
     }
 }
@@ -85,7 +90,34 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
     #[inline]
     pub(super) fn copy_if_due(&mut self) {
         if self.checkpoint.is_some_and(|to| to.is_due.load(Relaxed)) {
-            self.copy(None);
+            self.copy_with_measures();
+        }
+    }
+
+    #[cold]
+    fn copy_with_measures(&mut self) {
+        if self.clock.seconds() < self.next_copy {
+            return;
+        }
+        self.copy(None);
+        let began = Instant::now();
+        self.measure_for_copy();
+        if !self.measures.values.is_empty() {
+            self.next_copy =
+                self.clock.seconds() + WORK_PER_MEASURING * began.elapsed().as_secs_f64();
+        }
+    }
+
+    /// Takes the measures, and adds them to the copy. That was made first, so it is there even if a
+    /// measure never returns.
+    pub(super) fn measure_for_copy(&mut self) {
+        self.take_measures();
+        if let Some(checkpoint) = self.checkpoint
+            && let Some((outcome, _)) = &mut *checkpoint.kept()
+        {
+            for (kept, measured) in outcome.measures.iter_mut().zip(&self.measures.values) {
+                kept.value = measured.value;
+            }
         }
     }
 
@@ -117,6 +149,16 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             estimates: tally.estimates.borrow().clone(),
             opening: self.opening,
             history: self.history.1.clone(),
+            measures: self
+                .measures
+                .values
+                .iter()
+                .map(|measured| Measured {
+                    value: None,
+                    ..measured.clone()
+                })
+                .collect(),
+            budget: self.fixed_budget,
             ..Outcome::at(self.x.clone(), status)
         };
         *kept = Some((outcome, has_ended));

@@ -19,6 +19,7 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
     /// Ends a run whose step was cut short, at the point before it.
     #[cold]
     pub(super) fn give_up(&mut self) {
+        self.measures.is_overwritten |= self.oracle.tally.iteration.get() > self.iterations;
         self.last_step.get_or_insert(f64::NAN);
         if let Some(error) = deadline::cause() {
             self.oracle.tally.abort(error.into());
@@ -30,6 +31,7 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
     /// the operator that is to blame.
     #[cold]
     pub(super) fn diagnose(&mut self, n: usize) {
+        self.measures.is_overwritten = true;
         let tally = &self.oracle.tally;
         let fault = self.other.fault().filter(|_| self.other.norm().is_finite());
         if !tally.spoilt.get() {
@@ -150,6 +152,9 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
             || vouched && self.stop.residual.is_some_and(|limit| self.solves(limit))
         {
             Some(Status::Converged)
+        } else if self.measures.condition.is_some() && self.iterations > 0 && self.meets_condition()
+        {
+            Some(Status::ConditionMet)
         } else if self
             .last_step
             .zip(self.stop.step)
@@ -157,7 +162,11 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
         {
             Some(Status::SmallStep)
         } else if self.iterations >= self.stop.max_iterations {
-            Some(Status::IterationLimit)
+            Some(if self.stop.iterations == Some(self.iterations) {
+                Status::Completed
+            } else {
+                Status::IterationLimit
+            })
         } else if self.stop.interrupted() {
             Some(Status::Interrupted)
         } else if let Some(now) = self.pace.look(self.iterations)
@@ -169,7 +178,11 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
         {
             Some(status_of_cut())
         } else {
-            if self.motionless >= MOTIONLESS && self.stop.step.is_none() && !self.step.certifies {
+            if self.motionless >= MOTIONLESS
+                && self.stop.step.is_none()
+                && self.stop.iterations.is_none()
+                && !self.step.certifies
+            {
                 self.oracle.stall(format!(
                     "the point has not moved for {MOTIONLESS} iterations"
                 ));

@@ -3,6 +3,7 @@
 mod accuracy;
 mod checkpoint;
 mod ending;
+mod measuring;
 
 pub use checkpoint::Checkpoint;
 
@@ -17,6 +18,7 @@ use crate::run::{
 };
 use crate::space::{Regime, Sealed, Vector};
 use accuracy::Watch;
+use measuring::Measures;
 use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
@@ -78,6 +80,11 @@ pub struct Run<'a, V, W = V> {
     opening: Option<Record>,
     next_record: usize,
     observers: Vec<Observer<'a, V>>,
+    measures: Measures<V>,
+    /// The number of iterations, if that is the only rule.
+    fixed_budget: Option<usize>,
+    /// The time on the clock before which no copy is made for the checkpoint.
+    next_copy: f64,
     checkpoint: Option<&'a Checkpoint<V>>,
     end: Option<(Status, Option<String>)>,
 }
@@ -157,7 +164,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             oracle: &oracle,
             start: &start,
             image: image.as_ref(),
-            stop: &stop.clone().settled(false)?,
+            stop: &stop.clone().settled(true)?,
             first_index: Cell::new(1),
             caveats: Default::default(),
             checking: Cell::default(),
@@ -184,7 +191,10 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         }
         let mut run = Self {
             oracle,
-            stop: stop.settled(!step.certifies)?,
+            measures: Measures::new(stop.condition()?),
+            fixed_budget: stop.budget(),
+            next_copy: 0.0,
+            stop: stop.settled(step.certifies)?,
             step,
             other: start.point.zero_like(),
             x: start.point,
@@ -227,6 +237,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         if history != History::Off && self.iterations == 0 {
             let _guards = (self.deadline.impose(), self.regime.impose());
             self.opening = Some(self.record(false));
+            self.measure_start();
         }
         self.next_record = history.after(self.iterations);
         self
@@ -267,6 +278,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             };
         }
         let _guard = self.deadline.impose();
+        self.measure_for_copy();
         let last = self.record(true);
         self.report_shortfall();
         let error = self.explain(&mut status, &mut cause);
@@ -275,6 +287,16 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             && history.last().map_or(0, |record| record.iteration) < self.iterations
         {
             history.push(last);
+            self.measures.record();
+        }
+        for failure in self.measures.values.iter().flat_map(|m| &m.failure) {
+            if cause.as_ref() != Some(failure) {
+                self.oracle
+                    .tally
+                    .warnings
+                    .borrow_mut()
+                    .push(failure.clone());
+            }
         }
         if self.iterations > 0
             && self.oracle.problem.vi.term.is_some()
@@ -302,6 +324,8 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             warnings: tally.warnings.into_inner(),
             opening: self.opening,
             history,
+            measures: self.measures.values,
+            budget: self.fixed_budget,
         }
     }
 
@@ -396,8 +420,12 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         if self.iterations == self.next_record {
             let record = self.record(false);
             // The place after this record is kept for the last one.
-            if memory::extend("the history", &mut self.history.1, 2).is_ok() {
+            if memory::extend("the history", &mut self.history.1, 2).is_ok()
+                && self.measures.make_room()
+            {
                 self.history.1.push(record);
+                self.take_measures();
+                self.measures.record();
             }
             self.next_record = self.history.0.after(self.iterations);
         }
@@ -406,7 +434,10 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             stopped |= observer(self.iterations, &self.x).is_break();
         }
         match self.judge(distance, vouched) {
-            Some(Status::Converged) => self.end = Some((Status::Converged, None)),
+            Some(status @ (Status::Converged | Status::ConditionMet)) => {
+                self.end = Some((status, None))
+            }
+            _ if self.end.is_some() => {}
             _ if deadline::has_cut() => self.give_up(),
             _ if self.oracle.tally.halted.get() => self.take_verdict(self.iterations),
             Some(status) => self.end = Some((status, None)),

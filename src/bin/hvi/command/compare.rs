@@ -198,7 +198,12 @@ impl Race<'_> {
         }
     }
 
-    fn add(&mut self, entrant: &Entrant, setting: &Setting, run: &Arc<Report<Point>>) {
+    fn add(
+        &mut self,
+        entrant: (&ProblemFile, &Entrant),
+        setting: &Setting,
+        run: &Arc<Report<Point>>,
+    ) {
         if self.json || self.folder.is_some() {
             let comma = if self.digest.report().trials().is_empty() {
                 ""
@@ -274,7 +279,11 @@ impl Race<'_> {
                 .iter()
                 .flat_map(|entrant| file.cases().iter().map(move |case| (entrant, case)));
             for (entrant, case) in pairs.take_while(|_| goes_on()) {
-                self.add(entrant, &setting, &runner.run(&file, entrant, case));
+                self.add(
+                    (&file, entrant),
+                    &setting,
+                    &runner.run(&file, entrant, case),
+                );
                 if settings > 1 && said.elapsed() > BETWEEN_REPORTS {
                     let done = self.digest.report().trials().len();
                     crate::say(&format!("progress: {done} of {total} runs"));

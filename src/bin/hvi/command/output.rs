@@ -1,7 +1,7 @@
 //! Points and runs as JSON.
 
 use super::watch::{REPORTING, Watch};
-use hilbert_vi::file::{Entrant, FORMAT, Point, Space};
+use hilbert_vi::file::{Entrant, FORMAT, Point, ProblemFile, Space};
 use hilbert_vi::report::{Report, Setting};
 use hilbert_vi::{Outcome, Vector};
 use serde_json::{Value, json};
@@ -48,12 +48,19 @@ pub fn all_listed(points: &[Point]) -> String {
 pub fn run_json(
     watch: &Watch,
     due: Option<Instant>,
-    entrant: &Entrant,
+    (file, entrant): (&ProblemFile, &Entrant),
     (setting, seed): (&Setting, u64),
     report: &Arc<Report<Point>>,
 ) -> String {
     let trial = &report.trials()[0];
     let mut fields = fields(entrant, &trial.case, setting, seed, &trial.result);
+    let value = |name| trial.result.as_ref().ok()?.measure(name);
+    let measures = file.measures().iter().map(|measure| measure.name());
+    fields["measures"] = Value::Object(
+        measures
+            .map(|name| (name.into(), json!(value(name))))
+            .collect(),
+    );
     let report = report.clone();
     let job = move || {
         let point = &report.trials()[0].result.as_ref().ok()?.point;

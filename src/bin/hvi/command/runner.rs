@@ -65,8 +65,10 @@ impl Runner<'_> {
         let job = {
             let (problem, entrant) = (file.problem_for(entrant), entrant.clone());
             let (start, checkpoint) = (start.clone(), checkpoint.clone());
+            let measures = file.measures().to_vec();
             move || {
                 let run = Run::new(&problem, entrant.method(), start, stop)?;
+                let run = measures.into_iter().fold(run, Run::measure);
                 Ok(run.checkpoint(&checkpoint).history(history).finish())
             }
         };

@@ -199,14 +199,14 @@ pub fn run(arguments: &Arguments, json: bool, watch: &Watch) -> Result<Answer> {
         output::run_json(
             watch,
             watch.due,
-            entrant,
+            (&file, entrant),
             (&Setting::default(), file.seed()),
             &report,
         ) + "\n"
     } else {
         String::new()
     };
-    let success = matches!(outcome.status, Status::Converged | Status::SmallStep);
+    let success = outcome.status.is_success();
     let text = if json {
         record.clone()
     } else {
@@ -219,7 +219,11 @@ pub fn run(arguments: &Arguments, json: bool, watch: &Watch) -> Result<Answer> {
             .title()
             .map(|title| format!("{title}\n"))
             .unwrap_or_default();
-        let name = if success { "solution" } else { "last point" };
+        let name = if matches!(outcome.status, Status::Converged | Status::SmallStep) {
+            "solution"
+        } else {
+            "last point"
+        };
         format!(
             "{title}{}, case {}: {outcome}{caution}\ntime: {:.2e} s\n{}",
             entrant.label(),

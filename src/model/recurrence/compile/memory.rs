@@ -203,6 +203,10 @@ impl Planner<'_> {
         };
         let result = self.checker.simplifier.store(result)?;
         let code = std::mem::take(&mut self.checker.simplifier.code);
+        let named = states
+            .iter()
+            .map(|(name, state)| (name.to_string(), state.cells[0]))
+            .collect();
         let states = states.into_iter().map(|(_, state)| state);
         let mut states: Vec<State> = states.chain(points).collect();
         super::errors::keep(&code, [&mut opening, &mut self.nodes], &mut states);
@@ -211,6 +215,7 @@ impl Planner<'_> {
             opening,
             iteration: std::mem::take(&mut self.nodes),
             states,
+            named,
             starts,
             result,
             registers: code.registers,

@@ -4,6 +4,7 @@
 //! One that is assigned inside a block has a home, to which each assignment copies.
 
 mod errors;
+mod gauge;
 mod memory;
 
 use super::machine::Recurrence;
@@ -83,7 +84,20 @@ fn true_vector(value: Simplified, space: Space) -> Result<Lazy> {
     }
 }
 
-impl Planner<'_> {
+impl<'a> Planner<'a> {
+    fn new(checker: &'a mut Checker, vector_states: &'a mut HashMap<String, Space>) -> Self {
+        Self {
+            checker,
+            homes: HashMap::new(),
+            vector_states,
+            nodes: Vec::new(),
+            placed: (0, 0),
+            origin: "".into(),
+            is_reached: true,
+            breaks: Vec::new(),
+        }
+    }
+
     fn values(&mut self) -> &mut HashMap<String, Simplified> {
         &mut self.checker.simplifier.locals
     }
@@ -399,18 +413,8 @@ impl Checker {
                 parts: Some(definition.parts),
                 ..Frame::default()
             });
-            let (homes, nodes, placed) = Default::default();
-            let plan = Planner {
-                checker: self,
-                homes,
-                vector_states: &mut vector_states,
-                nodes,
-                placed,
-                origin: "".into(),
-                is_reached: true,
-                breaks: Vec::new(),
-            }
-            .plan(definition, &definition.statements);
+            let plan =
+                Planner::new(self, &mut vector_states).plan(definition, &definition.statements);
             self.frame = None;
             if plan.is_ok() || vector_states.len() == known {
                 break plan?;
