@@ -5,7 +5,7 @@ use super::code::number::{Binary, Unary, Variable};
 use super::code::part::Role;
 use super::expression::Builtin;
 use super::fault::{Fault, Span};
-use super::space::{Edge, Point, Space};
+use super::space::{Boundary, Point, Space};
 use super::table::Matrix;
 use super::types::Type;
 use std::fmt::Display;
@@ -46,7 +46,7 @@ pub(crate) enum Op {
     /// [matrix, matrix or vector].
     MatrixProduct,
     /// [taps], and in ℝⁿ perhaps the rows of an image.
-    Convolve(Edge),
+    Convolve(Boundary),
     /// [number]: the vector that is this number at every place.
     Spread,
     /// [a].

@@ -5,7 +5,7 @@ use super::{Checked, Checker};
 use crate::model::code::number::Binary;
 use crate::model::expression::{Builtin, Expression, Node};
 use crate::model::fault::{At, Fault, Result};
-use crate::model::space::{Edge, Space};
+use crate::model::space::{Boundary, Space};
 use crate::model::table::Matrix;
 use crate::model::typed::{Op, Typed};
 use crate::model::types::Type;
@@ -13,10 +13,10 @@ use crate::numeric::{decompose, picture};
 use crate::operator::Sparse;
 use std::sync::Arc;
 
-const EDGES: [(&str, Edge); 3] = [
-    ("zeros", Edge::Zeros),
-    ("circular", Edge::Circular),
-    ("symmetric", Edge::Symmetric),
+const EDGES: [(&str, Boundary); 3] = [
+    ("zeros", Boundary::Zeros),
+    ("circular", Boundary::Circular),
+    ("symmetric", Boundary::Symmetric),
 ];
 
 /// The product of a matrix with a matrix or a vector of ℝⁿ.
@@ -215,7 +215,7 @@ impl Checker {
 
     /// `convolve(taps)`, perhaps with the rows of an image in ℝⁿ, and perhaps with a rule for the edges.
     fn convolution(&mut self, mut arguments: &[Expression], space: Space) -> Result<Typed> {
-        let mut edge = Edge::Zeros;
+        let mut edge = Boundary::Zeros;
         if let [rest @ .., last] = arguments
             && let Node::Word(word) = last.node()
         {

@@ -34,7 +34,9 @@ fn decibels(signal: Typed, noise: Typed) -> Typed {
 impl Checker {
     /// The one argument of a statistic, as a vector. Of a matrix, all entries count.
     fn sample(&mut self, argument: &Expression, wanted: Space) -> Result<(Typed, Space)> {
-        let checked = self.check(argument, wanted)?;
+        // A list is taken as it is written, without the zeros that ℓ² would add.
+        let is_list = wanted == Space::Sequences && matches!(argument.node(), Node::List(_));
+        let checked = self.check(argument, if is_list { Space::Euclidean(1) } else { wanted })?;
         let vector = match checked.ty() {
             _ if checked.is_matrix() => self.as_matrix(checked)?,
             Some(Type::Number) => self.as_vector(checked, Space::Euclidean(1))?,

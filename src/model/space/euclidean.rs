@@ -1,7 +1,7 @@
 //! ℝⁿ in the model.
 
 use super::family::{self, Family, PlaceRule, Primitive, Shape};
-use super::filter::{Edge, Filter};
+use super::filter::{Boundary, Filter};
 use super::lift::{self, AnyLinear, AnySet};
 use super::{Held, Point, Space, Variant, text};
 use crate::formula::{Lookup, Tree};
@@ -88,7 +88,7 @@ impl Family for Euclidean {
             Primitive::Rows(rows) => {
                 lift::linear::<Array1<f64>, Array1<f64>>(Point::stacked(rows)?)
             }
-            Primitive::Convolution(taps, Edge::Zeros) => {
+            Primitive::Convolution(taps, Boundary::Zeros) => {
                 lift::linear(Convolution::zero_padded(taps, self.0)?)
             }
             Primitive::Convolution(taps, edge) => {

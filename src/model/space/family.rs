@@ -1,6 +1,6 @@
 //! What a space supplies to the model.
 
-use super::filter::Edge;
+use super::filter::Boundary;
 use super::lift::{self, AnyLinear, AnySet};
 use super::{Held, Point, Space};
 use crate::Vector;
@@ -54,9 +54,9 @@ pub(crate) enum Primitive<'a> {
     /// x ↦ x ∘ φ, for a formula φ in t.
     Composition(&'a Tree),
     /// The taps of a filter on a signal.
-    Convolution(&'a Array1<f64>, Edge),
+    Convolution(&'a Array1<f64>, Boundary),
     /// The taps of a filter on an image of this many rows. ℝⁿ stores an image row by row.
-    ImageConvolution(&'a Array2<f64>, usize, Edge),
+    ImageConvolution(&'a Array2<f64>, usize, Boundary),
     /// x ↦ (⟨a₁, x⟩, ⟨a₂, x⟩, …).
     Rows(&'a [Point]),
 }

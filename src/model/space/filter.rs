@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 /// What an image is taken to be beyond its edges.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Edge {
+pub(crate) enum Boundary {
     Zeros,
     /// It repeats.
     Circular,
@@ -33,14 +33,14 @@ fn mirrored(at: usize, margin: usize, length: usize) -> usize {
 }
 
 impl Filter {
-    pub(super) fn new(taps: &Array2<f64>, shape: (usize, usize), edge: Edge) -> Result<Self> {
-        let margins = if edge == Edge::Symmetric {
+    pub(super) fn new(taps: &Array2<f64>, shape: (usize, usize), edge: Boundary) -> Result<Self> {
+        let margins = if edge == Boundary::Symmetric {
             (taps.nrows() / 2, taps.ncols() / 2)
         } else {
             (0, 0)
         };
         let convolution = match edge {
-            Edge::Circular => Convolution::periodic(taps, shape)?,
+            Boundary::Circular => Convolution::periodic(taps, shape)?,
             _ => {
                 Convolution::zero_padded(taps, (shape.0 + 2 * margins.0, shape.1 + 2 * margins.1))?
             }

@@ -17,7 +17,7 @@ pub(crate) mod text;
 mod tuple;
 
 pub(crate) use family::{Estimate, Family, Inputs, PlaceRule, Primitive, Shape};
-pub(crate) use filter::Edge;
+pub(crate) use filter::Boundary;
 pub use tuple::Tuple;
 
 use crate::formula::Tree;
