@@ -58,7 +58,8 @@ impl Model {
     }
 
     /// Gives an expression a name, as a file's `[let]` does, and returns that name as an expression.
-    /// If it depends on no variable, it is worked out only once for each space.
+    /// If it depends on no variable, it is worked out only once for each space. A name is looked up when
+    /// it is used, so a later definition replaces this one for the expressions that are made after it.
     pub fn define(
         &mut self,
         name: &str,

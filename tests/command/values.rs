@@ -79,6 +79,16 @@ fn values_that_have_formulas_are_right_and_have_no_note() {
         ("l2", "sum(sign(shift(2) * [1, -2, 3]))", 1.0),
         ("l2", "1 + norm(seq(1/k) - seq(1/k))", 1.0),
         (
+            "L2[0, 50]",
+            "([fun(exp(t)), fun(1)] * fun(exp(-t)))[1]",
+            50.0,
+        ),
+        (
+            UNIT,
+            "sum(exp(volterra * fun(t^-0.25)))",
+            2.281_030_003_903_174,
+        ),
+        (
             "R^3",
             "1 + acos(dot([1, 1, 1], [1, 1, 1])/norm([1, 1, 1])^2)",
             1.0,
@@ -103,6 +113,11 @@ fn the_note_of_an_estimate_covers_its_error() {
             (32.0 * 2_f64.sqrt() - 16.0) / 30.0,
         ),
         (UNIT, "norm(log(volterra * fun(1)))^2", 2.0),
+        (
+            "l2",
+            "norm(seq(1/k^2) ./ (cesaro * unit(1)))^2",
+            PI * PI / 6.0,
+        ),
         (UNIT, "sum(acos(min(volterra * fun(3), 1)))", 1.0 / 3.0),
         (
             UNIT,
@@ -171,6 +186,21 @@ fn what_magnifies_a_cut_is_covered_or_refused() {
             4.0 / 9.0,
         ),
         ("L2[0, 100]", "sum(sign(volterra' * fun(exp(-t))))", 100.0),
+        (
+            UNIT,
+            "sum(fun(exp(800 - t))/exp(800))",
+            1.0 - (-1.0_f64).exp(),
+        ),
+        (
+            "l2",
+            "norm(exp(-800) * seq(1/k)) * exp(800)",
+            PI / 6_f64.sqrt(),
+        ),
+        (
+            "l2",
+            "sum(seq(exp(-740 - k)))/exp(-740)",
+            1_f64.exp_m1().recip(),
+        ),
         (
             "l2",
             "norm(project(ball(0, 3^-0.5), 2 * seq(2^-k)) ./ seq(1.9^-k))^2",

@@ -292,8 +292,8 @@ impl Checker {
         let value = self.settled(argument, wanted)?;
         match (builtin, value.ty) {
             (Builtin::Norm, Type::Number | Type::Linear(..)) => {
-                if self.x.is_some() && matches!(argument.node(), Node::Call(Builtin::Part, _)) {
-                    self.simplifier.note("norm(part(i)) is the norm of an operator, which is 1; for that of a part of x, write norm(part(i) * x)");
+                if self.x.is_some() && matches!(value.ty, Type::Linear(Space::Product(_), _)) {
+                    self.simplifier.note("the norm of an expression in `part` alone is that of an operator, and a constant; for the norm of its value, write norm(part(i) * x)");
                 }
                 Ok(value)
             }

@@ -55,6 +55,7 @@ impl LinearMap {
         Ok(Self {
             action,
             dense,
+            written_rows: None,
             operator: join(self.operator, other.operator),
             domain: other.domain,
             parts,
@@ -79,6 +80,7 @@ impl LinearMap {
                     dense: self
                         .dense
                         .map(|dense| Arc::new(move || dense() * value) as Arc<Entries>),
+                    written_rows: None,
                     operator: Arc::new(scale(value, self.operator)),
                     parts: self.parts + 1,
                     diagonal,
@@ -124,6 +126,7 @@ impl LinearMap {
 
     pub(super) fn adjoint(self) -> Self {
         Self {
+            written_rows: None,
             operator: Arc::new(transpose(self.operator)),
             dense: self
                 .dense

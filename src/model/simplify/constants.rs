@@ -119,8 +119,10 @@ impl Simplifier {
             ),
             other => other.clone().into(),
         });
-        let rule = with_formulas.gather(&mut stored);
-        self.map(&rule, &stored, space)
+        let with_formulas = with_formulas.gather(&mut stored);
+        // A formula goes on where a stored divisor has ended, which stored operands do not.
+        self.map(&with_formulas, &stored, space)
+            .or_else(|error| self.map(rule, inputs, space).map_err(|_| error))
     }
 
     /// A map of constants, unless it magnifies their errors until nothing is known of it.

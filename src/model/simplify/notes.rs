@@ -18,6 +18,10 @@ const USELESS: f64 = 0.1;
 /// At a looser tolerance, the same for an error of this many tolerances.
 const NOTABLE_TOLERANCES: f64 = 100.0;
 
+/// What a sequence or a function may lose where its values underflow. A result of 0 needs no note for
+/// that, but a later factor such as exp(800) can make it matter.
+pub(super) const UNDERFLOW: f64 = 64.0 * f64::MIN_POSITIVE;
+
 /// Why a value is less accurate than its digits suggest.
 #[derive(Clone)]
 pub(super) struct Doubt {
@@ -147,10 +151,10 @@ impl Simplifier {
             .cause
             .as_ref()
             .is_some_and(|cause| cause.is_unbounded)
-            || number
-                .number
-                .fixed()
-                .is_some_and(|value| self.is_notable(number.error, value.abs()))
+            || number.number.fixed().is_some_and(|value| {
+                self.is_notable(number.error, value.abs())
+                    && (value != 0.0 || number.error > UNDERFLOW / f64::EPSILON)
+            })
     }
 
     /// Notes the error of a constant number that is shown or used, if it matters.

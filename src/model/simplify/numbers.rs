@@ -4,8 +4,8 @@
 //! arithmetic carries that along. It is judged only where the arithmetic ends, so an error that does
 //! not matter there gets no note.
 
-use super::notes::{Doubt, Uncertain};
-use super::value::{Lazy, Simplified};
+use super::notes::{Doubt, UNDERFLOW, Uncertain};
+use super::value::{Lazy, LinearMap, Simplified};
 use super::{Simplifier, ill_typed};
 use crate::formula::Tree;
 use crate::model::code::instruction::Measure;
@@ -165,12 +165,46 @@ impl Simplifier {
         points.iter().try_for_each(|point| self.admit(point))?;
         Ok(Uncertain {
             number: estimate.value.into(),
-            error: estimate.error,
+            error: estimate.error
+                + if points.iter().any(|point| point.approximation().is_some()) {
+                    UNDERFLOW
+                } else {
+                    0.0
+                },
             cause: points
                 .iter()
                 .filter_map(|point| self.doubt_on(point))
                 .max_by_key(|doubt| doubt.is_unbounded),
         })
+    }
+
+    /// The image in ℝⁿ of a constant sequence or function. An array has no error of its own, so each
+    /// entry is taken as an inner product, and their errors are noted here.
+    pub(super) fn inner_products(&mut self, map: &LinearMap, x: Source) -> Result<Lazy> {
+        let rows = map
+            .written_rows
+            .as_ref()
+            .map_or_else(|| map.rows(), |rows| Ok(rows.to_vec()))?;
+        let product = |row: Point| {
+            self.sum_of_products(vec![Lazy::of(row), Lazy::stored(map.domain, x.clone())])
+        };
+        let entries = rows
+            .into_iter()
+            .map(product)
+            .collect::<Result<Vec<Uncertain>>>()?;
+        let image: ndarray::Array1<f64> = entries
+            .iter()
+            .map(|entry| entry.number.fixed().unwrap_or(f64::NAN))
+            .collect();
+        for entry in &entries {
+            if self.is_doubtful(&Uncertain {
+                number: image.norm().into(),
+                ..entry.clone()
+            }) {
+                self.vouch_for_number(entry);
+            }
+        }
+        Ok(Lazy::of(image.into()))
     }
 
     /// The sum or integral of one vector, or the inner product of two.

@@ -92,7 +92,12 @@ impl Simplifier {
                     .map(|row| self.row(row, rows.len()))
                     .collect::<Result<Vec<Point>>>()?;
                 let map = self.primitive("matrix of rows", Primitive::Rows(&rows), domain)?;
-                Ok(LinearMap { range, ..map })
+                let written_rows = domain.entries().is_none().then(|| rows.into());
+                Ok(LinearMap {
+                    range,
+                    written_rows,
+                    ..map
+                })
             }
             (&Op::Call(builtin), arguments) => self.named_operator(builtin, arguments, domain),
             _ => Err(ill_typed()),

@@ -153,6 +153,8 @@ pub struct LinearMap {
     pub(crate) action: Option<LocalAction>,
     /// Gives its matrix, if that is quicker than applying it to each unit vector.
     pub(crate) dense: Option<Arc<Entries>>,
+    /// The vectors whose inner products it takes, if it was written as a list of them.
+    pub(crate) written_rows: Option<Arc<[Point]>>,
 }
 
 impl LinearMap {
@@ -174,6 +176,7 @@ impl LinearMap {
             diagonal: None,
             action: None,
             dense: None,
+            written_rows: None,
         }
     }
 }

@@ -150,6 +150,14 @@ impl Simplifier {
 
     pub(super) fn apply(&mut self, map: &LinearMap, vector: Lazy) -> Result<Lazy> {
         let source = self.store(vector)?;
+        if source.fixed().is_some_and(|x| x.error_bound() > 0.0)
+            && map.range.dimension().is_some()
+            && map.domain.parts().is_empty()
+        {
+            return Ok(self
+                .inner_products(map, source)?
+                .scaled(Binary::Multiply, &map.factor));
+        }
         let formula = map
             .action
             .as_ref()

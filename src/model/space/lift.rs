@@ -77,7 +77,14 @@ impl<T: Variant, C: Set<T>> Set<Point> for Lifted<C, T, T> {
     }
 
     fn check(&self, x: &Point) -> Result<()> {
-        self.0.check(T::of(x).ok_or_else(foreign)?)
+        let other = || {
+            Error::mismatch(
+                "spaces differ",
+                "the space that the set was made for",
+                x.space().to_string(),
+            )
+        };
+        self.0.check(T::of(x).ok_or_else(other)?)
     }
 
     fn is_box(&self) -> bool {

@@ -92,7 +92,25 @@ impl Function {
         let landmarks = Landmarks::between(&whole, self.interval());
         let quality = Quality::new(self.precision());
         if inputs.iter().all(|x| x.origin.is_some()) {
-            let mut function = self.of_probe(&|t| whole.value_and_error(t), &landmarks, quality)?;
+            let overflows = |&t: &f64| {
+                Some(whole.read_at(t, &[]).value())
+                    .is_some_and(|value| value.is_finite() && value.float().is_infinite())
+            };
+            let mut function =
+                match self.of_probe(&|t| whole.value_and_error(t), &landmarks, quality) {
+                    Err(Error::NotInSpace { .. })
+                        if landmarks
+                            .grid()
+                            .array_windows()
+                            .any(|[s, t]| overflows(s) && overflows(t)) =>
+                    {
+                        Err(Error::invalid(
+                            "function",
+                            "its values pass the range of floats",
+                        ))
+                    }
+                    other => other,
+                }?;
             function.origin =
                 (whole.size() <= LARGEST_KEPT).then(|| Arc::new(AssertUnwindSafe(whole)));
             return Ok(function);

@@ -32,8 +32,12 @@ impl Function {
     /// The error of the value at t, if the error bound is shared among the pieces as the tolerance is.
     pub(super) fn uncertainty_at(&self, t: f64) -> f64 {
         let piece = self.piece_at(t);
-        slack_per_value(self.error_bound(), piece.width(), self.length())
-            .max(f64::EPSILON * piece.size())
+        let share = slack_per_value(self.error_bound(), piece.width(), self.length());
+        // On a very narrow piece that share is vast, but no fit leaves an error above the values around it.
+        let most = piece
+            .size()
+            .max(self.quality.scale.max(self.error_bound()) / self.length().sqrt());
+        share.min(most).max(f64::EPSILON * piece.size())
     }
 }
 

@@ -145,25 +145,14 @@ fn inherited_error(formula: &Tree, inputs: &[&Sequence]) -> f64 {
 }
 
 impl Sequence {
-    /// As [`map_formula`](Self::map_formula), for constants. There is time to read the inputs from
-    /// their formulas where they have some, and to judge the errors of the others term by term.
+    /// As [`map_formula`](Self::map_formula), for constants. There is time to judge the errors of
+    /// the inputs term by term.
     pub(crate) fn map_constants(&self, inputs: &[&Self], formula: &Tree) -> Result<Self> {
         if inputs.iter().all(|x| x.is_from_formula()) {
             return self.map_formula(inputs, formula);
         }
-        let mut stored = Vec::new();
-        let parts: Vec<Tree> = std::iter::once(Tree::Variable(0))
-            .chain(inputs.iter().map(|&x| {
-                if x.is_from_formula() {
-                    return x.as_formula();
-                }
-                stored.push(x);
-                Tree::Variable(stored.len())
-            }))
-            .collect();
-        let composed = formula.substitute(&parts);
         // The copies have no error of their own, so that of the result is only what the fit adds.
-        let exact: Vec<Self> = stored
+        let exact: Vec<Self> = inputs
             .iter()
             .map(|&x| {
                 let mut copy = Self::from(x.form.clone());
@@ -171,13 +160,13 @@ impl Sequence {
                 copy
             })
             .collect();
-        let mut result = self.map_formula(&exact.iter().collect::<Vec<_>>(), &composed)?;
+        let mut result = self.map_formula(&exact.iter().collect::<Vec<_>>(), formula)?;
         let quality = result.form.quality_mut();
         let own = quality.error.min(
             quality.shortfall
                 + FIT_TOLERANCES * quality.noise.max(quality.precision.tolerance()) * quality.scale,
         );
-        quality.error = own + inherited_error(&composed, &stored);
+        quality.error = own + inherited_error(formula, inputs);
         Ok(result)
     }
 
