@@ -208,3 +208,19 @@ fn a_shortfall_ends_a_run_only_if_its_rule_needs_more() {
         &["unresolved after 64"],
     );
 }
+
+/// The slope at each zero grows by a tenth in a step, until the front is narrower than a float.
+#[test]
+fn a_front_sharpens_to_a_jump() {
+    let folder = crate::Folder::with(
+        "space = 'L2[0, 1]'
+         stop = { max_iterations = 150, step = 0 }
+         case = [{ start = 'fun(sin(10t + 0.3))' }]
+         method = [{ recurrence = 'x_next = x + 0.45 * (x - x.^3)' }]",
+    );
+    let run = &folder.json(&["compare", "p.toml"], 0)["runs"][0];
+    assert!(
+        run["iterations"] == 150 && (run["norm"].as_f64().unwrap() - 1.0).abs() < 1e-12,
+        "{run}"
+    );
+}

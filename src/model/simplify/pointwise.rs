@@ -14,7 +14,8 @@ use crate::operator::Diagonal;
 use crate::space::Bound;
 use std::sync::Arc;
 
-/// The powers of a sequence that cost less as products than as a map.
+/// The powers of a sequence or a function that cost less as products than as a map. Products also
+/// add no noise where a function is so steep that rounding t changes its value.
 const POWERS: [f64; 5] = [3.0, 4.0, 5.0, 6.0, 7.0];
 
 impl Simplified {
@@ -166,7 +167,9 @@ impl Simplifier {
                     .map(Some);
             }
             (Binary::Power, &Simplified::Number(Number::Constant(power)))
-                if space == Space::Sequences && POWERS.contains(&power) =>
+                if POWERS.contains(&power)
+                    && (space == Space::Sequences
+                        || matches!(space, Space::Functions(..)) && !vector.is_constant()) =>
             {
                 let source = self.store(vector)?;
                 let mut product = Lazy::stored(space, source.clone());

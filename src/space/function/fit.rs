@@ -265,6 +265,10 @@ pub(super) fn fit(
         .array_windows()
         .map(|&[from, to]| (from, to))
         .collect();
+    // Very narrow pieces take few coefficients, so they come first. Left open, each would count against
+    // the cap as a wide one does, and keep the wide ones from being halved.
+    open.make_contiguous()
+        .sort_by_key(|&(from, to)| to - from > TIP_FLOATS * ulp(from, to));
     let mut stored = 0;
     let mut missed = 0.0_f64;
     let cap = quality.precision.max_coefficients().max(LEAST_ROOM);
