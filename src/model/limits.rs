@@ -6,6 +6,10 @@ pub const DIMENSION: usize = 20_000_000;
 /// The entries of a dense matrix.
 pub const ENTRIES: usize = 200_000_000;
 
+/// The pixels of a picture, which are as many as a point can hold.
+#[cfg(feature = "files")]
+pub const PIXELS: usize = DIMENSION;
+
 /// Brackets, calls, signs and powers inside one another.
 pub const NESTING: usize = 200;
 

@@ -40,6 +40,9 @@ proptest! {
     fn any_bytes_as_data(bytes in prop::collection::vec(any::<u8>(), 0..60), table in pieces("1¦0¦25¦-¦.¦,¦;¦\t¦ ¦\n¦\n¦\"¦e¦é¦#¦\r¦sep=", 30)) {
         read(&bytes);
         read(table.as_bytes());
+        for start in [&b"\x89PNG\r\n\x1a\n"[..], b"\xff\xd8\xff", b"II*\0\x08\0\0\0"] {
+            read(&[start, &bytes[..]].concat());
+        }
         read(format!("# name: A\n# type: sparse matrix\n# rows: 2\n# columns: 2\n{table}").as_bytes());
         read(&[&[b"MATLAB ", &[0; 118][..], b"\x01IM\x0e\0\0\0\x28\0\0\0"].concat(), &bytes[..]].concat());
         read(&[b"\x93NUMPY\x01\x00", &bytes[..]].concat());

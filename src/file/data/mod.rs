@@ -1,4 +1,4 @@
-//! Data files: text tables, Matrix Market, and the formats of NumPy, MATLAB and Octave.
+//! Data files: text tables, Matrix Market, pictures, and the formats of NumPy, MATLAB and Octave.
 
 mod cell;
 mod comments;
@@ -12,6 +12,7 @@ mod npy;
 mod npz;
 mod octave;
 mod omitted;
+mod picture;
 mod rows;
 mod table;
 pub mod text;
@@ -191,6 +192,9 @@ fn unpacked(stream: impl Read) -> std::result::Result<Vec<u8>, String> {
 pub fn read(bytes: &[u8], words: &[String]) -> Result<Readings> {
     let whole =
         |matrix: std::result::Result<Matrix, String>| matrix.map(only_reading).map_err(Fault::new);
+    if let Some(readings) = picture::read(bytes, words) {
+        return readings.map_err(Fault::new);
+    }
     if bytes.starts_with(b"MATLAB ") && bytes.contains(&0) {
         return whole(mat::read(bytes, words));
     }
