@@ -136,6 +136,11 @@ impl ProblemFile {
         self.document.statement.problem(entrant.split.as_ref())
     }
 
+    /// Its known `solution`.
+    pub fn solution(&self) -> Option<Point> {
+        self.problem().solution
+    }
+
     /// The name and the start of each case. There is always at least one.
     pub fn cases(&self) -> &[(String, Start<Point>)] {
         &self.document.cases

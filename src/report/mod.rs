@@ -22,10 +22,14 @@ mod comparison;
 mod digest;
 mod escape;
 mod figures;
+#[cfg(feature = "files")]
+mod gallery;
 mod grid;
 mod latex;
 mod paper;
 mod pgfplots;
+#[cfg(feature = "files")]
+mod picture;
 mod plot;
 mod rate;
 mod results;
@@ -39,6 +43,10 @@ mod table;
 pub use axes::{Axis, Quantity};
 pub use comparison::{Comparison, repeated};
 pub use digest::Digest;
+#[cfg(feature = "files")]
+pub use gallery::Gallery;
+#[cfg(feature = "files")]
+pub use picture::{Picture, Shades};
 pub use plot::Plot;
 pub use results::{Report, Trial};
 pub use summary::Summary;

@@ -2,6 +2,7 @@
 
 use super::folder::{Results, Staging, Stream, Writer};
 use super::limits::Limits;
+use super::pictures::Album;
 use super::runner::Runner;
 use super::watch::{self, READING, REPORTING, Watch};
 use super::{Answer, Failure, Input, Result, output, show_notes};
@@ -137,6 +138,7 @@ fn supersede(late: &mut Option<Failure>, failure: Failure) {
 struct Folder {
     runs: Stream,
     history: Stream,
+    album: Album,
     results: Results,
 }
 
@@ -145,6 +147,7 @@ impl Folder {
         Ok(Self {
             runs: results.staging().create("runs.json")?,
             history: results.staging().create("history.csv")?,
+            album: Album::default(),
             results,
         })
     }
@@ -154,7 +157,8 @@ impl Folder {
         self.results.staging().finish(self.history);
         let fill = move |staging: &Staging| {
             let notes = digest.paper(|name, text| staging.write(&name, &text));
-            notes.map(|notes| show_notes(&notes))
+            show_notes(&notes?);
+            self.album.write(staging, digest.report())
         };
         self.results.publish(watch, None, was_interrupted, fill)
     }
@@ -221,6 +225,16 @@ impl Race<'_> {
         self.digest.merge(setting, run);
     }
 
+    /// Writes the pictures of a run whose point holds a matrix.
+    fn draw(&mut self, file: &Arc<ProblemFile>, setting: &Setting, run: &Arc<Report<Point>>) {
+        if let Some(Folder { album, results, .. }) = &mut self.folder
+            && let Err(failure) = album.add(self.watch, results.staging(), file, setting, run)
+        {
+            self.folder = None;
+            supersede(&mut self.late, failure);
+        }
+    }
+
     /// The file as it reads in a setting.
     fn read(&self, file: &Arc<ProblemFile>, setting: &Setting) -> Result<Arc<ProblemFile>> {
         if setting.values().next().is_none() && setting.seed() == file.seed() {
@@ -279,11 +293,9 @@ impl Race<'_> {
                 .iter()
                 .flat_map(|entrant| file.cases().iter().map(move |case| (entrant, case)));
             for (entrant, case) in pairs.take_while(|_| goes_on()) {
-                self.add(
-                    (&file, entrant),
-                    &setting,
-                    &runner.run(&file, entrant, case),
-                );
+                let run = runner.run(&file, entrant, case);
+                self.add((&file, entrant), &setting, &run);
+                self.draw(&file, &setting, &run);
                 if settings > 1 && said.elapsed() > BETWEEN_REPORTS {
                     let done = self.digest.report().trials().len();
                     crate::say(&format!("progress: {done} of {total} runs"));

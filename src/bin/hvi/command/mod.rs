@@ -7,6 +7,7 @@ pub mod eval;
 mod folder;
 pub mod limits;
 mod output;
+mod pictures;
 mod progress;
 mod runner;
 pub mod solve;

@@ -28,9 +28,13 @@ fn values(point: &Point) -> Vec<f64> {
         .collect()
 }
 
-/// The values of a point, as JSON. A product is the list of its parts. It is made as text, since a
-/// tree of values takes several times the memory.
+/// The values of a point, as JSON. A product is the list of its parts, and a matrix of its rows. It is
+/// made as text, since a tree of values takes several times the memory.
 pub fn listed(point: &Point) -> String {
+    if let Point::Matrix(matrix) = point {
+        let rows: Vec<_> = matrix.rows().into_iter().map(|row| row.to_vec()).collect();
+        return serde_json::to_string(&rows).unwrap_or_default();
+    }
     match point.parts() {
         [] => serde_json::to_string(&values(point)).unwrap_or_default(),
         parts => all_listed(parts),

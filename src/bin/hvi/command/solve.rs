@@ -4,7 +4,7 @@ use super::folder::{Results, Staging, Writer};
 use super::limits::Limits;
 use super::runner::Runner;
 use super::watch::{REPORTING, Watch};
-use super::{Answer, Input, Result, output};
+use super::{Answer, Input, Result, output, pictures};
 use hilbert_vi::file::{Entrant, Point, ProblemFile, Space, Value};
 use hilbert_vi::report::{Axis, Plot, Quantity, Report, Setting};
 use hilbert_vi::{Status, Vector};
@@ -39,8 +39,11 @@ const DRAWN_TERMS: usize = 50;
 /// A long vector is drawn in this many stretches, which is more than a picture has pixels.
 const STRETCHES: usize = 2000;
 
-/// The stem of a name, a table and a plot. Each part of a product gets its own.
+/// The stem of a name, a table and a plot. Each part of a product gets its own, but for matrices.
 fn pictured(point: &Point, stem: &str) -> Vec<(String, String, Plot)> {
+    if let Point::Matrix(_) = point {
+        return Vec::new();
+    }
     if point.parts().is_empty() {
         let (table, plot) = saved(point);
         return vec![(stem.into(), table, plot)];
@@ -114,9 +117,10 @@ fn save(staging: &Staging, name: Option<&str>, report: &Report<Point>, json: &st
             staging.write(&format!("{stem}.{ending}"), &table)?;
             staging.write(&format!("{stem}.svg"), &picture.svg()?)?;
         }
-        return Ok(());
+        return pictures::save(staging, point, stem, ending);
     }
     staging.write("run.json", json)?;
+    pictures::save(staging, point, "solution", "csv")?;
     staging.write("history.csv", &report.histories().csv())?;
     let residual = report.plot(&trial.case, Quantity::Residual, Axis::Iterations);
     let mut plots = vec![("residual".into(), residual)];
@@ -134,8 +138,13 @@ fn save(staging: &Staging, name: Option<&str>, report: &Report<Point>, json: &st
 fn shown(watch: &Watch, name: &'static str, report: Arc<Report<Point>>) -> String {
     let job = move || {
         let point = &report.trials()[0].result.as_ref().ok()?.point;
+        let gap = if let Point::Matrix(_) = point {
+            "\n"
+        } else {
+            " "
+        };
         Some(format!(
-            "norm: {}\n{name}: {point}\n",
+            "norm: {}\n{name}:{gap}{point}\n",
             Value::Number(point.norm())
         ))
     };

@@ -88,7 +88,7 @@ impl Results {
         })
     }
 
-    pub fn staging(&self) -> &Staging {
+    pub fn staging(&self) -> &Arc<Staging> {
         &self.staging
     }
 

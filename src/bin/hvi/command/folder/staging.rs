@@ -120,9 +120,9 @@ impl Staging {
         })
     }
 
-    pub fn append(&self, stream: &mut Stream, text: &str) -> Result<()> {
-        stream.hash.add(text.as_bytes());
-        let written = stream.file.write_all(text.as_bytes());
+    pub fn append(&self, stream: &mut Stream, content: &(impl AsRef<[u8]> + ?Sized)) -> Result<()> {
+        stream.hash.add(content.as_ref());
+        let written = stream.file.write_all(content.as_ref());
         written.map_err(|error| self.failure(&stream.name, &error))
     }
 
@@ -133,9 +133,9 @@ impl Staging {
         }
     }
 
-    pub fn write(&self, name: &str, text: &str) -> Result<()> {
+    pub fn write(&self, name: &str, content: &(impl AsRef<[u8]> + ?Sized)) -> Result<()> {
         let mut stream = self.create(name)?;
-        self.append(&mut stream, text)?;
+        self.append(&mut stream, content)?;
         self.finish(stream);
         Ok(())
     }
