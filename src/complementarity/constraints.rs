@@ -1,4 +1,5 @@
-//! A convex set of ℝⁿ as explicit constraints: bounds, sparse linear rows, and balls ‖Bx − c‖ ≤ r.
+//! A convex set of ℝⁿ as explicit constraints: bounds, sparse linear rows, balls ‖Bx − c‖ ≤ r, and
+//! second-order cones.
 
 use super::thresholds::ROW_ROUNDING;
 use crate::numeric::lu::{SparseRow, row_times, sparse_row};
@@ -20,8 +21,23 @@ pub(crate) struct Quadratic {
     pub(crate) radius: f64,
 }
 
+/// The first entry of Bx − centre is at least the norm of the others.
+#[derive(Clone, Debug)]
+pub(crate) struct Cone {
+    pub(crate) rows: Vec<SparseRow>,
+    pub(crate) centre: Vec<f64>,
+}
+
+/// The penalty weight · ‖Bx − centre‖.
+#[derive(Clone, Debug)]
+pub(crate) struct Norm {
+    pub(crate) rows: Vec<SparseRow>,
+    pub(crate) centre: Vec<f64>,
+    pub(crate) weight: f64,
+}
+
 /// A set of ℝⁿ written out, as [`Set::constraints`](crate::set::Set::constraints) declares it:
-/// bounds on the entries and sparse linear rows. The library's own sets may add balls.
+/// bounds on the entries and sparse linear rows. The library's own sets may add balls and cones.
 ///
 /// ```
 /// use hilbert_vi::set::Constraints;
@@ -36,6 +52,7 @@ pub struct Constraints {
     pub(crate) upper: Vec<f64>,
     pub(crate) linear: Vec<LinearConstraint>,
     pub(crate) balls: Vec<Quadratic>,
+    pub(crate) cones: Vec<Cone>,
 }
 
 /// Σ cᵢ · rowsᵢ, for rows of this length.
@@ -79,6 +96,18 @@ impl Constraints {
         }
     }
 
+    /// ‖(x₂, x₃, …)‖ ≤ x₁.
+    pub(crate) fn cone(len: usize) -> Self {
+        let cone = Cone {
+            rows: (0..len).map(|i| vec![(i, 1.0)]).collect(),
+            centre: vec![0.0; len],
+        };
+        Self {
+            cones: vec![cone],
+            ..Self::whole(len)
+        }
+    }
+
     /// The dimension of the space.
     pub(crate) fn len(&self) -> usize {
         self.lower.len()
@@ -86,7 +115,7 @@ impl Constraints {
 
     /// Whether there are only bounds.
     pub(crate) fn is_box(&self) -> bool {
-        self.linear.is_empty() && self.balls.is_empty()
+        self.linear.is_empty() && self.balls.is_empty() && self.cones.is_empty()
     }
 
     /// With ⟨row, x⟩ ≤ offset, or = offset. A row of one entry is a bound.
@@ -148,6 +177,7 @@ impl Constraints {
             .for_each(|(ours, theirs)| *ours = ours.min(theirs));
         self.linear.extend(other.linear);
         self.balls.extend(other.balls);
+        self.cones.extend(other.cones);
         self
     }
 
@@ -157,12 +187,14 @@ impl Constraints {
             .linear
             .iter_mut()
             .map(|linear| &mut linear.row)
-            .chain(other.balls.iter_mut().flat_map(|ball| &mut ball.rows));
+            .chain(other.balls.iter_mut().flat_map(|ball| &mut ball.rows))
+            .chain(other.cones.iter_mut().flat_map(|cone| &mut cone.rows));
         rows.flatten().for_each(|(j, _)| *j += self.len());
         self.lower.extend(other.lower);
         self.upper.extend(other.upper);
         self.linear.extend(other.linear);
         self.balls.extend(other.balls);
+        self.cones.extend(other.cones);
         self
     }
 
@@ -202,6 +234,16 @@ impl Constraints {
         };
         Self {
             balls: self.balls.iter().map(through).collect(),
+            cones: Vec::from_iter(self.cones.iter().map(|cone| {
+                Cone {
+                    rows: cone
+                        .rows
+                        .iter()
+                        .map(|row| combination(row, rows, len))
+                        .collect(),
+                    centre: cone.centre.clone(),
+                }
+            })),
             ..set
         }
     }

@@ -13,10 +13,10 @@ use crate::numeric::lu::{row_times, sparse_row};
 
 /// The most unknowns. The equations are orthogonalised as dense rows, at a cubic cost that is about
 /// a second at this size.
-const MOST_FACE_UNKNOWNS: usize = 1000;
+pub(super) const MOST_FACE_UNKNOWNS: usize = 1000;
 
 /// An orthonormal basis of the span of some rows, by Gram–Schmidt with pivoting.
-fn span(mut rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+pub(super) fn span(mut rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     let least = RANK_TOLERANCE * rows.iter().map(|row| norm(row)).fold(0.0, f64::max);
     let mut basis = Vec::<Vec<f64>>::new();
     while let Some((at, _)) = rows
@@ -38,7 +38,7 @@ fn span(mut rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
 }
 
 /// Subtracts from a row its components along an orthonormal basis.
-fn deflate(row: &mut [f64], basis: &[Vec<f64>]) {
+pub(super) fn deflate(row: &mut [f64], basis: &[Vec<f64>]) {
     for q in basis {
         let c = dot(q, row);
         kernel::update(row, [q], |a, [q]| a - c * q);

@@ -3,18 +3,23 @@
 //! With a multiplier for each constraint, such a problem is a mixed complementarity problem, that
 //! is, a variational inequality on a box (`system`). An interior point method identifies the active
 //! bounds (`interior`), and a primal-dual active set method then solves to rounding accuracy
-//! (`active`).
+//! (`active`). Problems with norms or second-order cones have methods of the same two kinds (`conic`).
 
 mod active;
+mod conic;
 mod constraints;
 mod face;
 mod factor;
 mod interior;
+mod norms;
 mod system;
 mod thresholds;
 
 pub(crate) use active::Solution;
+pub(crate) use conic::{Conic, ConicSolution};
 pub use constraints::Constraints;
+pub(crate) use constraints::Norm;
+pub use norms::Norms;
 pub(crate) use system::System;
 use thresholds::LEAST_INFEASIBILITY;
 

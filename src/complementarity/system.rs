@@ -122,9 +122,10 @@ impl BallConstraint {
 
 impl System {
     /// The variational inequality of x ↦ `matrix` x + `offset` on a set. Rows and offsets that are
-    /// missing at the end count as 0. `None` if the system is too large to factorise.
+    /// missing at the end count as 0. `None` if the system is too large to factorise, or the set has
+    /// cones.
     pub(crate) fn new(matrix: &[SparseRow], offset: &[f64], set: &Constraints) -> Option<Self> {
-        let n = set.len();
+        let n = set.cones.is_empty().then(|| set.len())?;
         let slope = max_abs(matrix.iter().map(largest));
         let largest_offset = max_abs(offset.iter().copied());
         let length = typical_length(set).unwrap_or_else(|| ratio_or(largest_offset, slope, 1.0));

@@ -11,10 +11,18 @@
 //! # Ok::<(), hilbert_vi::Error>(())
 //! ```
 
+mod erased;
+mod inner;
 mod norms;
 mod resolvent;
+mod splitting;
 mod sum;
+mod term;
 
-pub use norms::{Distance, L1Norm, L2Norm};
+pub(crate) use erased::Erased;
+pub(crate) use inner::SumResolvent;
+pub use norms::{Distance, GroupNorm, L1Norm, L2Norm};
 pub use resolvent::{Resolvent, from_resolvent};
-pub(crate) use sum::{NormalCone, Sum};
+pub(crate) use splitting::Splitting;
+pub use sum::Sum;
+pub(crate) use sum::{OnBox, Scaled};

@@ -1,7 +1,9 @@
 //! The trait of resolvents.
 
+use crate::complementarity::Norms;
 use crate::error::Result;
-use crate::space::Vector;
+use crate::operator::Linear;
+use crate::space::{Boxed, Sealed, Vector};
 use std::sync::Arc;
 
 /// A maximal monotone operator B, such as the subdifferential of a convex penalty.
@@ -21,6 +23,29 @@ pub trait Resolvent<V: Vector>: Send + Sync {
     fn is_separable(&self) -> bool {
         false
     }
+
+    /// The terms g(Dx − b), if it is a sum of them whose own resolvent has no formula. Each g must
+    /// have one.
+    #[doc(hidden)]
+    fn terms(&self, _: Sealed) -> Option<Vec<Term>> {
+        None
+    }
+
+    /// The penalty written out, if it is a sum of norms on ℝⁿ. `like` is any vector of its space.
+    /// Newton's method can then treat it.
+    #[doc(hidden)]
+    fn norms(&self, _: Sealed, _like: &V) -> Option<Norms> {
+        None
+    }
+}
+
+/// g(Dx − b), for a penalty g whose resolvent has a formula.
+#[derive(Clone)]
+pub struct Term {
+    pub(super) penalty: Arc<dyn Resolvent<Boxed>>,
+    /// `None` for the identity, and then there is no shift.
+    pub(super) linear: Option<Arc<dyn Linear<Boxed>>>,
+    pub(super) shift: Option<Boxed>,
 }
 
 impl<V: Vector, B: Resolvent<V> + ?Sized> Resolvent<V> for Arc<B> {
@@ -34,6 +59,14 @@ impl<V: Vector, B: Resolvent<V> + ?Sized> Resolvent<V> for Arc<B> {
 
     fn is_separable(&self) -> bool {
         (**self).is_separable()
+    }
+
+    fn terms(&self, _: Sealed) -> Option<Vec<Term>> {
+        (**self).terms(Sealed)
+    }
+
+    fn norms(&self, _: Sealed, like: &V) -> Option<Norms> {
+        (**self).norms(Sealed, like)
     }
 }
 

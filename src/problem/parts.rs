@@ -2,7 +2,7 @@
 
 use crate::error::{Error, PartFailure, require};
 use crate::operator::{Linear, Operator, check_value};
-use crate::penalty::{NormalCone, Resolvent, Sum};
+use crate::penalty::{OnBox, Resolvent, Splitting, SumResolvent};
 use crate::set::Set;
 use crate::space::{Vector, validate};
 use std::sync::Arc;
@@ -18,6 +18,8 @@ pub(crate) struct Vi<V> {
     pub(crate) is_box: bool,
     /// The resolvent of B + N_C, if there is a B.
     pub(crate) backward: Option<Arc<dyn Resolvent<V>>>,
+    /// The same with its splitting, if it has no formula.
+    pub(crate) sum: Option<Arc<SumResolvent>>,
 }
 
 #[derive(Clone)]
@@ -28,8 +30,6 @@ pub(crate) struct MonotoneTerm<V> {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum TermKind {
-    /// The subdifferential of a sum over the entries, such as the 1-norm.
-    Separable,
     /// The subdifferential of any convex function.
     Penalty,
     /// Any maximal monotone operator.
@@ -65,7 +65,7 @@ impl Names {
 }
 
 impl<V: Vector> Vi<V> {
-    pub(super) fn trivial() -> Self {
+    pub(crate) fn trivial() -> Self {
         Self {
             operator: None,
             set: None,
@@ -73,29 +73,49 @@ impl<V: Vector> Vi<V> {
             term: None,
             is_box: false,
             backward: None,
+            sum: None,
         }
+    }
+
+    /// An inclusion whose `resolvent` is that of B and the set together.
+    pub(crate) fn with_resolvent(
+        operator: Arc<dyn Operator<V>>,
+        set: Option<Arc<dyn Set<V>>>,
+        resolvent: Arc<dyn Resolvent<V>>,
+    ) -> Self {
+        Self {
+            operator: Some(operator),
+            set,
+            backward: Some(resolvent.clone()),
+            term: Some(MonotoneTerm {
+                resolvent,
+                kind: TermKind::Operator,
+            }),
+            ..Self::trivial()
+        }
+    }
+
+    /// B and the set, divided among the primal and the dual variables.
+    pub(crate) fn splitting(&self) -> Option<Splitting> {
+        let term = self.term.as_ref()?;
+        Some(Splitting::new(
+            term.resolvent.clone(),
+            self.set.clone(),
+            self.is_box,
+        ))
     }
 
     /// Makes `backward` anew, after a change of the set or the term.
     pub(super) fn rejoin(&mut self) {
-        self.backward = self
-            .term
-            .as_ref()
-            .map(|MonotoneTerm { resolvent, .. }| match &self.set {
-                Some(set) => Arc::new(Sum::new(
-                    [resolvent.clone(), Arc::new(NormalCone(set.clone()))],
-                    !self.is_iterative(),
-                )),
-                None => resolvent.clone(),
-            });
-    }
-
-    /// Whether there are both a set and a term, with no formula for the resolvent of their sum.
-    pub(crate) fn is_iterative(&self) -> bool {
-        let has_no_formula = |term: &MonotoneTerm<V>| {
-            !(self.is_box && (term.kind == TermKind::Separable || term.resolvent.is_separable()))
-        };
-        self.set.is_some() && self.term.as_ref().is_some_and(has_no_formula)
+        let splitting = self
+            .splitting()
+            .filter(|splitting| !splitting.duals.is_empty());
+        self.sum = splitting.map(|splitting| Arc::new(SumResolvent::new(splitting)));
+        self.backward = self.term.as_ref().map(|term| match (&self.sum, &self.set) {
+            (Some(sum), _) => sum.clone() as Arc<dyn Resolvent<V>>,
+            (None, Some(set)) => Arc::new(OnBox(term.resolvent.clone(), set.clone())),
+            (None, None) => term.resolvent.clone(),
+        });
     }
 
     /// Whether anything but the set acts on a point.

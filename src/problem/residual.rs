@@ -85,6 +85,10 @@ fn natural_inside<V: Vector>(
         return Ok(size);
     }
     let blame = |error| PartFailure::of(vi.backward_name(names), error);
+    if let Some(sum) = &vi.sum {
+        nearest.combine([(1.0, x), (-1.0, value)]);
+        return sum.distance(x, nearest).map_err(blame);
+    }
     vi.descend(x, 1.0, value, nearest).map_err(blame)?;
     nearest
         .fault()
@@ -224,7 +228,8 @@ impl<V: Vector, W: Vector> Problem<V, W> {
     /// The root of the squares of ‖x − P_C(x − F(x))‖ and of the same measure at Ax, or of
     /// ‖Ax − T(Ax)‖. It is 0 at every solution, whether selected or not.
     ///
-    /// With a penalty, its resolvent at λ = 1 takes the place of P_C.
+    /// With a penalty, its resolvent at λ = 1 takes the place of P_C. Where that has no formula, the
+    /// residual is found by iteration, to about two digits.
     ///
     /// A point outside a set counts with its distance from it and with the measure at its
     /// projection, so no operator is evaluated outside its set.

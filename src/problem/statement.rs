@@ -78,8 +78,9 @@ impl<V: Vector, W: Vector> Problem<V, W> {
     /// Adds a convex term φ, so that 0 ∈ F(x) + ∂φ(x) + N_C(x), in place of any earlier penalty or resolvent.
     ///
     /// The resolvent of φ and C together is exact if φ [is separable](Resolvent::is_separable), as the
-    /// 1-norm is, and C [is a box](Set::is_box). Otherwise it is
-    /// iterative, to 1e-13, and a run ends as `unresolved` where that is not reached.
+    /// 1-norm is, and C [is a box](Set::is_box). Otherwise the default solver gives φ a dual variable.
+    /// Other methods find the resolvent by iteration, to 1e-13, and end as `unresolved` where that is
+    /// not reached. Several penalties make a [`Sum`](crate::penalty::Sum).
     #[must_use]
     pub fn penalty(self, penalty: impl Resolvent<V> + 'static) -> Self {
         self.with_term(MonotoneTerm {

@@ -2,7 +2,7 @@
 
 use super::measure::{State, States};
 use super::{Oracle, Start, Stop};
-use crate::error::Result;
+use crate::error::{PartFailure, Result};
 use crate::problem::SelectionRule;
 use crate::space::{Sealed, Vector};
 use std::cell::{Cell, RefCell};
@@ -67,6 +67,8 @@ impl<V: Vector, W: Vector> Method<V, W> for Box<dyn Method<V, W>> {
 
 type Update<V, W> = dyn FnMut(usize, &Oracle<V, W>, &V, &mut V) -> bool;
 
+type OwnResidual<V> = dyn Fn(&V) -> std::result::Result<f64, PartFailure>;
+
 /// One iteration of a method, with the state that it keeps between iterations.
 pub struct Step<V, W = V> {
     /// Returns whether the method vouches for the new point.
@@ -76,6 +78,8 @@ pub struct Step<V, W = V> {
     /// Whether the method has a test of its own, which must pass before the residual counts.
     pub(super) certifies: bool,
     pub(super) states: Option<Box<States<V>>>,
+    /// The residual of a method that keeps dual variables, which spare it an inner iteration.
+    pub(super) residual: Option<Box<OwnResidual<V>>>,
 }
 
 impl<V, W> Step<V, W> {
@@ -94,6 +98,7 @@ impl<V, W> Step<V, W> {
             selects: false,
             certifies: false,
             states: None,
+            residual: None,
         }
     }
 
@@ -107,6 +112,7 @@ impl<V, W> Step<V, W> {
             first_index: 1,
             selects: true,
             certifies: true,
+            residual: None,
             states: None,
         }
     }
@@ -115,6 +121,16 @@ impl<V, W> Step<V, W> {
     pub(crate) fn showing(self, states: impl Fn(&str) -> Option<State<V>> + 'static) -> Self {
         Self {
             states: Some(Box::new(states)),
+            ..self
+        }
+    }
+
+    pub(crate) fn with_residual(
+        self,
+        residual: impl Fn(&V) -> std::result::Result<f64, PartFailure> + 'static,
+    ) -> Self {
+        Self {
+            residual: Some(Box::new(residual)),
             ..self
         }
     }
@@ -156,6 +172,25 @@ pub struct Setup<'a, V, W = V> {
 }
 
 impl<'a, V: Vector, W: Vector> Setup<'a, V, W> {
+    /// `image` is the zero of H₂, if there is a split.
+    pub(crate) fn new(
+        oracle: &'a Oracle<'a, V, W>,
+        start: &'a Start<V>,
+        image: Option<&'a W>,
+        stop: &'a Stop,
+    ) -> Self {
+        Self {
+            oracle,
+            start,
+            image,
+            stop,
+            first_index: Cell::new(1),
+            caveats: RefCell::default(),
+            checking: Cell::default(),
+            off_the_clock: Cell::default(),
+        }
+    }
+
     /// The problem, to evaluate its parts and to leave warnings.
     pub fn problem(&self) -> &'a Oracle<'a, V, W> {
         self.oracle

@@ -9,6 +9,7 @@ use crate::numeric::kernel::clamp;
 use crate::operator::{Derivative, Operator};
 use crate::problem::{Names, Problem, SelectionRule, Split, Target, TermKind, Vi};
 use crate::space::{Vector, assign};
+use std::rc::Rc;
 
 /// A variational inequality as a method sees it: its operator and its projection.
 pub struct ViOracle<'a, V> {
@@ -122,31 +123,6 @@ impl<V: Vector> ViOracle<'_, V> {
         self.vi.has_force()
     }
 
-    /// ‖x − J_λ(x)‖/λ for the resolvent J_λ of the penalty g alone. This is the norm of the Yosida
-    /// approximation, which rises to dist(0, ∂g(x)) as λ falls to 0. It is taken at the first λ of
-    /// `STEPS` with ‖x − J_λ(x)‖ ≤ ‖x‖/2, or at the last. The result is 0 unless the resolvent with
-    /// the set is iterative; the number of its sweeps grows with the step size times this slope.
-    pub(crate) fn penalty_slope(&self, x: &V, spare: &mut V) -> f64 {
-        /// A step that moves x by half its size may have been cut short, so a shorter one is tried.
-        const STEPS: [f64; 4] = [1.0, 1e-3, 1e-6, 1e-9];
-        let Some(term) = self.vi.term.as_ref().filter(|_| self.vi.is_iterative()) else {
-            return 0.0;
-        };
-        let mut slope = 0.0;
-        for lambda in STEPS {
-            assign(spare, x);
-            self.tally.project("the resolvent", spare, |x| {
-                term.resolvent.resolve(lambda, x)
-            });
-            let moved = spare.distance(x);
-            slope = moved / lambda;
-            if 2.0 * moved <= x.norm() {
-                break;
-            }
-        }
-        slope
-    }
-
     /// The kind of B, if this is an inclusion.
     pub(crate) fn term(&self) -> Option<TermKind> {
         self.vi.term.as_ref().map(|term| term.kind)
@@ -156,17 +132,45 @@ impl<V: Vector> ViOracle<'_, V> {
 /// The problem as a method sees it. The calls for a part that the problem lacks do nothing.
 pub struct Oracle<'a, V, W = V> {
     pub(crate) problem: &'a Problem<V, W>,
-    pub(super) tally: Tally,
+    pub(super) tally: Rc<Tally>,
     pub(super) spare: Spare<V>,
+}
+
+/// The counts, warnings and verdict of a run, for a method that works on a problem of its own making.
+pub(crate) struct Ledger(Rc<Tally>);
+
+impl Ledger {
+    /// The oracle of another problem, whose calls and verdict are the run's.
+    pub(crate) fn oracle<'a, V: Vector, W: Vector>(
+        &self,
+        problem: &'a Problem<V, W>,
+    ) -> Oracle<'a, V, W> {
+        Oracle {
+            tally: self.0.clone(),
+            ..Oracle::new(problem)
+        }
+    }
+
+    pub(crate) fn error_estimate(&self) -> Option<f64> {
+        self.0.error_estimate.get()
+    }
+
+    pub(crate) fn has_warned(&self) -> bool {
+        !self.0.warnings.borrow().is_empty()
+    }
 }
 
 impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
     pub(crate) fn new(problem: &'a Problem<V, W>) -> Self {
         Self {
             problem,
-            tally: Tally::default(),
+            tally: Rc::default(),
             spare: Spare::new(),
         }
+    }
+
+    pub(crate) fn ledger(&self) -> Ledger {
+        Ledger(self.tally.clone())
     }
 
     /// The variational inequality in H₁.

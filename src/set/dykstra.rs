@@ -1,5 +1,4 @@
-//! The method of Dykstra (1983): the resolvent of a sum from those of its two terms, such as the
-//! projection on an intersection.
+//! The method of Dykstra (1983): the projection on an intersection from those on its two sets.
 
 use crate::error::{Error, Result};
 use crate::numeric::deadline;

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | any | [`Whole`], [`Ball`], [`HalfSpace`], [`Hyperplane`], [`AffineSet`], [`Polyhedron`], [`Intersection`], [`LevelSet`], [`from_projection`] |
 //! | ℝⁿ, ℓ², L² | [`BoxSet`], with its [`orthant`](BoxSet::orthant) |
+//! | ℝⁿ, ℓ² | [`SecondOrderCone`] |
 //! | ℝⁿ | [`Simplex`], [`L1Ball`], [`Blocks`] |
 //! | pairs | a pair of sets |
 
@@ -11,6 +12,7 @@ mod active;
 mod affine;
 mod ball;
 mod bounds;
+mod cone;
 mod convex;
 mod declared;
 mod dykstra;
@@ -28,9 +30,10 @@ pub(crate) use active::ActiveSet;
 pub use affine::AffineSet;
 pub use ball::Ball;
 pub use bounds::BoxSet;
+pub use cone::SecondOrderCone;
 pub(crate) use convex::written_out;
 pub use convex::{Set, Whole, from_projection};
-pub(crate) use dykstra::Dykstra;
+use dykstra::Dykstra;
 pub use intersection::Intersection;
 pub use level::LevelSet;
 pub(crate) use plane::Face;

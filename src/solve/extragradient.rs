@@ -172,10 +172,6 @@ impl<V: Vector> Extragradient<V> {
     pub(super) fn step(&mut self, vi: &mut impl Field<V>, x: &V, out: &mut V) -> StepReport {
         vi.operator(x, &mut self.trial.fx);
         let mut operator_size = self.trial.fx.norm();
-        let penalty_slope = vi.penalty_slope(x, out);
-        if penalty_slope > operator_size {
-            operator_size = penalty_slope;
-        }
         if operator_size < LARGEST_MAGNITUDE.recip() && vi.term().is_some() {
             // F(x) is 0, so scale λ by the distance that the resolvent moves x at λ = 1.
             vi.descend(x, 1.0, &self.trial.fx, out);
@@ -194,12 +190,6 @@ impl<V: Vector> Extragradient<V> {
         let length = if size > 0.0 { size } else { 1.0 };
         if self.lambda == 0.0 {
             self.lambda = (length / operator_size).min(LARGEST_MAGNITUDE);
-        }
-        if LEAST_HEADROOM * self.lambda * penalty_slope > MOST_RELATIVE_STEP * length {
-            // λ times the penalty's slope is far over ‖x‖, as happens when x has shrunk. The work
-            // of an iterative resolvent grows with that product, so λ is chosen afresh.
-            self.lambda = (length / penalty_slope).max(LARGEST_MAGNITUDE.recip());
-            change = StepChange::During;
         }
         let (gap, variation, noise) = loop {
             self.trial.attempt(vi, x, self.lambda);

@@ -13,6 +13,7 @@
 //! | `iteration`, `anderson`, `secants` | iterates U, with Anderson acceleration or without |
 //! | `newton` | Newton's method in ℝⁿ |
 //! | `cuts`, `multiplier`, `continuation`, `upper_level` | find a selected solution in any space |
+//! | `primal_dual` | gives dual variables to penalties whose resolvent has no formula |
 //! | `judge` | the stopping tests, with the error estimate and the certificates |
 //! | `thresholds` | the multiples of rounding errors and the step counts in the stopping tests |
 
@@ -24,6 +25,7 @@ mod iteration;
 mod judge;
 mod multiplier;
 mod newton;
+mod primal_dual;
 mod schedule;
 mod secants;
 mod sweep;
@@ -100,18 +102,22 @@ enum Progress<V> {
     Exhausted,
 }
 
+/// Checks that there is room for the solver's vectors, each like this one.
+fn ensure_memory<V: Vector>(like: &V) -> Result<()> {
+    let entries = like.coordinates(Sealed).map_or(0, |entries| entries.len());
+    memory::ensure_numbers("the default solver", KEPT_VECTORS * entries)
+}
+
 impl<V: Vector, W: Vector> Method<V, W> for Auto {
     fn name(&self) -> &str {
         "auto"
     }
 
     fn start(&self, setup: &Setup<V, W>) -> Result<Step<V, W>> {
-        let entries = setup
-            .start()
-            .point()
-            .coordinates(Sealed)
-            .map_or(0, |entries| entries.len());
-        memory::ensure_numbers("the default solver", KEPT_VECTORS * entries)?;
+        if let Some(sum) = &setup.problem().problem.vi.sum {
+            return primal_dual::step(setup, &sum.splitting);
+        }
+        ensure_memory(setup.start().point())?;
         let mut solver = Solver::new(setup);
         Ok(Step::certifying(move |_, problem, x, next| {
             solver.advance(problem, x, next)

@@ -9,6 +9,7 @@
 
 mod arithmetic;
 mod basis;
+mod boxed;
 mod euclidean;
 pub(crate) mod factor;
 mod function;
@@ -24,6 +25,7 @@ pub use crate::numeric::kernel::Element;
 #[doc(hidden)]
 pub use crate::numeric::matrix::EntryRule;
 pub(crate) use basis::{Basis, back_substitute};
+pub(crate) use boxed::{Boxed, Stacked};
 pub(crate) use factor::{FactorList, each_factor};
 pub use function::Function;
 pub(crate) use function::{DifferenceKernel, around};

@@ -15,11 +15,6 @@ pub(crate) trait Field<V> {
     fn term(&self) -> Option<TermKind> {
         None
     }
-
-    /// See [`ViOracle::penalty_slope`].
-    fn penalty_slope(&self, _x: &V, _spare: &mut V) -> f64 {
-        0.0
-    }
 }
 
 impl<V: Vector> Field<V> for ViOracle<'_, V> {
@@ -35,10 +30,6 @@ impl<V: Vector> Field<V> for ViOracle<'_, V> {
 
     fn term(&self) -> Option<TermKind> {
         ViOracle::term(self)
-    }
-
-    fn penalty_slope(&self, x: &V, spare: &mut V) -> f64 {
-        ViOracle::penalty_slope(self, x, spare)
     }
 }
 

@@ -210,9 +210,10 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
             limit
         };
         let screens = self.iterations == 0 || self.oracle.tally.has_relaxed.get();
-        let residual = self
-            .oracle
-            .uncounted(|problem| self.residual.within(limit, screens, problem, &self.x));
+        let residual = self.oracle.uncounted(|problem| match &self.step.residual {
+            Some(own) => own(&self.x).map(|residual| (residual <= limit).then_some(residual)),
+            None => self.residual.within(limit, screens, problem, &self.x),
+        });
         self.known_residual = residual.unwrap_or(None).filter(|_| !deadline::has_cut());
         if let Some(value) = self.residual.take_value().filter(|_| !deadline::has_cut()) {
             self.oracle.spare.keep(value);

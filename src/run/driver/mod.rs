@@ -19,7 +19,6 @@ use crate::run::{
 use crate::space::{Regime, Sealed, Vector};
 use accuracy::Watch;
 use measuring::Measures;
-use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
@@ -160,16 +159,8 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         }
         let residual = Residual::new(&start.point, image.clone());
         clock.exclude_all();
-        let setup = Setup {
-            oracle: &oracle,
-            start: &start,
-            image: image.as_ref(),
-            stop: &stop.clone().settled(true)?,
-            first_index: Cell::new(1),
-            caveats: Default::default(),
-            checking: Cell::default(),
-            off_the_clock: Cell::default(),
-        };
+        let rules = stop.clone().settled(true)?;
+        let setup = Setup::new(&oracle, &start, image.as_ref(), &rules);
         // After an abort or a cut the method's estimates are NaN, so its errors and warnings mean
         // nothing.
         let step = match (!oracle.tally.forbids_calls()).then(|| first_step(&setup)) {
@@ -320,8 +311,8 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             residual: last.residual,
             distance: last.distance,
             error_estimate: tally.error_estimate.get(),
-            estimates: tally.estimates.into_inner(),
-            warnings: tally.warnings.into_inner(),
+            estimates: tally.estimates.take(),
+            warnings: tally.warnings.take(),
             opening: self.opening,
             history,
             measures: self.measures.values,
@@ -354,8 +345,10 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             return None;
         }
         self.budget.afford(self.oracle.tally.calls(), is_last, || {
-            self.oracle
-                .uncounted(|problem| self.residual.at(problem, &self.x))
+            self.oracle.uncounted(|problem| match &self.step.residual {
+                Some(own) => own(&self.x),
+                None => self.residual.at(problem, &self.x),
+            })
         })
     }
 

@@ -1,20 +1,23 @@
-//! The Josephy–Newton phase, for problems in ℝⁿ whose sets are given by explicit constraints.
+//! The Josephy–Newton phase, for problems in ℝⁿ whose sets are given by explicit constraints, and
+//! whose penalties are sums of norms.
 //!
 //! It first solves the VI of F on C, by the method of `proximal`. If F is affine and monotone, the
 //! solutions form a polyhedron. A selection or a split condition is then a second VI, on that
 //! polyhedron.
 
 mod jacobian;
+mod model;
 mod proximal;
 
 use super::thresholds::MOST_PROBED_UNKNOWNS;
 use super::{Candidate, Progress};
-use crate::complementarity::Constraints;
+use crate::complementarity::{Constraints, Norms};
+use crate::error::PartFailure;
 use crate::numeric::lu::{SparseRow, sparse_row};
 use crate::problem::{SelectionRule, Target};
 use crate::run::{Oracle, Setup};
 use crate::set::written_out;
-use crate::space::{Sealed, Vector, assign};
+use crate::space::{Boxed, Sealed, Vector, assign};
 use jacobian::{CoordinateMap, Directional};
 use proximal::{Proximal, ProximalStatus};
 
@@ -96,17 +99,24 @@ pub(super) struct Newton<V> {
     origin: V,
     /// The error estimate of the first VI's solution, which is added to that of the selection.
     inherited: f64,
+    /// The subgradients of the penalty at that solution, and whether F is affine.
+    subgradients: Vec<f64>,
+    is_affine: bool,
 }
 
 impl<V: Vector> Newton<V> {
     /// The method, if it can treat the problem.
     pub(super) fn new<W: Vector>(setup: &Setup<V, W>) -> Option<Self> {
-        let problem = Some(setup.problem().problem).filter(|problem| problem.vi.term.is_none())?;
+        let problem = setup.problem().problem;
         let like = setup.start().point().zero_like();
         let len = like
             .coordinates(Sealed)
             .map(|entries| entries.len())
             .filter(|len| (1..=MOST_UNKNOWNS).contains(len) && like.resolution() <= f64::EPSILON)?;
+        let splitting = problem.vi.splitting();
+        splitting
+            .is_none_or(|splitting| splitting.has_norms(&Boxed::new(like.clone())))
+            .then_some(())?;
         let set = problem
             .vi
             .set
@@ -131,6 +141,8 @@ impl<V: Vector> Newton<V> {
             target,
             task: None,
             inherited: 0.0,
+            subgradients: Vec::new(),
+            is_affine: false,
         })
     }
 
@@ -162,6 +174,31 @@ impl<V: Vector> Newton<V> {
             return None;
         };
         Some(proximal.slope().recip()).filter(|step| step.is_finite())
+    }
+
+    /// The entries of the dual variables of the penalty, once the first VI is solved.
+    pub(super) fn subgradients(&self) -> &[f64] {
+        &self.subgradients
+    }
+
+    /// Whether F is known to be affine, once the first VI is solved.
+    pub(super) fn is_affine(&self) -> bool {
+        self.is_affine
+    }
+
+    /// The penalty written out.
+    fn norms<W: Vector>(&self, problem: &Oracle<V, W>) -> Option<Norms> {
+        let Some(splitting) = problem.problem.vi.splitting() else {
+            return Some(Norms::default());
+        };
+        let blame = |error| PartFailure::of_operator("the linear operator of a penalty", error);
+        problem
+            .uncounted(|_| {
+                splitting
+                    .norms(&Boxed::new(self.like.clone()))
+                    .map_err(blame)
+            })
+            .ok()?
     }
 
     /// The rows of A.
@@ -213,9 +250,7 @@ impl<V: Vector> Newton<V> {
     /// The x of the pair (x, y) in C × Q with the least ‖Ax − y‖. If A(C) and Q are disjoint, a
     /// sweep from there gives the certificate.
     fn closest_approach<W: Vector>(&self, problem: &Oracle<V, W>) -> Option<V> {
-        let rows = self
-            .matrix(problem)
-            .filter(|_| !problem.vi().has_operator())?;
+        let rows = self.matrix(problem).filter(|_| !problem.vi().has_force())?;
         let set = self.set.clone().then(self.target.clone()?);
         proximal::least_gap(&rows, self.len, set).map(|point| vector_of(&self.like, &point))
     }
@@ -227,10 +262,17 @@ impl<V: Vector> Newton<V> {
             upper: false,
         };
         let x = x.coordinates(Sealed)?;
-        if !problem.vi().has_operator() {
+        if !problem.vi().has_force() {
             return self.selection(problem, self.set.clone(), &x);
         }
-        let proximal = Proximal::new(&f, self.set.clone(), f.project(&x), true)?;
+        let Norms { terms, auxiliary } = self.norms(problem)?;
+        let set = self.set.clone().then(auxiliary.with_pairs_joined());
+        let proximal = if problem.vi().has_operator() {
+            Proximal::new(&f, set, f.project(&x), true)?
+        } else {
+            Proximal::without_operator(set, x)
+        };
+        let proximal = proximal.with_penalty(terms);
         let goes_on = self.target.is_some() || problem.problem.selection.is_some();
         (proximal.is_affine() || !goes_on).then_some(Task::Inequality(proximal))
     }
@@ -257,6 +299,9 @@ impl<V: Vector> Newton<V> {
             upper,
         });
         next.set_coordinates(Sealed, &mut proximal.point().iter().copied());
+        if !upper && matches!(status, ProximalStatus::Solved(_)) {
+            (self.subgradients, self.is_affine) = (proximal.subgradients(), proximal.is_affine());
+        }
         match status {
             ProximalStatus::Going => self.task = Some(task),
             ProximalStatus::Failed => {

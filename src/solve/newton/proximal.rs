@@ -6,7 +6,8 @@
 //! the step is Newton's.
 
 use super::jacobian::{CoordinateMap, Jacobian};
-use crate::complementarity::{Constraints, Solution, System};
+use super::model::Model;
+use crate::complementarity::{Constraints, Norm, System};
 use crate::numeric::deadline;
 use crate::numeric::kernel::{distance, dot, norm};
 use crate::numeric::lu::{SparseRow, row_times};
@@ -70,6 +71,8 @@ pub(super) enum ProximalStatus {
 
 pub(super) struct Proximal {
     set: Constraints,
+    /// The penalty.
+    norms: Vec<Norm>,
     /// Whether the operator may be evaluated only in the set.
     is_confined: bool,
     /// The point, followed by the set's auxiliary unknowns, on which the operator does not depend.
@@ -79,7 +82,7 @@ pub(super) struct Proximal {
     weight: f64,
     /// The last positive μ of an accepted step, which is restored if a step with μ = 0 fails.
     last_weight: f64,
-    last: Option<(System, Solution)>,
+    last: Option<Model>,
     steps: usize,
     failures: usize,
     tiny: usize,
@@ -90,6 +93,7 @@ impl Proximal {
         x.resize(set.len(), 0.0);
         Self {
             set,
+            norms: Vec::new(),
             is_confined: false,
             x,
             value,
@@ -147,6 +151,29 @@ impl Proximal {
         })
     }
 
+    /// The method for the operator 0, from x.
+    pub(super) fn without_operator(set: Constraints, x: Vec<f64>) -> Self {
+        let len = x.len();
+        Self::at(
+            set,
+            x,
+            vec![0.0; len],
+            Jacobian::constant(vec![Vec::new(); len]),
+        )
+    }
+
+    pub(super) fn with_penalty(self, norms: Vec<Norm>) -> Self {
+        Self { norms, ..self }
+    }
+
+    /// The subgradients of the penalty's norms at the last point.
+    pub(super) fn subgradients(&self) -> Vec<f64> {
+        self.last
+            .as_ref()
+            .map(Model::subgradients)
+            .unwrap_or_default()
+    }
+
     pub(super) fn is_affine(&self) -> bool {
         self.jacobian.is_constant
     }
@@ -167,9 +194,7 @@ impl Proximal {
 
     /// All solutions of an affine problem that was just solved, each followed by its multipliers.
     pub(super) fn solutions(&self) -> Option<Constraints> {
-        self.last
-            .as_ref()
-            .and_then(|(system, solution)| system.solutions(solution))
+        self.last.as_ref().and_then(Model::solutions)
     }
 
     /// The constant term value − J·at − μx of the model that takes this `value` at `at`.
@@ -185,8 +210,8 @@ impl Proximal {
             .collect()
     }
 
-    /// The model's system and its solution.
-    fn solve(&mut self) -> Option<(System, Solution)> {
+    /// The model with its solution.
+    fn solve(&mut self) -> Option<Model> {
         let mut rows = self.jacobian.rows.clone();
         if self.weight > 0.0 {
             rows.resize(self.x.len(), Vec::new());
@@ -194,27 +219,19 @@ impl Proximal {
                 .enumerate()
                 .for_each(|(i, row)| row.push((i, self.weight)));
         }
-        let mut system = System::new(&rows, &self.offset(&self.x, &self.value), &self.set)?;
-        let first = (!self.is_affine() && self.set.is_box()).then(|| system.guess_at(&self.x));
-        let guess = self
-            .last
-            .take()
-            .map(|(_, solution)| solution.moved_to(&self.x))
-            .or(first);
-        system
-            .solve_with_fallbacks(guess)
-            .map(|solution| (system, solution))
+        let (offset, last) = (self.offset(&self.x, &self.value), self.last.take());
+        Model::solve(
+            (&rows, &offset),
+            (&self.set, &self.norms),
+            (&self.x, !self.is_affine()),
+            last,
+        )
     }
 
     /// The distance by which y moves when the model is corrected by its error at y, divided by
     /// ‖y − x‖. A move that is shorter than the step and within 60° of its direction counts as at
     /// most `RELATIVE_ERROR`: the step was then too short, which is safe.
-    fn model_error(
-        &self,
-        (system, solution): &mut (System, Solution),
-        y: &[f64],
-        value: &[f64],
-    ) -> f64 {
+    fn model_error(&self, model: &mut Model, y: &[f64], value: &[f64]) -> f64 {
         let step: Vec<f64> = y.iter().zip(&self.x).map(|(y, x)| y - x).collect();
         let missed = (0..value.len())
             .map(|i| value[i] - self.value[i] - row_times(&self.jacobian.rows[i], &step));
@@ -224,16 +241,10 @@ impl Proximal {
         if bound <= GOOD_MODEL_ERROR {
             return bound;
         }
-        system.set_offset(self.offset(y, value));
-        let Some(second) = system.solve(Some(solution.clone())) else {
+        let Some(second) = model.point_for(self.offset(y, value)) else {
             return bound;
         };
-        let more: Vec<f64> = system
-            .point(&second)
-            .iter()
-            .zip(y)
-            .map(|(second, y)| second - y)
-            .collect();
+        let more: Vec<f64> = second.iter().zip(y).map(|(second, y)| second - y).collect();
         let onward = dot(&more, &step) / dot(&step, &step);
         let length = norm(&more) / norm(&step);
         let counted = if onward > RELATIVE_ERROR * length && length < 1.0 {
@@ -287,23 +298,27 @@ impl Proximal {
                 self.reject()
             };
         };
-        let y = model.0.point(&model.1);
+        let y = model.point();
         let len = self.value.len();
         let step_length = distance(&y[..len], self.point());
         let size = norm(&y[..len]);
-        self.tiny = if step_length <= TINY_STEP * size || model.1.was_exact {
+        self.tiny = if step_length <= TINY_STEP * size || model.was_exact() {
             self.tiny + 1
         } else {
             0
         };
         if self.weight == 0.0
-            && (self.is_affine() || model.1.was_exact || self.tiny > MOST_TINY_STEPS)
+            && (self.is_affine() || model.was_exact() || self.tiny > MOST_TINY_STEPS)
         {
-            let Some(error) = model.0.error(&model.1) else {
+            let Some(error) = model.error() else {
                 return self.reject();
             };
-            let error = error + if self.is_affine() { 0.0 } else { step_length };
-            self.x = y;
+            let error = match (self.is_affine(), self.is_confined) {
+                (true, true) => model.refine(error, &|x| map.value(&map.project(&x[..len]))),
+                (true, false) => error,
+                (false, _) => error + step_length,
+            };
+            self.x = model.point();
             self.last = Some(model);
             return ProximalStatus::Solved(error);
         }
@@ -321,12 +336,13 @@ impl Proximal {
             let value = map.value(&y);
             if self.tiny == 0 {
                 // A monotone model has ⟨F(x), x − y⟩ ≥ μ‖y − x‖². Reject a step that falls well
-                // short of that, beyond what rounding explains.
+                // short of that, beyond what rounding explains. A penalty may lead against F.
                 let against: f64 = (0..len).map(|i| self.value[i] * (self.x[i] - y[i])).sum();
                 let is_forward = against
                     >= DESCENT_SHARE * self.weight * step_length * step_length
                         - TINY_STEP * norm(&self.value) * size.min(step_length)
-                    || !self.is_confined;
+                    || !self.is_confined
+                    || !self.norms.is_empty();
                 error = if is_forward && norm(&value).is_finite() {
                     self.model_error(&mut model, &y, &value)
                 } else {
