@@ -317,8 +317,7 @@ impl Keyed<'_> {
         penalty: &Expression,
         space: Space,
     ) -> Result<Arc<dyn Resolvent<Point>>> {
-        const HELP: &str =
-            "write l1(w), l2norm(w) or distance(S, w); or give the `resolvent` of any other";
+        const HELP: &str = "write l1(w), l2norm(w), groups(w, sizes) or distance(S, w); or give the `resolvent` of any other";
         let typed = self.begin(penalty, None).settled(penalty, space);
         let value = typed.and_then(|typed| self.0.simplifier.value(&typed));
         let value = value.map_err(|fault| {
@@ -336,10 +335,11 @@ impl Keyed<'_> {
         } else {
             Vec::new()
         };
-        terms
-            .into_iter()
-            .reduce(|a, b| Arc::new(Sum::new([a, b], false)))
-            .ok_or(fault)
+        match &terms[..] {
+            [] => Err(fault),
+            [only] => Ok(only.clone()),
+            _ => Ok(Arc::new(terms.into_iter().fold(Sum::new(), Sum::plus))),
+        }
     }
 
     /// The operator whose resolvent is an expression in `x` and `lambda`.

@@ -195,6 +195,28 @@ impl Checker {
                 Type::Penalty(wanted),
             ),
             (B::L2Norm, [weight]) => (vec![self.number(weight, h1)?], Type::Penalty(wanted)),
+            (B::L1 | B::L2Norm, [weight, d]) => {
+                let checked = self.check(d, wanted)?;
+                let operator = self.as_linear(checked, Space::Sequences)?;
+                let [domain, range] = operator.linear_spaces().unwrap_or([wanted; 2]);
+                if domain != wanted {
+                    return Err(d.fault(format!(
+                        "expected an operator on {wanted}, but this one takes {domain}"
+                    )));
+                }
+                let weight = match builtin {
+                    B::L1 => self.number_or_vector(weight, range)?,
+                    _ => self.number(weight, h1)?,
+                };
+                (vec![weight, operator], Type::Penalty(wanted))
+            }
+            (B::Groups, [weight, sizes]) => (
+                vec![
+                    self.number(weight, h1)?,
+                    self.vector(sizes, Space::Euclidean(1))?.0,
+                ],
+                Type::Penalty(wanted),
+            ),
             (B::Distance, [set, weight]) => (
                 vec![self.set(set, wanted)?, self.number(weight, h1)?],
                 Type::Penalty(wanted),
@@ -212,7 +234,7 @@ impl Checker {
     ) -> Result<(Vec<Typed>, Type)> {
         use Builtin as B;
         let arguments = match (builtin, arguments) {
-            (B::Whole | B::Orthant, []) => vec![],
+            (B::Whole | B::Orthant | B::Cone, []) => vec![],
             (B::Box, [lower, upper]) => vec![self.bound(lower, space)?, self.bound(upper, space)?],
             (B::Ball | B::HalfSpace | B::Hyperplane, [vector, number]) => {
                 vec![self.vector_in(vector, space)?, self.number(number, space)?]

@@ -86,6 +86,7 @@ builtins! {
 
     Whole "whole" 0..=0,
     Orthant "orthant" 0..=0,
+    Cone "cone" 0..=0,
     Ball "ball(centre, radius)" 2..=2,
     Box "box(lower, upper)" 2..=2,
     HalfSpace "halfspace(a, b)" 2..=2,
@@ -99,8 +100,9 @@ builtins! {
     Blocks "blocks(length, set, …)" 2..=MANY,
     Level "level(c, gradient)" 2..=2,
 
-    L1 "l1(weight)" 1..=1,
-    L2Norm "l2norm(weight)" 1..=1,
+    L1 "l1(weight, D)" 1..=2,
+    L2Norm "l2norm(weight, D)" 1..=2,
+    Groups "groups(weight, sizes)" 2..=2,
     Distance "distance(set, weight)" 2..=2,
 }
 

@@ -130,6 +130,8 @@ calls! {
     whole() => Whole;
     /// The vectors with no negative entry.
     orthant() => Orthant;
+    /// The second-order cone ‖(x₂, x₃, …)‖ ≤ x₁.
+    cone() => Cone;
     /// The closed ball.
     ball(centre, radius) => Ball;
     /// The box between two numbers or vectors, a file's `box`.
@@ -155,6 +157,12 @@ calls! {
     l1(weight) => L1;
     /// A multiple of the norm.
     l2norm(weight) => L2Norm;
+    /// The 1-norm of Dx, for a linear D; a file's `l1(weight, D)`.
+    l1_of(weight, d) => L1;
+    /// A multiple of the norm of Dx, for a linear D; a file's `l2norm(weight, D)`.
+    l2norm_of(weight, d) => L2Norm;
+    /// A multiple of the sum of the norms of consecutive groups of these sizes.
+    groups(weight, sizes) => Groups;
     /// A multiple of the distance to a set.
     distance(set, weight) => Distance;
 }

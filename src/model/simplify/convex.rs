@@ -9,30 +9,14 @@ use crate::model::fault::{At, Fault, Result};
 use crate::model::space::lift::AnySet;
 use crate::model::space::{Point, Space};
 use crate::model::typed::Typed;
-use crate::penalty::{Distance, L1Norm, L2Norm, Resolvent};
+use crate::penalty::{Distance, GroupNorm, L1Norm, L2Norm, Resolvent, Scaled, Sum};
 use crate::set::LevelSet;
 use std::sync::Arc;
 
-/// Each term of a sum multiplies the work of a resolvent.
-const MOST_TERMS: usize = 3;
+/// `[let]` could double the terms of a sum in each line, and each term keeps vectors of its own.
+const MOST_TERMS: usize = 10_000;
 
 type Penalty = Arc<dyn Resolvent<Point>>;
-
-struct ScaledPenalty(f64, Penalty);
-
-impl Resolvent<Point> for ScaledPenalty {
-    fn resolve(&self, lambda: f64, x: &mut Point) -> crate::Result<()> {
-        self.1.resolve(self.0 * lambda, x)
-    }
-
-    fn check(&self, x: &Point) -> crate::Result<()> {
-        self.1.check(x)
-    }
-
-    fn is_separable(&self) -> bool {
-        self.1.is_separable()
-    }
-}
 
 pub(super) fn sum(a: Vec<Penalty>, b: Vec<Penalty>) -> Result<Vec<Penalty>> {
     if a.len() + b.len() > MOST_TERMS {
@@ -51,7 +35,7 @@ pub(super) fn scaled(terms: Vec<Penalty>, factor: &Number) -> Result<Vec<Penalty
         factor.ok_or_else(|| Fault::new("the factor of a penalty must be a positive constant"))?;
     Ok(terms
         .into_iter()
-        .map(|term| Arc::new(ScaledPenalty(factor, term)) as Penalty)
+        .map(|term| Arc::new(Scaled(factor, term)) as Penalty)
         .collect())
 }
 
@@ -60,6 +44,7 @@ impl Simplifier {
         &mut self,
         builtin: Builtin,
         arguments: &[Typed],
+        space: Space,
     ) -> Result<Penalty> {
         Ok(match (builtin, arguments) {
             (Builtin::L1, [weight]) => {
@@ -71,6 +56,24 @@ impl Simplifier {
             }
             (Builtin::L2Norm, [weight]) => {
                 Arc::new(L2Norm::new(self.constant(weight)?).at(weight.span)?)
+            }
+            (Builtin::L1 | Builtin::L2Norm, [weight, d]) => {
+                let d = self.linear(d)?.without_x().at(d.span)?;
+                let g = self.make_penalty(builtin, std::slice::from_ref(weight), d.range)?;
+                Arc::new(Sum::new().plus_composed::<Point>(g, d.operator))
+            }
+            (Builtin::Groups, [weight, sizes]) => {
+                let list = self.finite(sizes)?.values(0);
+                if list
+                    .iter()
+                    .any(|(_, size)| *size < 1.0 || size.fract() != 0.0)
+                {
+                    return Err(sizes.fault("the sizes of groups must be positive whole numbers"));
+                }
+                let list = list.into_iter().map(|(_, size)| size as usize);
+                let groups = GroupNorm::new(self.constant(weight)?, list).at(weight.span)?;
+                groups.check(&self.zero(space)?).at(sizes.span)?;
+                Arc::new(groups)
             }
             (Builtin::Distance, [set, weight]) => Arc::new(
                 Distance::new(self.region(set)?.set, self.constant(weight)?).at(weight.span)?,

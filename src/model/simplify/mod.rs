@@ -195,7 +195,7 @@ impl Simplifier {
                 self.make_set(*builtin, arguments, space)?
             }
             (Op::Call(builtin), arguments, Type::Penalty(space)) => {
-                Simplified::Penalty(space, vec![self.make_penalty(*builtin, arguments)?])
+                Simplified::Penalty(space, vec![self.make_penalty(*builtin, arguments, space)?])
             }
             _ => return Err(ill_typed()),
         })

@@ -113,6 +113,7 @@ impl Simplifier {
             (Builtin::Orthant, []) => {
                 self.box_between(&[0.0.into(), f64::INFINITY.into()], space)?
             }
+            (Builtin::Cone, []) => plain(space.family().set(Shape::Cone)?, false),
             (Builtin::L1Ball, [radius]) => plain(
                 space.family().set(Shape::L1Ball(self.constant(radius)?))?,
                 false,

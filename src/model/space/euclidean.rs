@@ -8,7 +8,7 @@ use crate::formula::{Lookup, Tree};
 use crate::model::fault::{Fault, Result};
 use crate::model::limits;
 use crate::operator::Convolution;
-use crate::set::Simplex;
+use crate::set::{SecondOrderCone, Simplex};
 use crate::space::Precision;
 use ndarray::{Array1, Array2, Axis};
 use std::fmt;
@@ -111,6 +111,7 @@ impl Family for Euclidean {
         match shape {
             Shape::L1Ball(radius) => family::l1_ball::<Array1<f64>>(radius),
             Shape::Simplex(total) => Ok(lift::set::<Array1<f64>>(Simplex::new(total)?)),
+            Shape::Cone => Ok(lift::set::<Array1<f64>>(SecondOrderCone)),
             other => family::common_set::<Array1<f64>>(other, self),
         }
     }

@@ -69,6 +69,7 @@ pub(crate) enum Shape<'a> {
     Hyperplane(&'a Point, f64),
     L1Ball(f64),
     Simplex(f64),
+    Cone,
 }
 
 /// One space, such as ℝ⁴. It prints as a file writes it.
@@ -140,6 +141,7 @@ pub(super) fn common_set<T: Held>(shape: Shape, space: &dyn Family) -> Result<An
         Shape::HalfSpace(a, b) => lift::set(HalfSpace::new(held::<T>(a)?, b)?),
         Shape::Hyperplane(a, b) => lift::set(Hyperplane::new(held::<T>(a)?, b)?),
         Shape::L1Ball(_) => return Err(Fault::new(format!("there is no l1ball in {space}"))),
+        Shape::Cone => return Err(Fault::new(format!("there is no cone in {space}"))),
         Shape::Simplex(_) => return Err(Fault::new(format!("there is no simplex in {space}"))),
     })
 }

@@ -57,6 +57,7 @@ impl Family for Sequences {
             Shape::Simplex(_) => Err(Fault::new(
                 "`simplex` is a set of R^n or L2, not of l2, where it is not closed",
             )),
+            Shape::Cone => Ok(lift::set::<Sequence>(crate::set::SecondOrderCone)),
             other => family::common_set::<Sequence>(other, self),
         }
     }
