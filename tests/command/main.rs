@@ -18,6 +18,7 @@ mod mistakes;
 mod named_functions;
 mod normals;
 mod pasted;
+mod penalties;
 mod sequences;
 mod solver;
 #[cfg(unix)]
