@@ -333,8 +333,10 @@ fn main() -> Result<(), Failure> {
         rayon::current_num_threads(),
         bandwidth / 1e9
     );
-    if is_chosen("programs") {
-        print!("\n{}", timing::programs()?);
+    for script in ["programs", "sparse_recovery"] {
+        if is_chosen(script) {
+            print!("\n{}", timing::beside_clarabel(script)?);
+        }
     }
     if is_chosen("ageing") {
         print!("\n{}", ageing()?.markdown());

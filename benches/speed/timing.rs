@@ -26,10 +26,10 @@ fn interpreter() -> Command {
     Command::new(std::env::var_os("PYTHON").unwrap_or_else(|| "python3".into()))
 }
 
-/// The table of the default solver beside Clarabel.
-pub fn programs() -> Result<String, Failure> {
+/// The table of the default solver beside Clarabel that a script of this folder prints.
+pub fn beside_clarabel(script: &str) -> Result<String, Failure> {
     let output = interpreter()
-        .args(["benches/programs.py", env!("CARGO_BIN_EXE_hvi")])
+        .args([&format!("benches/{script}.py"), env!("CARGO_BIN_EXE_hvi")])
         .output()?;
     if !output.status.success() {
         return Err(String::from_utf8_lossy(&output.stderr).into());
