@@ -7,7 +7,7 @@ use super::space::{Point, Space};
 use crate::operator::Each;
 use crate::operator::Operator;
 use crate::penalty::Resolvent;
-use crate::problem::{Pieces, Target, merge};
+use crate::problem::{Pieces, Split, Target, merge};
 use crate::set::Whole;
 use crate::{Condition, Problem, Selection};
 use std::sync::Arc;
@@ -28,6 +28,8 @@ pub struct StatedSplit {
     /// The map T with its demicontractive constant; or else the condition is `vi`.
     pub fixed_point: Option<(Map, f64)>,
     pub vi: StatedVi,
+    /// The conditions that were merged into this one, if there were several.
+    pub members: Vec<StatedSplit>,
 }
 
 #[derive(Clone)]
@@ -100,7 +102,15 @@ impl StatedSplit {
             norm,
             fixed_point,
             vi,
+            members: splits.to_vec(),
         })
+    }
+
+    fn split(&self) -> Split<Point, Point> {
+        Split {
+            members: self.members.iter().map(Self::split).collect(),
+            ..Split::new(Arc::new(self.linear.operator.clone()), self.condition())
+        }
     }
 
     fn condition(&self) -> Condition<Point> {
@@ -147,9 +157,10 @@ impl StatedProblem {
             .iter()
             .cloned()
             .fold(problem, Problem::solution);
-        let problem = split.into_iter().fold(problem, |problem, split| {
-            problem.split(split.linear.operator.clone(), split.condition())
-        });
+        let problem = split
+            .map(StatedSplit::split)
+            .into_iter()
+            .fold(problem, Problem::with_split);
         let problem = split
             .and_then(|split| split.norm)
             .into_iter()

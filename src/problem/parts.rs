@@ -216,9 +216,28 @@ impl<W: Vector> Condition<W> {
 pub(crate) struct Split<V, W> {
     pub(crate) linear: Arc<dyn Linear<V, W>>,
     pub(crate) target: Target<W>,
+    /// The conditions that were merged into this one, if there were several.
+    pub(crate) members: Vec<Self>,
 }
 
 impl<V: Vector, W: Vector> Split<V, W> {
+    pub(crate) fn new(linear: Arc<dyn Linear<V, W>>, condition: Condition<W>) -> Self {
+        Self {
+            linear,
+            target: condition.0,
+            members: Vec::new(),
+        }
+    }
+
+    /// Each condition as it was stated. Together they are equivalent to this one.
+    pub(crate) fn conditions(&self) -> &[Self] {
+        if self.members.is_empty() {
+            std::slice::from_ref(self)
+        } else {
+            &self.members
+        }
+    }
+
     pub(super) fn check(&self, x: &V) -> Result<W, PartFailure> {
         let blame = misfit("the linear operator A");
         let mut image = self.linear.range_zero(x).map_err(&blame)?;

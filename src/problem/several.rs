@@ -1,6 +1,8 @@
-//! Several split conditions, as one in the product of their spaces.
+//! Several split conditions, as one in the product of their spaces. The merged condition keeps its
+//! members, so that the default solver can give each a step size of its own.
 
 use super::{Condition, Problem, Split, Target, Vi};
+use crate::error::Result;
 use crate::operator::{
     Each, Identity, Linear, Operator, Scratch, Stack, in_place, scale, try_in_place,
 };
@@ -86,9 +88,60 @@ pub(crate) fn merge<P: Vector>(
     }
 }
 
+/// The zero operator between the spaces of another.
+struct ZeroLike<V, W>(Arc<dyn Linear<V, W>>);
+
+impl<V: Vector, W: Vector> Linear<V, W> for ZeroLike<V, W> {
+    fn apply(&self, _: &V, out: &mut W) {
+        *out = out.zero_like();
+    }
+
+    fn apply_adjoint(&self, _: &W, out: &mut V) {
+        *out = out.zero_like();
+    }
+
+    fn range_zero(&self, x: &V) -> Result<W> {
+        self.0.range_zero(x)
+    }
+
+    fn domain_zero(&self, y: &W) -> Result<V> {
+        self.0.domain_zero(y)
+    }
+}
+
+impl<V: Vector, W: Vector> Split<V, W> {
+    /// The condition in the same space that every point meets.
+    fn vacuous(&self) -> Self {
+        Self::new(
+            Arc::new(ZeroLike(self.linear.clone())),
+            Condition::in_set(Whole),
+        )
+    }
+
+    /// Both conditions as one.
+    fn paired<U: Vector>(&self, other: &Split<V, U>) -> Split<V, (W, U)> {
+        let first = Condition(self.target.clone());
+        let second = Condition(other.target.clone());
+        let merged = merge(&[first.form(), second.form()], |form| {
+            let (a, b) = (first.pieces(form), second.pieces(form));
+            Pieces {
+                map: Arc::new(Each((a.map, b.map))),
+                set: Arc::new((a.set, b.set)),
+            }
+        });
+        let stack = Stack {
+            operators: (self.linear.clone(), other.linear.clone()),
+            range: (),
+            term: Scratch::default(),
+        };
+        Split::new(Arc::new(stack), merged)
+    }
+}
+
 impl<V: Vector, W: Vector> Problem<V, W> {
     /// Demands that `linear` x meets `condition`, as well as any earlier split. The conditions become one
     /// in the product of their spaces, so every method for a split takes them. A given norm of A is dropped.
+    /// The default solver scales each condition by the norm of its own operator.
     ///
     /// ```
     /// use hilbert_vi::set::BoxSet;
@@ -107,32 +160,23 @@ impl<V: Vector, W: Vector> Problem<V, W> {
         linear: impl Linear<V, U> + 'static,
         condition: Condition<U>,
     ) -> Problem<V, (W, U)> {
-        let Split {
-            linear: earlier,
-            target,
-        } = self.split.take().unwrap_or_else(|| {
-            let nothing = Split::<V, V> {
-                linear: Arc::new(scale(0.0, Identity)),
-                target: Condition::in_set(Whole).0,
-            };
+        let earlier = self.split.take().unwrap_or_else(|| {
+            let nothing =
+                Split::<V, V>::new(Arc::new(scale(0.0, Identity)), Condition::in_set(Whole));
             *(Box::new(nothing) as Box<dyn Any>)
                 .downcast()
                 .expect("only a split makes W other than V")
         });
-        let first = Condition(target);
-        let merged = merge(&[first.form(), condition.form()], |form| {
-            let (a, b) = (first.pieces(form), condition.pieces(form));
-            Pieces {
-                map: Arc::new(Each((a.map, b.map))),
-                set: Arc::new((a.set, b.set)),
-            }
-        });
+        let added = Split::new(Arc::new(linear), condition);
+        // The members must have one type, so each is paired with a condition that always holds.
+        let members = (earlier.conditions().iter())
+            .map(|member| member.paired(&added.vacuous()))
+            .chain([earlier.vacuous().paired(&added)])
+            .collect();
         self.linear_norm = None;
-        let stack = Stack {
-            operators: (earlier, Arc::new(linear) as Arc<dyn Linear<V, U>>),
-            range: (),
-            term: Scratch::default(),
-        };
-        self.split(stack, merged)
+        self.with_split(Split {
+            members,
+            ..earlier.paired(&added)
+        })
     }
 }

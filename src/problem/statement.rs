@@ -111,13 +111,13 @@ impl<V: Vector, W: Vector> Problem<V, W> {
         linear: impl Linear<V, U> + 'static,
         condition: Condition<U>,
     ) -> Problem<V, U> {
-        let split = Some(Split {
-            linear: Arc::new(linear),
-            target: condition.0,
-        });
+        self.with_split(Split::new(Arc::new(linear), condition))
+    }
+
+    pub(crate) fn with_split<U: Vector>(self, split: Split<V, U>) -> Problem<V, U> {
         Problem {
             vi: self.vi,
-            split,
+            split: Some(split),
             selection: self.selection,
             solution: self.solution,
             linear_norm: self.linear_norm,

@@ -21,7 +21,7 @@ pub use history::{History, Phase, Record};
 pub(crate) use measure::State;
 pub use measure::{Best, Iterate, Measure, Measured};
 pub use method::{Method, Setup, Step};
-pub(crate) use oracle::Ledger;
+pub(crate) use oracle::{Ledger, SplitOracle};
 pub use oracle::{Oracle, ViOracle};
 pub use outcome::{Counts, Outcome, Status};
 pub use start::Start;

@@ -129,6 +129,61 @@ impl<V: Vector> ViOracle<'_, V> {
     }
 }
 
+/// A split condition as a method sees it. The calls are those of [`Oracle`].
+pub(crate) struct SplitOracle<'a, V, W> {
+    split: &'a Split<V, W>,
+    tally: &'a Tally,
+}
+
+impl<'a, V: Vector, W: Vector> SplitOracle<'a, V, W> {
+    #[inline]
+    pub(crate) fn vi(&self) -> Option<ViOracle<'a, W>> {
+        match &self.split.target {
+            Target::Vi(vi) => Some(ViOracle {
+                vi,
+                names: Names::SECOND,
+                tally: self.tally,
+                spare: None,
+            }),
+            Target::FixedPoint { .. } => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn linear(&self, x: &V, out: &mut W) {
+        self.tally.evaluate("the linear operator A", x, out, |out| {
+            self.split.linear.try_apply(x, out)
+        });
+    }
+
+    #[inline]
+    pub(crate) fn adjoint(&self, y: &W, out: &mut V) {
+        self.tally.evaluate("the adjoint of A", y, out, |out| {
+            self.split.linear.try_apply_adjoint(y, out)
+        });
+    }
+
+    #[inline]
+    pub(crate) fn fixed_point_map(&self, y: &W, out: &mut W) {
+        if let Target::FixedPoint { map, .. } = &self.split.target {
+            self.tally
+                .apply("the fixed-point map", map.as_ref(), y, out);
+        } else if let Some(vi) = self.vi() {
+            assign(out, y);
+            vi.project(out);
+        }
+    }
+
+    pub(crate) fn demicontractive(&self) -> f64 {
+        match self.split.target {
+            Target::FixedPoint {
+                demicontractive, ..
+            } => demicontractive,
+            Target::Vi(_) => 0.0,
+        }
+    }
+}
+
 /// The problem as a method sees it. The calls for a part that the problem lacks do nothing.
 pub struct Oracle<'a, V, W = V> {
     pub(crate) problem: &'a Problem<V, W>,
@@ -184,27 +239,44 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
         }
     }
 
+    /// All split conditions as one.
+    #[inline]
+    fn split(&self) -> Option<SplitOracle<'_, V, W>> {
+        let (split, tally) = (self.problem.split.as_ref()?, &self.tally);
+        Some(SplitOracle { split, tally })
+    }
+
+    /// Each split condition as it was stated.
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = SplitOracle<'_, V, W>> {
+        let tally = &self.tally;
+        (self.problem.split.iter())
+            .flat_map(Split::conditions)
+            .map(move |split| SplitOracle { split, tally })
+    }
+
+    /// The zero of the second space of each of the [`conditions`](Self::conditions). The list ends
+    /// early only if a failure has ended the run.
+    pub(crate) fn range_zeros(&self, x: &V) -> Vec<W> {
+        let blame = |error| PartFailure::of_operator("the linear operator A", error);
+        let zero = |condition: SplitOracle<V, W>| {
+            self.uncounted(|_| condition.split.linear.range_zero(x).map_err(blame))
+                .map_err(|failure| self.tally.abort(failure))
+                .ok()
+        };
+        self.conditions().map_while(zero).collect()
+    }
+
     /// The variational inequality in H₂, if the split condition is one, or is a set.
     #[inline]
     pub fn split_vi(&self) -> Option<ViOracle<'_, W>> {
-        match &self.problem.split.as_ref()?.target {
-            Target::Vi(vi) => Some(ViOracle {
-                vi,
-                names: Names::SECOND,
-                tally: &self.tally,
-                spare: None,
-            }),
-            Target::FixedPoint { .. } => None,
-        }
+        self.split()?.vi()
     }
 
     /// out ← Ax.
     #[inline]
     pub fn linear(&self, x: &V, out: &mut W) {
-        if let Some(split) = &self.problem.split {
-            self.tally.evaluate("the linear operator A", x, out, |out| {
-                split.linear.try_apply(x, out)
-            });
+        if let Some(split) = self.split() {
+            split.linear(x, out);
         }
     }
 
@@ -218,24 +290,16 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
     /// out ← A*y.
     #[inline]
     pub fn adjoint(&self, y: &W, out: &mut V) {
-        if let Some(split) = &self.problem.split {
-            self.tally.evaluate("the adjoint of A", y, out, |out| {
-                split.linear.try_apply_adjoint(y, out)
-            });
+        if let Some(split) = self.split() {
+            split.adjoint(y, out);
         }
     }
 
     /// out ← T(y), where T is the split's fixed-point map or else the projection on Q.
     #[inline]
     pub fn fixed_point_map(&self, y: &W, out: &mut W) {
-        if let Some(Target::FixedPoint { map, .. }) =
-            self.problem.split.as_ref().map(|split| &split.target)
-        {
-            self.tally
-                .apply("the fixed-point map", map.as_ref(), y, out);
-        } else if let Some(vi) = self.split_vi() {
-            assign(out, y);
-            vi.project(out);
+        if let Some(split) = self.split() {
+            split.fixed_point_map(y, out);
         }
     }
 
@@ -245,6 +309,7 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
         let Some(Split {
             linear,
             target: Target::Vi(Vi { set: Some(set), .. }),
+            ..
         }) = &self.problem.split
         else {
             return false;
@@ -266,12 +331,7 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
 
     /// The demicontractive constant of T: as given for a map, and 0 for a projection.
     pub fn demicontractive(&self) -> f64 {
-        match self.problem.split.as_ref().map(|split| &split.target) {
-            Some(Target::FixedPoint {
-                demicontractive, ..
-            }) => *demicontractive,
-            _ => 0.0,
-        }
+        self.split().map_or(0.0, |split| split.demicontractive())
     }
 
     /// out ← S(x), the selection's upper-level operator; 0 without a selection.

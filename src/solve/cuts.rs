@@ -214,16 +214,16 @@ impl<V: Vector> Cuts<V> {
 
     /// Adds the cuts of the last sweep. Those of the second space are pulled back by A*.
     fn add_cuts<W: Vector>(&mut self, problem: &Oracle<V, W>, sweep: &SweepMap<V, W>) {
-        let from = if sweep.second.is_some() {
-            &sweep.between
-        } else {
+        let from = if sweep.splits.is_empty() {
             &self.x
+        } else {
+            &sweep.between
         };
         let mut cuts = separators(&sweep.first, problem.vi(), from);
-        if let Some(second) = &sweep.second {
+        for (second, condition) in sweep.splits.iter().zip(problem.conditions()) {
             let u = &second.image;
             let gap = &second.gap;
-            let beyond = match problem.split_vi() {
+            let beyond = match condition.vi() {
                 Some(vi) => separators(&second.part, vi, u),
                 None => Vec::from_iter(Cut::through(
                     &u.plus(second.step_bound / 2.0, gap),
@@ -238,7 +238,7 @@ impl<V: Vector> Cuts<V> {
             } in beyond
             {
                 let mut back = self.x.zero_like();
-                problem.adjoint(&normal, &mut back);
+                condition.adjoint(&normal, &mut back);
                 cuts.push(Cut {
                     normal: back,
                     offset,

@@ -80,7 +80,9 @@ pub(super) struct StepReport {
     /// The length of the trial steps, which is 0 exactly at a solution. For a long step it is
     /// scaled down to the limit of `MOST_RELATIVE_STEP`.
     pub(super) gap: f64,
-    /// The size of the rounding errors in that length.
+    /// The part of that length that comes from split conditions.
+    pub(super) split_gap: f64,
+    /// The size of the rounding errors in the gap.
     pub(super) noise: f64,
     pub(super) change: StepChange,
     /// Whether a small gap proves nothing: λ was too short and is about to grow, or was so long
@@ -95,6 +97,7 @@ impl StepReport {
     pub(super) fn of_gap(gap: f64, noise: f64) -> Self {
         Self {
             gap,
+            split_gap: 0.0,
             noise,
             change: StepChange::None,
             is_inconclusive: false,
@@ -111,6 +114,7 @@ impl StepReport {
         };
         Self {
             gap: self.gap.hypot(weight * other.gap),
+            split_gap: self.split_gap.hypot(weight * other.split_gap),
             noise: self.noise.max(weight * other.noise),
             change,
             is_inconclusive: self.is_inconclusive || other.is_inconclusive,
@@ -259,6 +263,7 @@ impl<V: Vector> Extragradient<V> {
             factor > 1.0 && headroom > LEAST_GROWTH || loses_digits && !is_above_rounding;
         StepReport {
             gap: share * gap,
+            split_gap: 0.0,
             noise: share * noise,
             change,
             is_inconclusive,

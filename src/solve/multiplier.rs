@@ -4,6 +4,9 @@
 //! For any multiplier v, x = P_C(anchor − τA*v) is the exact answer for a perturbed Q. The
 //! iteration v ← (I − P_Q)(Ax + v) takes the perturbation to 0. Unlike Tikhonov regularisation it
 //! has no small parameter ε, so it does not amplify rounding errors by 1/ε.
+//!
+//! Each condition is divided by the norm of its own operator. A below is the stack of those
+//! quotients, so that v is a length in the space of x, whatever the scales of the conditions.
 
 use super::anderson::Anderson;
 use super::extragradient::StepChange;
@@ -14,7 +17,7 @@ use super::thresholds::{
 use super::{Candidate, Progress};
 use crate::operator::lanczos_norm;
 use crate::run::{Oracle, Setup};
-use crate::space::{Vector, assign};
+use crate::space::{FactorList, Vector, assign, product_arithmetic};
 
 /// The most steps in all. It ends an iteration that makes just enough progress to pass
 /// `MULTIPLIER_PATIENCE`, so that the later phases are reached.
@@ -35,12 +38,72 @@ const NORM_STEPS: usize = 10;
 /// error of v, which may be far too low, so three digits are kept in reserve.
 const TOLERANCE_SHARE: f64 = 1e-3;
 
+/// A vector of the second space of each condition.
+#[derive(Clone)]
+struct Images<W>(Vec<W>);
+
+impl<W> FactorList for Images<W> {
+    type Part = W;
+
+    fn factors(&self) -> &[W] {
+        &self.0
+    }
+
+    fn factors_mut(&mut self) -> &mut [W] {
+        &mut self.0
+    }
+}
+
+impl<W: Vector> Vector for Images<W> {
+    product_arithmetic!(list);
+
+    fn zero_like(&self) -> Self {
+        Self(self.0.iter().map(W::zero_like).collect())
+    }
+}
+
+/// The split conditions, each divided by the norm of its operator.
+struct Normalized<'a, 'p, V, W> {
+    problem: &'a Oracle<'p, V, W>,
+    norms: &'a [f64],
+}
+
+impl<V: Vector, W: Vector> Normalized<'_, '_, V, W> {
+    fn linear(&self, x: &V, out: &mut Images<W>) {
+        for (i, condition) in (0..self.norms.len()).zip(self.problem.conditions()) {
+            condition.linear(x, &mut out.0[i]);
+            out.0[i].accumulate(self.norms[i].recip(), []);
+        }
+    }
+
+    fn adjoint(&self, y: &Images<W>, out: &mut V) {
+        *out = out.zero_like();
+        let mut term = out.zero_like();
+        for (i, condition) in (0..self.norms.len()).zip(self.problem.conditions()) {
+            condition.adjoint(&y.0[i], &mut term);
+            out.accumulate(1.0, [(self.norms[i].recip(), &term)]);
+        }
+    }
+
+    /// out ← (I − P_Q)y.
+    fn excess(&self, y: &Images<W>, out: &mut Images<W>) {
+        for (i, condition) in (0..self.norms.len()).zip(self.problem.conditions()) {
+            let (stated, inverse) = (y.0[i].scaled(self.norms[i]), self.norms[i].recip());
+            condition.fixed_point_map(&stated, &mut out.0[i]);
+            out.0[i].accumulate(-1.0, [(1.0, &stated)]);
+            out.0[i].accumulate(inverse, []);
+        }
+    }
+}
+
 pub(super) struct Multiplier<V, W> {
     anchor: V,
-    anderson: Anderson<W>,
-    /// The step size τ; 0 until the first step has estimated ‖A‖.
+    anderson: Anderson<Images<W>>,
+    /// The norm of each condition's operator, or 1 if that is 0.
+    norms: Vec<f64>,
+    /// The step size τ, which the first step chooses.
     tau: f64,
-    buffers: (V, [W; 2]),
+    buffers: (V, [Images<W>; 2]),
     steps: usize,
     most_steps: usize,
     tolerance: f64,
@@ -52,12 +115,13 @@ impl<V: Vector, W: Vector> Multiplier<V, W> {
     pub(super) fn new(setup: &Setup<V, W>, tolerance: f64, budget: usize) -> Option<Self> {
         let problem = setup.problem();
         let anchor = setup.anchor()?;
-        let [v, a, b] = setup.split_buffers()?;
         let has_form = !problem.vi().has_force() && !problem.split_vi()?.has_operator();
-        let buffers = (anchor.zero_like(), [a, b]);
+        let v = Images(problem.range_zeros(&anchor));
+        let buffers = (anchor.zero_like(), [v.clone(), v.clone()]);
         has_form.then(|| Self {
             anchor,
             anderson: Anderson::new(&v),
+            norms: Vec::new(),
             tau: 0.0,
             buffers,
             steps: 0,
@@ -66,30 +130,50 @@ impl<V: Vector, W: Vector> Multiplier<V, W> {
         })
     }
 
-    /// Makes one step from the last point `x`, and writes its own to `next`.
-    pub(super) fn advance(&mut self, problem: &Oracle<V, W>, x: &V, next: &mut V) -> Progress<V> {
-        let (gradient, [sum, value]) = &mut self.buffers;
-        if self.tau == 0.0 {
-            let (a, adjoint) = (
-                |x: &V, out: &mut W| problem.linear(x, out),
-                |y: &W, out: &mut V| problem.adjoint(y, out),
+    /// Estimates the norm of each operator, and chooses τ by that of their normalized stack.
+    fn choose_scales(&mut self, problem: &Oracle<V, W>, direction: V) {
+        let zero = self.anderson.trial.zero_like();
+        for (condition, zero) in problem.conditions().zip(&zero.0) {
+            let norm = lanczos_norm(
+                |x, out| condition.linear(x, out),
+                |y, out| condition.adjoint(y, out),
+                direction.clone(),
+                zero.clone(),
+                NORM_TOLERANCE,
+                NORM_STEPS,
             );
-            self.tau = lanczos_norm(
-                a,
-                adjoint,
-                x.plus(-1.0, &self.anchor).sample(0),
-                sum.zero_like(),
+            self.norms.push(if norm > 0.0 { norm } else { 1.0 });
+        }
+        let norms = &self.norms;
+        let split = Normalized { problem, norms };
+        self.tau = if norms.len() == 1 {
+            1.0
+        } else {
+            lanczos_norm(
+                |x, out| split.linear(x, out),
+                |y, out| split.adjoint(y, out),
+                direction,
+                zero,
                 NORM_TOLERANCE,
                 NORM_STEPS,
             )
-            .powi(-2);
+            .powi(-2)
+        };
+    }
+
+    /// Makes one step from the last point `x`, and writes its own to `next`.
+    pub(super) fn advance(&mut self, problem: &Oracle<V, W>, x: &V, next: &mut V) -> Progress<V> {
+        if self.norms.is_empty() {
+            self.choose_scales(problem, x.plus(-1.0, &self.anchor).sample(0));
         }
-        problem.adjoint(&self.anderson.trial, gradient);
+        let (gradient, [sum, value]) = &mut self.buffers;
+        let norms = &self.norms;
+        let split = Normalized { problem, norms };
+        split.adjoint(&self.anderson.trial, gradient);
         problem.vi().descend(&self.anchor, self.tau, gradient, next);
-        problem.linear(next, sum);
+        split.linear(next, sum);
         sum.accumulate(1.0, [(1.0, &self.anderson.trial)]);
-        problem.fixed_point_map(sum, value);
-        value.accumulate(-1.0, [(1.0, sum)]);
+        split.excess(sum, value);
         self.steps += 1;
         let scale = next.norm().max(next.distance(&self.anchor));
         if self.anderson.take(value, StepChange::None) {

@@ -3,11 +3,12 @@
 //! step. U is quasi-nonexpansive: it moves no point further from any solution.
 //!
 //! T is the problem's fixed-point map, the projection on Q, or an extragradient step on the VI in
-//! the second space.
+//! the second space. Several conditions make their split steps in turn. Each has its own τ, of about
+//! 1/‖A‖², and its own λ, so U does not depend on the scale in which a condition is stated.
 
 use super::extragradient::{Extragradient, StepChange, StepReport};
 use crate::method::step::Field;
-use crate::run::{Oracle, Setup, ViOracle};
+use crate::run::{Oracle, Setup, SplitOracle, ViOracle};
 use crate::space::{Vector, assign, square_ratio};
 
 /// `step_bound` where T is a projection. Any value under 2 converges, but the guaranteed decrease
@@ -73,19 +74,53 @@ pub(super) struct SplitCondition<W> {
 
 pub(super) struct SweepMap<V, W> {
     pub(super) first: ViStep<V>,
-    pub(super) second: Option<SplitCondition<W>>,
-    /// The point after the split step.
+    /// One for each of the problem's conditions, in their order.
+    pub(super) splits: Vec<SplitCondition<W>>,
+    /// The point after the split steps.
     pub(super) between: V,
 }
 
 impl<W: Vector> SplitCondition<W> {
-    /// out ← x + τA*gap.
-    fn step<V: Vector>(&mut self, problem: &Oracle<V, W>, x: &V, out: &mut V) -> StepReport {
-        problem.linear(x, &mut self.image);
-        let mut report = match problem.split_vi() {
+    fn new<V: Vector>(condition: &SplitOracle<V, W>, zero: W) -> Self {
+        let is_set = condition.vi().is_some_and(|vi| !vi.has_operator());
+        Self {
+            part: ViStep::new(&zero, false),
+            image: zero.clone(),
+            gap: zero,
+            tau: 0.0,
+            step_bound: if is_set {
+                STEP_BOUND_FOR_A_SET
+            } else {
+                1.0 - condition.demicontractive()
+            },
+        }
+    }
+
+    /// The limit of the first τ, where `back` is A*gap. If the gap is nearly orthogonal to the range
+    /// of A, the usual limit is far over 1/‖A‖². So this makes one more step of the power method,
+    /// from a random direction if `back` is 0. Any τ serves an A that is 0.
+    fn first_limit<V: Vector>(&self, condition: &SplitOracle<V, W>, back: &V) -> f64 {
+        let direction = if back.norm() == 0.0 {
+            &back.sample(0)
+        } else {
+            back
+        };
+        let mut image = self.gap.zero_like();
+        condition.linear(direction, &mut image);
+        if image.norm() == 0.0 {
+            return 1.0;
+        }
+        self.step_bound * square_ratio(direction, &image)
+    }
+
+    /// out ← x + τA*gap. The report's lengths are multiplied by √τ, which makes them lengths in the
+    /// space of x.
+    fn step<V: Vector>(&mut self, condition: &SplitOracle<V, W>, x: &V, out: &mut V) -> StepReport {
+        condition.linear(x, &mut self.image);
+        let mut report = match condition.vi() {
             Some(vi) => self.part.step(vi, &self.image, &mut self.gap),
             None => {
-                problem.fixed_point_map(&self.image, &mut self.gap);
+                condition.fixed_point_map(&self.image, &mut self.gap);
                 StepReport::of_gap(
                     self.gap.distance(&self.image),
                     self.image.resolution() * self.image.norm(),
@@ -96,22 +131,26 @@ impl<W: Vector> SplitCondition<W> {
         if self.gap.norm() == 0.0 {
             assign(out, x);
         } else {
-            problem.adjoint(&self.gap, out);
-            let mut limit = self.step_bound * square_ratio(&self.gap, out);
-            if self.tau == 0.0 && limit > 0.0 {
-                // If the gap is nearly orthogonal to the range of A, that limit is far over 1/‖A‖².
-                // So bound the first τ by one more step of the power method too.
-                let mut probe = self.gap.zero_like();
-                problem.linear(out, &mut probe);
-                limit = limit.min(self.step_bound * square_ratio(out, &probe));
-            }
+            condition.adjoint(&self.gap, out);
+            let limit = if self.tau == 0.0 {
+                self.first_limit(condition, out)
+            } else {
+                self.step_bound * square_ratio(&self.gap, out)
+            };
             if limit > 0.0 && (self.tau == 0.0 || self.tau > MOST_TAU_SHARE * limit) {
                 self.tau = TARGET_TAU_SHARE * limit;
                 report.change = StepChange::During;
             }
             out.accumulate(self.tau, [(1.0, x)]);
         }
-        StepReport::of_gap(0.0, 0.0).and(if self.tau > 0.0 { self.tau.sqrt() } else { 1.0 }, report)
+        // A condition that has always held has no scale yet, and adds no rounding error.
+        let weight = if self.tau == 0.0 && report.gap != 0.0 {
+            1.0
+        } else {
+            self.tau.sqrt()
+        };
+        report.split_gap = report.gap;
+        StepReport::of_gap(0.0, 0.0).and(weight, report)
     }
 }
 
@@ -133,51 +172,36 @@ impl<V: Vector, W: Vector> SweepMap<V, W> {
     pub(super) fn new(setup: &Setup<V, W>) -> Self {
         let problem = setup.problem();
         let start = setup.start().point();
-        let is_set = problem.split_vi().is_some_and(|vi| !vi.has_operator());
-        let step_bound = if is_set {
-            STEP_BOUND_FOR_A_SET
-        } else {
-            1.0 - problem.demicontractive()
-        };
-        let second = setup.split_buffers().map(|[image, gap]| SplitCondition {
-            part: ViStep::new(&image, false),
-            image,
-            gap,
-            tau: 0.0,
-            step_bound,
-        });
+        let splits: Vec<_> = (problem.conditions().zip(problem.range_zeros(start)))
+            .map(|(condition, zero)| SplitCondition::new(&condition, zero))
+            .collect();
         Self {
             first: ViStep::new(
                 start,
-                second.is_none()
+                splits.is_empty()
                     && problem.problem.selection.is_none()
                     && problem.vi().term().is_none(),
             ),
-            second,
+            splits,
             between: start.zero_like(),
         }
     }
 
-    /// Adds to `shift` the split step and the step −λF(y), both from the point x of C, and leaves
+    /// Adds to `shift` the mean of the split steps and the step −λF(y), all from the point x of C, and leaves
     /// the last projection to the caller. The trial point is y = P(x − λFx + shift).
     pub(super) fn add_steps(&mut self, problem: &Oracle<V, W>, x: &V, shift: &mut V) -> StepReport {
         let mut report = StepReport::of_gap(0.0, 0.0);
         let has_operator = problem.vi().has_operator();
-        if let Some(second) = &mut self.second {
-            report = second.step(problem, x, &mut self.between);
-            // The split step is scaled down if a step on F is added to it.
+        // The split steps are scaled down if a step on F is added to them.
+        let share = if has_operator {
+            SIMULTANEOUS_SHARE
+        } else {
+            1.0
+        } / self.splits.len() as f64;
+        for (split, condition) in self.splits.iter_mut().zip(problem.conditions()) {
+            report = report.and(1.0, split.step(&condition, x, &mut self.between));
             self.between.accumulate(1.0, [(-1.0, x)]);
-            shift.accumulate(
-                1.0,
-                [(
-                    if has_operator {
-                        SIMULTANEOUS_SHARE
-                    } else {
-                        1.0
-                    },
-                    &self.between,
-                )],
-            );
+            shift.accumulate(1.0, [(share, &self.between)]);
         }
         if has_operator {
             let extragradient = &mut self.first.extragradient;
@@ -204,11 +228,10 @@ impl<V: Vector, W: Vector> SweepMap<V, W> {
 
     /// Raises λ in each VI where that has not failed before. Returns whether any was raised.
     pub(super) fn lengthen_step(&mut self) -> bool {
-        self.first.extragradient.lengthen()
-            | self
-                .second
-                .as_mut()
-                .is_some_and(|second| second.part.extragradient.lengthen())
+        let first = self.first.extragradient.lengthen();
+        (self.splits.iter_mut()).fold(first, |any, split| {
+            any | split.part.extragradient.lengthen()
+        })
     }
 
     /// Makes the next sweep choose λ for F afresh, and caps λ‖F‖ at its ordinary limit: no long
@@ -220,10 +243,15 @@ impl<V: Vector, W: Vector> SweepMap<V, W> {
 
     /// out ← U(x).
     pub(super) fn apply(&mut self, problem: &Oracle<V, W>, x: &V, out: &mut V) -> StepReport {
-        let Some(second) = &mut self.second else {
+        let mut splits = self.splits.iter_mut().zip(problem.conditions());
+        let Some((split, condition)) = splits.next() else {
             return self.first.step(problem.vi(), x, out);
         };
-        let report = second.step(problem, x, &mut self.between);
+        let mut report = split.step(&condition, x, &mut self.between);
+        for (split, condition) in splits {
+            report = report.and(1.0, split.step(&condition, &self.between, out));
+            std::mem::swap(out, &mut self.between);
+        }
         report.and(1.0, self.first.step(problem.vi(), &self.between, out))
     }
 }

@@ -103,6 +103,7 @@ pub(super) fn split(
         norm: positive(section, "norm", model)?.or(norm),
         fixed_point,
         vi: vi(section, name, space, model)?,
+        members: Vec::new(),
     })
 }
 

@@ -221,7 +221,11 @@ impl<V: Vector, W: Vector> Judge<V, W> {
         }
         let may_be_met =
             at_rounding || self.met_at.is_some() || gap <= self.tolerance * seen.step.max(1.0);
-        let is_met = may_be_met && !is_inconclusive && self.meets_tolerance(problem, next);
+        // The residual hardly shows a split condition whose operator is small.
+        let splits_hold =
+            at_rounding || seen.report.split_gap <= self.tolerance.max(CONVERGED_ERROR * size);
+        let is_met =
+            may_be_met && splits_hold && !is_inconclusive && self.meets_tolerance(problem, next);
         if is_met {
             // In an ill-conditioned problem a residual within the tolerance may leave a large
             // error. So go on for a limited number of sweeps, to bring the gap to rounding level.

@@ -40,6 +40,9 @@ fn lifted_split<V: Vector, W: Vector>(
             linear: Arc::new(Erased(split.linear.clone())),
             zero: zero.clone(),
         }),
+        members: (split.members.iter())
+            .map(|member| lifted_split(member, zero))
+            .collect(),
         target: match &split.target {
             Target::FixedPoint {
                 map,
