@@ -4,7 +4,7 @@ use super::{ActiveSet, Face, Set, separable};
 use crate::error::{Error, Result};
 use crate::numeric::{deadline, memory, root};
 use crate::operator::{Operator, check_value};
-use crate::space::{Sealed, Vector, assign, component, poison};
+use crate::space::{Sealed, Vector, assign, component, normalize, poison};
 
 /// A gap within this many rounding errors is closed.
 const ROUNDINGS: f64 = 8.0;
@@ -23,12 +23,28 @@ const MOST_CUTS: usize = 2000;
 /// A set with no point within this many times the size of the problem is empty, as far as floats can tell.
 const OUT_OF_REACH: f64 = 1e14;
 
+/// The most steps toward the set from a far point. Each divides an exponential by e, and the floats
+/// span 1,500 such factors; or it halves the point, and they span 2,100 of those.
+const MOST_APPROACHES: usize = 2200;
+/// A step toward the set that divides c by more than this is in the range where Newton's method
+/// converges quadratically. Far from the set it divides a square by 4, and steeper functions by less.
+const QUADRATIC_FALL: f64 = 8.0;
+/// Such steps go on while each leaves under this share of the slope. Far from the set they leave 1/2
+/// of that of a square, and less of a steeper function's.
+const SLOPE_FALL: f64 = 0.9;
+/// If the slope near the set is under this share of that at x, the tangent at x is no guide to μ.
+const STEEP: f64 = 1e-4;
+/// The first μ from a point near the set may be too small by the ratio of two slopes there. For a
+/// maximum of n terms that is at most √n.
+const MOST_UNDERESTIMATE: f64 = 1e3;
+
 /// The set {x: c(x) ≤ 0} of a convex function c, in any space.
 ///
 /// The projection of x is the y with y + μ∇c(y) = x and c(y) = 0. It is found to rounding, by secants on
 /// μ and conjugate gradients on y. Where c has a kink and is a sum of functions of single entries of ℝⁿ,
 /// as the ℓ¹ norm is, bisection finds y. At other kinks, tangent half-spaces close in on the set instead.
 /// That is exact for flat faces, and good to about eight digits for curved ones.
+/// Where c is very steep at x or overflows there, the search begins from a point near the set.
 /// [`check::subgradient`](crate::check::subgradient) tests that the gradient belongs to c.
 ///
 /// ```
@@ -45,6 +61,17 @@ pub struct LevelSet<V> {
 }
 
 type ConvexFunction<V> = dyn Fn(&V) -> Result<f64> + Send + Sync;
+
+/// Where the search for a projection begins.
+struct Guess<V> {
+    point: V,
+    /// Estimates of the distance from x to the set, and of the length of the gradient at the
+    /// projection. Their ratio is the first μ.
+    excess: f64,
+    slope: f64,
+    /// Whether `point` is other than x.
+    is_near_the_set: bool,
+}
 
 fn unresolved(reached: f64, tolerance: f64) -> Error {
     Error::Unresolved {
@@ -174,20 +201,106 @@ impl<V: Vector> LevelSet<V> {
         Ok(())
     }
 
-    /// The projection of a point with this excess and a gradient of this length. `resolve` moves y
-    /// to the least of ‖y − x‖²/2 + μc(y).
+    /// c(y) and the length of its gradient, which is written to `normal`. `None` where they overflow
+    /// or have no value.
+    fn finite_tangent(&self, y: &V, normal: &mut V) -> Result<Option<[f64; 2]>> {
+        deadline::round(TRIAL_PASSES)?;
+        match self.try_tangent(y, normal) {
+            Ok(value) => Ok(Some([value, normal.norm()]).filter(|[c, g]| (c + g).is_finite())),
+            Err(error) if error.is_pointwise() => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// A point between 0 and x at which c is finite, and which is not deep inside the set.
+    fn retreat(&self, x: &V, normal: &mut V) -> Result<Option<V>> {
+        let (mut inside, mut outside) = (0.0, 1.0);
+        for _ in 0..MOST_APPROACHES {
+            let share = f64::midpoint(inside, outside);
+            if share == inside || share == outside {
+                break;
+            }
+            let y = x.scaled(share);
+            match self.finite_tangent(&y, normal)? {
+                Some([value, _]) if value >= 0.0 => return Ok(Some(y)),
+                Some(_) => inside = share,
+                None => outside = share,
+            }
+        }
+        Ok(None)
+    }
+
+    /// Where c is steep or not finite at x, a start near the set, by the steps of Polyak (1969): each
+    /// is the projection on the tangent half-space.
+    fn approach(&self, x: &V) -> Result<Option<Guess<V>>> {
+        let [mut normal, mut next] = [(); 2].map(|()| x.zero_like());
+        let at_x = self.finite_tangent(x, &mut normal)?;
+        let (mut y, tangent) = match at_x {
+            Some(_) => (x.clone(), at_x),
+            None => match self.retreat(x, &mut normal)? {
+                Some(y) => {
+                    let tangent = self.finite_tangent(&y, &mut normal)?;
+                    (y, tangent)
+                }
+                None => return Ok(None),
+            },
+        };
+        let Some([mut value, mut slope]) = tangent else {
+            return Ok(None);
+        };
+        for _ in 0..MOST_APPROACHES {
+            normalize(&mut normal);
+            next.combine([(1.0, &y), (-value / slope, &normal)]);
+            let Some([lower, flatter]) = (self.finite_tangent(&next, &mut normal)?)
+                .filter(|&[lower, flatter]| lower < value && flatter > 0.0)
+            else {
+                break;
+            };
+            let is_far =
+                QUADRATIC_FALL * lower > value && (at_x.is_none() || flatter < SLOPE_FALL * slope);
+            std::mem::swap(&mut y, &mut next);
+            [value, slope] = [lower, flatter];
+            if !is_far {
+                break;
+            }
+        }
+        let excess = x.distance(&y);
+        let is_steep = at_x.is_none_or(|[_, first]| slope < STEEP * first);
+        Ok((is_steep && (excess / slope).is_finite()).then_some(Guess {
+            point: y,
+            excess,
+            slope,
+            is_near_the_set: true,
+        }))
+    }
+
+    /// The projection of x. `resolve` moves y to the least of ‖y − x‖²/2 + μc(y).
     fn by_multiplier(
         &self,
         x: &V,
-        [excess, slope]: [f64; 2],
+        guess: &Guess<V>,
         resolve: fn(&Self, &V, f64, &mut V) -> Result<()>,
     ) -> Result<V> {
-        let (mut y, normal) = (x.clone(), &mut x.zero_like());
+        let Guess { excess, slope, .. } = *guess;
+        let (mut y, normal) = (guess.point.clone(), &mut x.zero_like());
+        // Under this μ a failure is taken to mean that the least point lies where c overflows.
+        let mut overflows_under = if guess.is_near_the_set {
+            MOST_UNDERESTIMATE * excess / slope
+        } else {
+            0.0
+        };
         let mut gap = excess;
         let size = x.norm().max(excess);
         root::seek(-excess * slope, excess / slope, |mu| {
-            resolve(self, x, mu, &mut y)?;
-            gap = self.excess(&y, size, normal)?;
+            match resolve(self, x, mu, &mut y).and_then(|()| self.excess(&y, size, normal)) {
+                Err(Error::Unresolved { .. } | Error::NotFinite { .. }) if mu < overflows_under => {
+                    assign(&mut y, &guess.point);
+                    gap = excess;
+                    return Ok(Some(f64::NEG_INFINITY));
+                }
+                found => gap = found?,
+            }
+            overflows_under = overflows_under.min(mu);
             (gap.abs() > ROUNDINGS * y.resolution() * size.max(y.norm()))
                 .then(|| (self.function)(&y).map(|value| -value))
                 .transpose()
@@ -235,25 +348,34 @@ impl<V: Vector> Set<V> for LevelSet<V> {
             Ok(value) if value <= 0.0 => return Ok(()),
             Err(error) if error.is_custom() => return Err(error),
             _ if !x.norm().is_finite() => return Ok(()),
-            value => value?,
+            _ => {}
+        }
+        let guess = match self.approach(x)? {
+            Some(guess) => guess,
+            None => {
+                let mut normal = x.zero_like();
+                Guess {
+                    excess: self.excess(x, f64::INFINITY, &mut normal)?,
+                    slope: normal.norm(),
+                    point: x.clone(),
+                    is_near_the_set: false,
+                }
+            }
         };
-        let mut normal = x.zero_like();
-        let excess = self.excess(x, f64::INFINITY, &mut normal)?;
-        if excess.is_infinite() {
+        if guess.excess.is_infinite() {
             return Err(Error::empty(
                 "the function of a level set is positive where it is least",
             ));
         }
-        let tangent = [excess, normal.norm()];
-        let mut nearest = self.by_multiplier(x, tangent, Self::descend::<FEW_DESCENTS>);
+        let mut nearest = self.by_multiplier(x, &guess, Self::descend::<FEW_DESCENTS>);
         if let Err(Error::Unresolved { .. }) = nearest {
-            nearest = self.by_multiplier(x, tangent, Self::bisect);
+            nearest = self.by_multiplier(x, &guess, Self::bisect);
         }
         if let Err(Error::Unresolved { .. }) = nearest {
-            nearest = self.by_multiplier(x, tangent, Self::descend::<MOST_DESCENTS>);
+            nearest = self.by_multiplier(x, &guess, Self::descend::<MOST_DESCENTS>);
         }
         if let Err(Error::Unresolved { .. }) = nearest {
-            nearest = self.by_cuts(x, x.norm().max(excess));
+            nearest = self.by_cuts(x, x.norm().max(guess.excess));
         }
         *x = nearest?;
         Ok(())

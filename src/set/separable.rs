@@ -11,8 +11,8 @@ use crate::space::{Sealed, Vector};
 /// The passes over a vector that one call of g takes, with the work on its value.
 const PASSES: usize = 16;
 
-/// This many halvings narrow any bracket to its rounding error.
-const MOST_HALVINGS: usize = 64;
+/// This many halvings narrow the widest bracket to the rounding error of 1.
+const MOST_HALVINGS: usize = 1100;
 
 /// The corners of the last bracket at which g is tested for being separable. A kink that joins two
 /// entries passes each test with a chance of at most 3/4, and all with one of 1e-8.
@@ -65,13 +65,18 @@ pub(super) fn resolvent<V: Vector>(
         low.iter().zip(high).map(between).collect()
     };
     let mut width = kernel::largest(&(0..n).map(|i| high[i] - low[i]).collect::<Vec<f64>>());
-    let size = kernel::largest(&target).max(width);
-    let narrow = x.resolution() * size / (ROUNDINGS * n as f64).sqrt();
+    if !width.is_finite() {
+        return Ok(None);
+    }
+    let least_size = kernel::largest(&target);
+    let mut size = least_size;
     for _ in 0..MOST_HALVINGS {
-        if width <= narrow {
+        let y = middle(&low, &high);
+        // For a steep c the first bracket is far larger than x and y, so it cannot set the scale.
+        size = least_size.max(kernel::largest(&y));
+        if width <= x.resolution() * size / (ROUNDINGS * n as f64).sqrt() {
             break;
         }
-        let y = middle(&low, &high);
         for (i, slope) in g.at(&y)?.into_iter().enumerate() {
             let is_above = y[i] + mu * slope > target[i];
             (low[i], high[i]) = if is_above {
