@@ -84,6 +84,7 @@ impl Function {
                 .unwrap_or_else(PoisonError::into_inner),
         ) = (0.0, None);
         self.origin = None;
+        self.range = super::ANY_VALUE;
     }
 
     /// a · self + b · other, without upkeep.

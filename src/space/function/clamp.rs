@@ -169,6 +169,12 @@ impl Function {
         if has_changed {
             self.tidy();
         }
+        self.range = super::ANY_VALUE;
+        for (end, bound) in self.range.iter_mut().zip([lower, upper]) {
+            if let Bound::Constant(constant) = *bound {
+                *end = constant;
+            }
+        }
     }
 
     /// Raises self to `bound` if `side` is 1, and lowers it to `bound` if `side` is −1. Crossings

@@ -36,6 +36,9 @@ use std::sync::{Arc, Mutex};
 /// A new function is first merged when it has more pieces than this.
 const FIRST_MERGE: usize = 4;
 
+/// The range of a function that was not clamped.
+const ANY_VALUE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+
 /// A function of L²[a, b].
 ///
 /// It is a list of polynomials, whose breaks and degrees adapt so that every operation is within
@@ -63,6 +66,9 @@ pub struct Function {
     refined: Mutex<Option<Arc<PiecewiseLegendre>>>,
     /// The formula that it was made from, until it is changed.
     origin: Option<Arc<AssertUnwindSafe<Tree>>>,
+    /// The constant bounds that it was clamped to, until it is changed. The pieces may pass them
+    /// within the tolerance.
+    range: [f64; 2],
 }
 
 impl Clone for Function {
@@ -82,6 +88,7 @@ impl Clone for Function {
         self.quality = source.quality;
         self.next_merge = source.next_merge;
         self.noise = source.noise;
+        self.range = source.range;
     }
 }
 
@@ -94,6 +101,7 @@ impl Function {
             noise: 0.0,
             refined: Mutex::default(),
             origin: None,
+            range: ANY_VALUE,
         }
     }
 

@@ -6,7 +6,7 @@
 use super::Function;
 use super::piece::slack_per_value;
 use super::probe::around;
-use crate::numeric::{domain, scaled_norm};
+use crate::numeric::{domain, kernel, scaled_norm};
 use smallvec::SmallVec;
 
 /// The rounding error of a value, relative to the root mean square of its piece. It allows for the
@@ -44,6 +44,12 @@ impl Function {
 /// f(t, values of the inputs), with a value that is outside f's domain only by its error moved back.
 pub(super) fn mapped(f: impl Fn(f64, &[f64]) -> f64, inputs: &[&Function], t: f64) -> f64 {
     let values: Values = inputs.iter().map(|x| x.at(t)).collect();
+    let value = f(t, &values);
+    if value.is_finite() {
+        return value;
+    }
+    let in_range = |x: &&Function| kernel::clamp(x.at(t), x.range[0], x.range[1]);
+    let values: Values = inputs.iter().map(in_range).collect();
     let value = f(t, &values);
     if value.is_finite() {
         return value;
