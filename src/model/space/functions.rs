@@ -154,7 +154,11 @@ impl Held for Function {
         *self = if rule.is_applied_once() {
             self.map_formula(inputs, &rule.formula())?
         } else {
-            self.zero_like()
+            // The buffer may still have the precision of an earlier call.
+            inputs
+                .first()
+                .map_or(&*self, |x| x)
+                .zero_like()
                 .map_with(inputs, |t, values| rule.at(t, &values[1..]))?
         };
         Ok(())

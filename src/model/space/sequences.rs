@@ -132,12 +132,13 @@ impl Held for Sequence {
     }
 
     fn set_by_rule(&mut self, rule: &impl PlaceRule, inputs: &[&Self]) -> crate::Result<()> {
-        let map = if rule.is_applied_once() {
-            Self::map_constants
+        *self = if rule.is_applied_once() {
+            self.map_constants(inputs, &rule.formula())?
         } else {
-            Self::map_formula
+            // The buffer may still have the precision of an earlier call.
+            let like = inputs.first().map_or(&*self, |x| x);
+            like.map_formula(inputs, &rule.formula())?
         };
-        *self = map(self, inputs, &rule.formula())?;
         Ok(())
     }
 
