@@ -142,6 +142,9 @@ pub(crate) struct Quality {
     pub(crate) error: f64,
     /// A bound on the norm, by which rounding is measured without a pass over the vector.
     pub(crate) scale: f64,
+    /// The norm of an error that the default solver accepts: the rounding of its trial point, carried
+    /// through each operation. It is 0 for any vector that does not come from such a point.
+    pub(crate) slack: f64,
 }
 
 /// The error of a few roundings, relative to the operand.
@@ -152,6 +155,36 @@ impl Quality {
         Self {
             precision,
             ..Self::default()
+        }
+    }
+
+    /// As [`Vector::set_tolerance`](super::Vector::set_tolerance), for a vector of this norm. Returns
+    /// whether the tolerance is looser than the last.
+    pub(crate) fn set_tolerance(&mut self, tolerance: f64, is_trial: bool, norm: f64) -> bool {
+        let before = self.precision.tolerance();
+        if tolerance != before {
+            self.precision.tolerance = tolerance.clamp(*TOLERANCES.start(), *TOLERANCES.end());
+        }
+        if is_trial || tolerance < before {
+            self.shortfall = 0.0;
+        }
+        self.slack = if is_trial { self.allowance(norm) } else { 0.0 };
+        self.precision.tolerance() > before
+    }
+
+    /// The precision that a costly operation needs on a vector of this norm. It is looser for a
+    /// small difference of trial points, whose last digits mean nothing.
+    pub(crate) fn working_precision(self, norm: impl FnOnce() -> f64) -> Precision {
+        /// Four digits are always kept, since the difference may be all that shows a weak direction.
+        const LOOSEST: f64 = 1e-4;
+        if self.slack == 0.0 {
+            return self.precision;
+        }
+        Precision {
+            tolerance: (self.slack / norm())
+                .min(LOOSEST)
+                .max(self.precision.tolerance()),
+            ..self.precision
         }
     }
 
@@ -175,6 +208,11 @@ impl Quality {
             },
             error: self.error + factor.abs() * (other.error + ROUNDING * other.scale),
             scale: self.scale + factor.abs() * other.scale,
+            slack: if other.slack > 0.0 {
+                self.slack + factor.abs() * other.slack
+            } else {
+                self.slack
+            },
         }
     }
 

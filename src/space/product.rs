@@ -78,6 +78,18 @@ macro_rules! product_arithmetic {
                 largest = largest.max(i.of_mut(self).take_shortfall(sealed));
             });
             largest
+    }
+
+        fn set_tolerance(&mut self, sealed: $crate::space::Sealed, tolerance: f64, is_trial: bool) {
+            $crate::space::each_factor!($kind, i in [self] => {
+                i.of_mut(self).set_tolerance(sealed, tolerance, is_trial);
+            });
+        }
+
+        fn scale_parts(&mut self, sealed: $crate::space::Sealed, factors: &mut dyn FnMut() -> f64) {
+            $crate::space::each_factor!($kind, i in [self] => {
+                i.of_mut(self).scale_parts(sealed, factors);
+            });
         }
 
         fn coordinates(&self, _: $crate::space::Sealed) -> Option<Vec<f64>> {

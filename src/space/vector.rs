@@ -135,6 +135,21 @@ pub trait Vector: Clone + Send + Sync + 'static {
         0.0
     }
 
+    /// Gives the vector this relative tolerance. A looser one than before rounds it. A *trial* point
+    /// is taken as exact, and what is computed from it need be no more accurate than that rounding.
+    /// A space whose operations drop nothing ignores this.
+    #[doc(hidden)]
+    fn set_tolerance(&mut self, _: Sealed, _tolerance: f64, _is_trial: bool) {}
+
+    /// Multiplies each part of a product by the next of the `factors`. Any other vector is one part.
+    #[doc(hidden)]
+    fn scale_parts(&mut self, _: Sealed, factors: &mut dyn FnMut() -> f64) {
+        let factor = factors();
+        if factor != 1.0 {
+            self.accumulate(factor, []);
+        }
+    }
+
     /// The entries, if this is a vector of ℝⁿ under the usual inner product. They let the default
     /// solver use matrices.
     #[doc(hidden)]

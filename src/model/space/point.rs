@@ -184,6 +184,14 @@ impl Vector for Point {
         held_by!(self, mut x => x.take_shortfall(Sealed))
     }
 
+    fn set_tolerance(&mut self, _: Sealed, tolerance: f64, is_trial: bool) {
+        held_by!(self, mut x => x.set_tolerance(Sealed, tolerance, is_trial))
+    }
+
+    fn scale_parts(&mut self, _: Sealed, factors: &mut dyn FnMut() -> f64) {
+        held_by!(self, mut x => x.scale_parts(Sealed, factors))
+    }
+
     fn coordinates(&self, _: Sealed) -> Option<Vec<f64>> {
         held_by!(self, x => x.coordinates(Sealed))
     }

@@ -297,7 +297,8 @@ impl DifferenceKernel {
             return x.level(f64::NAN);
         }
         let wanted = x
-            .precision()
+            .quality
+            .working_precision(|| norm)
             .tolerance()
             .max(ACCURACY)
             .max(ulp(a, b) / (b - a));

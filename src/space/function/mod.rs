@@ -270,6 +270,14 @@ impl Vector for Function {
         }
     }
 
+    fn set_tolerance(&mut self, _: Sealed, tolerance: f64, is_trial: bool) {
+        let norm = self.size();
+        if self.quality.set_tolerance(tolerance, is_trial, norm) {
+            self.settle(Merging::Thorough);
+            self.forget();
+        }
+    }
+
     fn resolution(&self) -> f64 {
         self.precision().tolerance()
     }

@@ -319,6 +319,17 @@ impl Vector for Sequence {
         self.operand().distance(other.operand())
     }
 
+    fn set_tolerance(&mut self, _: Sealed, tolerance: f64, is_trial: bool) {
+        let norm = if is_trial { self.norm() } else { 0.0 };
+        if self
+            .form
+            .quality_mut()
+            .set_tolerance(tolerance, is_trial, norm)
+        {
+            self.edit().shrink();
+        }
+    }
+
     fn resolution(&self) -> f64 {
         self.precision().tolerance()
     }

@@ -69,6 +69,7 @@ impl Spectrum {
 
     pub(crate) fn reindexed(&self, map: Reindex) -> Self {
         let mut quality = Quality::default().plus(1.0, self.quality);
+        quality.precision = quality.working_precision(|| self.norm());
         let image = |part: WaveComponent| {
             let step = part.frequency.over(map.spread);
             let amplitude = Cow::Owned(part.amplitude.reindexed(map, &mut quality));
@@ -78,11 +79,9 @@ impl Spectrum {
                 amplitude,
             }
         };
-        Self::collect(
-            self.parts().map(image).collect(),
-            SequenceClass::SquareSummable,
-            quality,
-        )
+        let parts = self.parts().map(image).collect();
+        quality.precision = self.quality.precision;
+        Self::collect(parts, SequenceClass::SquareSummable, quality)
     }
 
     /// The waves alone, without the smooth part, after `change` is applied to each component.
