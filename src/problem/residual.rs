@@ -3,7 +3,7 @@
 use super::separator::Separator;
 use super::{Names, Problem, Target, Vi};
 use crate::error::{Error, PartFailure};
-use crate::space::{Vector, assign, validate};
+use crate::space::{Sealed, Vector, assign, validate};
 
 /// A residual under this share of F may have lost F in rounding beside x. It is measured again,
 /// with a step that moves x by the second share, about √ε.
@@ -17,6 +17,9 @@ pub(crate) struct Residual<V, W> {
     separator: Option<Separator<V>>,
     /// Whether the second of the `first` buffers holds F at the last point.
     has_value: bool,
+    /// Whether the residual need be no more accurate than the rounding of its point. Near a solution
+    /// that spares operators in ℓ² and L² from resolving differences that are mere noise.
+    is_rough: bool,
 }
 
 /// The norm of the value that a call of the operator `name` wrote, if it succeeded with a sound one.
@@ -114,7 +117,13 @@ impl<V: Vector, W: Vector> Residual<V, W> {
             second: image.map(|y| (y.clone(), [y.clone(), y.clone(), y])),
             separator: None,
             has_value: false,
+            is_rough: false,
         }
+    }
+
+    /// For the default solver, whose sweeps are no more accurate than that either.
+    pub(crate) fn rough(self, is_rough: bool) -> Self {
+        Self { is_rough, ..self }
     }
 
     pub(crate) fn at(&mut self, problem: &Problem<V, W>, x: &V) -> Result<f64, PartFailure> {
@@ -156,6 +165,13 @@ impl<V: Vector, W: Vector> Residual<V, W> {
         x: &V,
     ) -> Result<f64, PartFailure> {
         self.has_value = false;
+        let trial =
+            (self.is_rough && x.resolution() > f64::EPSILON && x.fault().is_none()).then(|| {
+                let mut trial = x.clone();
+                trial.set_tolerance(Sealed, x.resolution(), true);
+                trial
+            });
+        let x = trial.as_ref().unwrap_or(x);
         // A relaxed method nears its set long before it meets the split condition, so that is
         // tested before any exact projection.
         let mut split = None;
@@ -172,7 +188,7 @@ impl<V: Vector, W: Vector> Residual<V, W> {
             (limit, screens),
             &mut self.first,
         )?;
-        self.has_value = outside == 0.0 && problem.vi.operator.is_some();
+        self.has_value = outside == 0.0 && trial.is_none() && problem.vi.operator.is_some();
         if residual > limit {
             return Ok(residual);
         }

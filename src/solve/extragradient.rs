@@ -10,7 +10,7 @@
 
 use super::thresholds::{GAP_ABOVE_ROUNDING, VARIATION_AT_ROUNDING};
 use crate::method::step::{Field, TrialPoint};
-use crate::space::{Vector, assign, component};
+use crate::space::{Sealed, Vector, assign, component};
 
 /// A step with a larger Lipschitz ratio is repeated with a smaller λ. Convergence needs a ratio
 /// under 1; at 0.9 the squared distance from each solution falls by at least 0.19 gap².
@@ -174,6 +174,10 @@ impl<V: Vector> Extragradient<V> {
     /// out ← P(x − λFy) with y = P(x − λFx), for an x in the set. If F(x) is not finite, `out` is
     /// NaN.
     pub(super) fn step(&mut self, vi: &mut impl Field<V>, x: &V, out: &mut V) -> StepReport {
+        // An operator that writes into its buffer may keep the tolerance of an earlier, coarser point.
+        for value in [&mut self.trial.fx, &mut self.trial.fy] {
+            value.set_tolerance(Sealed, value.resolution().min(x.resolution()), false);
+        }
         vi.operator(x, &mut self.trial.fx);
         let mut operator_size = self.trial.fx.norm();
         if operator_size < LARGEST_MAGNITUDE.recip() && vi.term().is_some() {

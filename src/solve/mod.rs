@@ -11,6 +11,8 @@
 //! | `schedule` | the order in which phases are tried |
 //! | `sweep`, `extragradient` | the map U whose fixed points are the solutions |
 //! | `iteration`, `anderson`, `secants` | iterates U, with Anderson acceleration or without |
+//! | `coarse` | makes sweeps in ℓ² and L² only as accurate as their gap needs |
+//! | `balance` | scales the parts of a product alike |
 //! | `newton` | Newton's method in ℝⁿ |
 //! | `cuts`, `multiplier`, `continuation`, `upper_level` | find a selected solution in any space |
 //! | `primal_dual` | gives dual variables to penalties whose resolvent has no formula |
@@ -18,6 +20,8 @@
 //! | `thresholds` | the multiples of rounding errors and the step counts in the stopping tests |
 
 mod anderson;
+mod balance;
+mod coarse;
 mod continuation;
 mod cuts;
 mod extragradient;

@@ -182,6 +182,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         }
         let mut run = Self {
             oracle,
+            residual: residual.rough(step.certifies),
             measures: Measures::new(stop.condition()?),
             fixed_budget: stop.budget(),
             next_copy: 0.0,
@@ -189,7 +190,6 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             step,
             other: start.point.zero_like(),
             x: start.point,
-            residual,
             iterations: 0,
             last_step: None,
             motionless: 0,

@@ -114,7 +114,8 @@ impl<V: Vector, W: Vector> Judge<V, W> {
             residual: Residual::new(
                 setup.start().point(),
                 setup.split_buffers().map(|[image]| image),
-            ),
+            )
+            .rough(true),
             has_split: setup.problem().problem.split.is_some(),
             drift: Drift::new(setup.start().point()),
             amplification: Amplification::default(),
