@@ -45,6 +45,7 @@ const MOST_UNDERESTIMATE: f64 = 1e3;
 /// as the ℓ¹ norm is, bisection finds y. At other kinks, tangent half-spaces close in on the set instead.
 /// That is exact for flat faces, and good to about eight digits for curved ones.
 /// Where c is very steep at x or overflows there, the search begins from a point near the set.
+/// Write log-sum-exp with its largest entry taken out, or a point thousands away is an error.
 /// [`check::subgradient`](crate::check::subgradient) tests that the gradient belongs to c.
 ///
 /// ```
