@@ -80,6 +80,7 @@ impl Digest {
             residual: outcome.residual,
             distance: outcome.distance,
             error_estimate: outcome.error_estimate,
+            is_lower_limit: outcome.is_lower_limit,
             warnings: outcome.warnings.clone(),
             estimates: outcome.estimates.clone(),
             opening: outcome.opening,

@@ -1,6 +1,7 @@
 //! The [`Method`] trait, and the one loop that runs every method: it stops, counts, records and
 //! judges.
 
+mod best;
 mod budget;
 mod clock;
 mod driver;

@@ -1,5 +1,6 @@
 //! A method's view of the problem. Every call through it is counted.
 
+use super::best::Best;
 use super::spare::Spare;
 use super::tally::{Tally, is_fatal};
 use super::{Phase, Status};
@@ -9,6 +10,7 @@ use crate::numeric::kernel::clamp;
 use crate::operator::{Derivative, Operator};
 use crate::problem::{Names, Problem, SelectionRule, Split, Target, TermKind, Vi};
 use crate::space::{Vector, assign};
+use std::cell::RefCell;
 use std::rc::Rc;
 
 /// A variational inequality as a method sees it: its operator and its projection.
@@ -189,6 +191,7 @@ pub struct Oracle<'a, V, W = V> {
     pub(crate) problem: &'a Problem<V, W>,
     pub(super) tally: Rc<Tally>,
     pub(super) spare: Spare<V>,
+    pub(super) best: RefCell<Option<Best<V>>>,
 }
 
 /// The counts, warnings and verdict of a run, for a method that works on a problem of its own making.
@@ -221,6 +224,7 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
             problem,
             tally: Rc::default(),
             spare: Spare::new(),
+            best: RefCell::new(None),
         }
     }
 
@@ -409,7 +413,8 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
         self.tally.phase.set(Some(phase));
     }
 
-    pub(crate) fn report_error(&self, estimate: f64) {
+    pub(crate) fn report_error(&self, estimate: f64, is_lower_limit: bool) {
+        self.tally.is_lower_limit.set(is_lower_limit);
         if !deadline::has_cut() {
             self.tally
                 .error_estimate

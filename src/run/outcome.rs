@@ -89,7 +89,7 @@ pub struct Outcome<V> {
     /// The error behind the cause, if there is one. That of an operator, a set or a resolvent is as
     /// it was returned.
     pub error: Option<Error>,
-    /// The last good point.
+    /// The last good point. If the default solver stops short, it is the best one that it saw.
     pub point: V,
     /// The work done.
     pub counts: Counts,
@@ -103,8 +103,10 @@ pub struct Outcome<V> {
     /// The distance to the known solution, if the problem has one.
     pub distance: Option<f64>,
     /// The default solver's estimate of the distance from the solution, or from the selected one,
-    /// where it found one. It is evidence, and no bound.
+    /// where it found one. It is evidence, and no bound. See also
+    /// [`error_estimate_is_lower_limit`](Self::error_estimate_is_lower_limit).
     pub error_estimate: Option<f64>,
+    pub(crate) is_lower_limit: bool,
     /// Parameters outside their theorem's range, estimates that were made, and the like.
     pub warnings: Vec<String>,
     /// Those of the warnings that only announce an estimate or a choice.
@@ -130,6 +132,15 @@ impl<V> Outcome<V> {
     }
 }
 
+impl<V> Outcome<V> {
+    /// Whether [`error_estimate`](Self::error_estimate) covers only the part of the error that the
+    /// solver could see, so that the distance may be larger by any factor. That is so whenever the
+    /// default solver warns of its answer's accuracy.
+    pub fn error_estimate_is_lower_limit(&self) -> bool {
+        self.is_lower_limit && self.error_estimate.is_some()
+    }
+}
+
 /// The status, the counts and the residual on one line; then the cause and the warnings.
 impl<V> fmt::Display for Outcome<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -146,8 +157,9 @@ impl<V> fmt::Display for Outcome<V> {
         self.residual
             .map(|residual| write!(f, ", residual {residual:.2e}"))
             .transpose()?;
+        let or_more = if self.is_lower_limit { " or more" } else { "" };
         self.error_estimate
-            .map(|error| write!(f, ", estimated error {error:.0e}"))
+            .map(|error| write!(f, ", estimated error {error:.0e}{or_more}"))
             .transpose()?;
         self.distance
             .map(|distance| write!(f, ", distance {distance:.2e}"))

@@ -53,6 +53,8 @@ pub(super) struct Tally {
     pub(super) phase: Cell<Option<Phase>>,
     pub(super) step_size: Cell<Option<f64>>,
     pub(super) error_estimate: Cell<Option<f64>>,
+    /// Whether the error may be far over that estimate.
+    pub(super) is_lower_limit: Cell<bool>,
 }
 
 /// The status of a run that this error ends.

@@ -16,7 +16,7 @@
 //! | `newton` | Newton's method in ℝⁿ |
 //! | `cuts`, `multiplier`, `continuation`, `upper_level` | find a selected solution in any space |
 //! | `primal_dual` | gives dual variables to penalties whose resolvent has no formula |
-//! | `judge` | the stopping tests, with the error estimate and the certificates |
+//! | `judge` | the stopping tests, with the error estimate, the certificates and their hypotheses |
 //! | `thresholds` | the multiples of rounding errors and the step counts in the stopping tests |
 
 mod anderson;

@@ -63,6 +63,7 @@ pub(super) struct Solver<V, W> {
     peak_norm: f64,
     /// The least norm of Newton's iterates since the last test for a drift.
     drift_test_norm: f64,
+    has_begun: bool,
 }
 
 impl<V: Vector, W: Vector> Solver<V, W> {
@@ -95,6 +96,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             unconfirmed: None,
             peak_norm: start.norm(),
             drift_test_norm: 0.0,
+            has_begun: false,
         }
     }
 
@@ -121,6 +123,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
 
     /// Begins the next phase from this point. Returns false if none is left.
     fn begin_next_phase(&mut self, problem: &Oracle<V, W>, point: &V) -> bool {
+        self.judge.rank_window(problem);
         // If the cuts are running, ending them moves their estimates of S to `upper_level`.
         self.sweep_from(point, None);
         let active = if let Some(multiplier) = self.multiplier.take() {
@@ -157,9 +160,11 @@ impl<V: Vector, W: Vector> Solver<V, W> {
         may_try
     }
 
-    /// Makes one step from `x`, and writes the best point so far. Returns whether that is the
-    /// answer.
+    /// Makes one step from `x`, and writes its point. Returns whether that is the answer.
     pub(super) fn advance(&mut self, problem: &Oracle<V, W>, x: &V, next: &mut V) -> bool {
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.judge.rank(problem, x);
+        }
         let (phase, progress) = match &mut self.active {
             ActivePhase::Cuts(cuts) => (Phase::Cuts, cuts.advance(problem, &mut self.sweep, next)),
             ActivePhase::Multiplier(multiplier) => {
@@ -177,12 +182,15 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             }
         };
         problem.report_phase(phase);
+        if !matches!(progress, Progress::Reached(_)) {
+            self.judge.rank(problem, next);
+        }
         match (phase, progress) {
             (Phase::Newton, Progress::Going)
                 if !self.selects && self.ends_at_zero(problem, &Judgement::Open, next) =>
             {
                 *next = next.zero_like();
-                problem.report_error(0.0);
+                problem.report_error(0.0, false);
                 return true;
             }
             (Phase::Newton, Progress::Going) => self.watch_newton(problem, next),
@@ -229,10 +237,13 @@ impl<V: Vector, W: Vector> Solver<V, W> {
                 step: self.sweep.step(),
                 jump: 0.0,
             };
-            self.judge
-                .certificate(&seen)
-                .into_iter()
-                .for_each(|certificate| problem.halt(Status::Infeasible, certificate));
+            match self.judge.certificate(problem, &seen) {
+                Some(Judgement::Infeasible(cause)) => problem.halt(Status::Infeasible, cause),
+                Some(Judgement::Stuck(facts)) if !self.begin_next_phase(problem, point) => {
+                    problem.stall(self.judge.cause_of_stall(facts));
+                }
+                _ => {}
+            }
         }
         self.drift_test_norm = self.drift_test_norm.min(size);
     }
@@ -254,6 +265,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
         if is_solution {
             return self.conclude(problem, candidate, None, next);
         }
+        self.judge.rank(problem, next);
         self.sweep_from(next, Some(candidate).filter(|_| self.selects));
         false
     }
@@ -273,6 +285,8 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             && problem.vi().term().is_none()
             && judge::has_underflowed(&mut problem.vi(), &found.point)
         {
+            self.judge.rank_window(problem);
+            problem.forget_best();
             if !self.try_origin() {
                 problem.stall(
                     "the operator is too small for a float here, so its residual proves nothing",
@@ -298,14 +312,20 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             .filter(|earlier| earlier.error < found.error)
             .unwrap_or(found);
         if (wants_newton || self.selects && !is_sure) && self.begin_next_phase(problem, next) {
-            self.unconfirmed = self.selects.then_some(best);
+            if self.selects {
+                problem.keep_solution(&best.point, best.error);
+                self.unconfirmed = Some(best);
+            } else {
+                self.judge.rank(problem, &best.point);
+            }
             return false;
         }
         assign(next, &best.point);
-        problem.report_error(best.error);
+        problem.forget_best();
+        problem.report_error(best.error, !is_sure);
         if self.selects && best.error > MOST_SELECTION_ERROR * best.scale {
             let how_far = if best.error.is_finite() {
-                format!("{:.0e}", best.error)
+                format!("{:.0e} or more", best.error)
             } else {
                 "far".into()
             };
@@ -318,6 +338,19 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             .filter(|_| !is_sure)
             .for_each(|warning| problem.warn(warning));
         true
+    }
+
+    /// The error estimate of sweeps that ended at this point, raised by a probe for weak directions.
+    /// Newton's method needs no probe, since it equilibrates.
+    fn probed(&mut self, problem: &Oracle<V, W>, point: &V, error: f64) -> f64 {
+        let newton_follows = !self.selects && self.newton.as_ref().is_some_and(Newton::is_cheap);
+        if newton_follows {
+            return error;
+        }
+        // This frees the secant pairs, which leaves room for the vectors of the probe.
+        let candidate = self.candidate.take();
+        self.sweep_from(point, candidate);
+        error.max(judge::weakness(problem, point, self.sweep.step()).least_distance)
     }
 
     /// Whether the point has shrunk toward 0 or lies within its error of 0, and 0 solves the problem.
@@ -370,6 +403,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
         };
         match judgement {
             Judgement::Solved { error, caveat } => {
+                let error = self.probed(problem, next, error);
                 let (error, scale) = match &self.candidate {
                     Some(candidate) => (
                         candidate
@@ -402,10 +436,10 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             }
             Judgement::Infeasible(certificate) => problem.halt(Status::Infeasible, certificate),
             Judgement::Stuck(facts) if !self.begin_next_phase(problem, next) => {
-                let unconfirmed = self.unconfirmed.take();
-                return unconfirmed
-                    .map(|found| self.conclude(problem, found, None, next))
-                    .unwrap_or_else(|| (problem.stall(facts), false).1);
+                if let Some(found) = self.unconfirmed.take() {
+                    return self.conclude(problem, found, None, next);
+                }
+                problem.stall(self.judge.cause_of_stall(facts));
             }
             _ if is_spent && phase == Phase::Plain => self.sweep_from(next, None),
             _ if is_spent && self.candidate.is_none() => {

@@ -28,6 +28,7 @@ mod stored;
 mod tables;
 mod tails;
 mod values;
+mod verdicts;
 
 use serde_json::Value;
 use std::process::{Command, Output};

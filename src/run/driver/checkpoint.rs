@@ -1,6 +1,7 @@
 //! A copy of a run's state that another thread can read.
 
 use super::Run;
+use super::ending::stops_short;
 use crate::run::{Counts, Measured, Outcome, Status};
 use crate::space::Vector;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -68,6 +69,7 @@ impl<V> Outcome<V> {
             residual: None,
             distance: None,
             error_estimate: None,
+            is_lower_limit: false,
             warnings: Vec::new(),
             estimates: Vec::new(),
             opening: None,
@@ -135,6 +137,11 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         let mut kept = checkpoint.kept();
         // The old copy goes first, so that there is never room needed for two.
         *kept = None;
+        // A copy's measures are those of the last iterate, so it must then hold that point.
+        let best = self.oracle.best.borrow();
+        let best = best
+            .as_ref()
+            .filter(|best| best.is_ahead && stops_short(status) && self.measures.values.is_empty());
         let outcome = Outcome {
             cause,
             counts: Counts {
@@ -144,7 +151,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             },
             seconds,
             step: self.last_step.filter(|step| step.is_finite()),
-            residual: self.known_residual,
+            residual: self.known_residual.filter(|_| best.is_none()),
             warnings: tally.warnings.borrow().clone(),
             estimates: tally.estimates.borrow().clone(),
             opening: self.opening,
@@ -159,7 +166,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
                 })
                 .collect(),
             budget: self.fixed_budget,
-            ..Outcome::at(self.x.clone(), status)
+            ..Outcome::at(best.map_or(&self.x, |best| &best.point).clone(), status)
         };
         *kept = Some((outcome, has_ended));
         self.clock.exclude(began.elapsed());

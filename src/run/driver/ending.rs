@@ -4,6 +4,7 @@ use super::Run;
 use crate::error::Error;
 use crate::numeric::deadline::{self};
 use crate::run::Status;
+use crate::run::best::Merit;
 use crate::run::stop::status_of_cut;
 use crate::run::tally::{CallMode, status_of};
 use crate::space::Vector;
@@ -15,7 +16,56 @@ const MOTIONLESS: usize = 1000;
 /// in a residual.
 const RELATIVE: f64 = 64.0;
 
+/// A point that is further than this many times a solution's estimated error from that solution is
+/// the further of the two from the selected one, by the triangle inequality.
+const SURELY_WORSE: f64 = 2.0;
+
+/// Whether a run with this status may return an earlier point. A stopping rule that was met, or a
+/// certificate of infeasibility, speaks of the last one.
+pub(super) fn stops_short(status: Status) -> bool {
+    !matches!(
+        status,
+        Status::Converged
+            | Status::SmallStep
+            | Status::ConditionMet
+            | Status::Completed
+            | Status::Infeasible
+    )
+}
+
 impl<V: Vector, W: Vector> Run<'_, V, W> {
+    /// Replaces the last point of a run that stops short by the best one, if the method kept one.
+    #[cold]
+    pub(super) fn return_to_best(&mut self, status: Status) {
+        let Some(best) = self.oracle.best.take().filter(|_| stops_short(status)) else {
+            return;
+        };
+        match best.merit {
+            Merit::Residual(least) => {
+                // The little time after a limit or an interrupt is left to the report.
+                if !matches!(status, Status::TimeLimit | Status::Interrupted) {
+                    self.known_residual = self.residual_at_point(true).and_then(Result::ok);
+                }
+                if !(self.known_residual).map_or(best.is_ahead, |last| least < last) {
+                    return;
+                }
+                self.known_residual = Some(least);
+            }
+            Merit::SelectionError(error) => {
+                if self.x.distance(&best.point) <= SURELY_WORSE * error {
+                    return;
+                }
+                self.known_residual = None;
+                self.oracle.report_error(error, true);
+            }
+        }
+        self.last_step = self
+            .last_step
+            .or_else(|| Some(self.x.distance(&self.other)));
+        self.x = best.point;
+        self.measure_again();
+    }
+
     /// Ends a run whose step was cut short, at the point before it.
     #[cold]
     pub(super) fn give_up(&mut self) {
@@ -122,6 +172,9 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
     #[cold]
     pub(super) fn take_verdict(&mut self, iteration: usize) {
         let verdict = self.oracle.tally.verdict.take();
+        if let Some((status, _)) = verdict {
+            self.return_to_best(status);
+        }
         let short = verdict
             .as_ref()
             .is_some_and(|(status, _)| matches!(status, Status::Stalled | Status::Infeasible));

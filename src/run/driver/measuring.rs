@@ -126,6 +126,13 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
         }
     }
 
+    /// Takes the measures of a point that has replaced the last iterate. No step led to it.
+    pub(super) fn measure_again(&mut self) {
+        self.measures.is_overwritten = true;
+        self.measures.readings.get_mut().fill(Reading::Pending);
+        self.take_measures();
+    }
+
     pub(super) fn measure_start(&mut self) {
         self.take_measures();
         for measured in &mut self.measures.values {

@@ -270,6 +270,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         }
         let _guard = self.deadline.impose();
         self.measure_for_copy();
+        self.return_to_best(status);
         let last = self.record(true);
         self.report_shortfall();
         let error = self.explain(&mut status, &mut cause);
@@ -313,6 +314,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             error_estimate: tally.error_estimate.get(),
             estimates: tally.estimates.take(),
             warnings: tally.warnings.take(),
+            is_lower_limit: tally.is_lower_limit.get(),
             opening: self.opening,
             history,
             measures: self.measures.values,

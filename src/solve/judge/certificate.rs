@@ -5,7 +5,7 @@
 //! therefore lie in the half-space ⟨r, x − z⟩ ≥ c · gap²/2, for any x. In floating point r is known
 //! only to its rounding error, so a certificate cannot rule out every point. It states a radius
 //! within which there is no solution, and is issued only if that is near the largest that rounding
-//! allows.
+//! allows, and is not small beside the problem's data.
 
 use super::Observation;
 use crate::solve::thresholds::GAP_AT_ROUNDING;
@@ -34,13 +34,24 @@ const DRIFT_TOLERANCE: f64 = 1e-2;
 /// r/λ, so that one long jump is not enough for a certificate.
 const DRIFT_GROWTH: f64 = 1e2;
 
+/// ‖r‖/λ is noted each time that the travel has grown by this factor. Since the earlier of the last
+/// two notes the point has then made most of its travel.
+const NOTE_SPACING: f64 = 4.0;
+
 /// The least cosine between the point's travel and −r. Anderson steps need not follow −r exactly,
 /// but travel across it or against it is no evidence of a drift.
 const LEAST_DRIFT_COSINE: f64 = 0.5;
 
+/// A proof, for monotone operators, that no solution lies within a radius of some point.
+pub(super) struct Certificate {
+    pub(super) radius: f64,
+    /// What was observed, in words.
+    pub(super) evidence: String,
+}
+
 /// A certificate that the conditions on x and Ax contradict each other: r is at rounding level
 /// while the gap is far above it, so the split step and the step on the VI cancel.
-pub(super) fn conflict<V: Vector>(seen: &Observation<V>) -> Option<String> {
+pub(super) fn conflict<V: Vector>(seen: &Observation<V>) -> Option<Certificate> {
     let gap = seen.report.gap;
     let noise = seen.report.noise;
     let displacement_norm = seen.displacement.norm();
@@ -48,7 +59,10 @@ pub(super) fn conflict<V: Vector>(seen: &Observation<V>) -> Option<String> {
     let holds = displacement_norm <= GAP_AT_ROUNDING * noise
         && gap > GAP_AT_ROUNDING * GAP_AT_ROUNDING * noise
         && radius > LEAST_RELATIVE_RADIUS * seen.point.norm().max(gap);
-    holds.then(|| format!("the conditions contradict each other: their steps cancel to within rounding, a gap of {gap:.1e} stays, and no solution lies within {radius:.0e}"))
+    holds.then(|| Certificate {
+        radius,
+        evidence: format!("the conditions contradict each other: their steps cancel to within rounding, a gap of {gap:.1e} stays"),
+    })
 }
 
 /// Detects a drift: a displacement r/λ that stays the same nonzero vector while x travels along −r.
@@ -58,6 +72,8 @@ pub(super) struct Drift<V> {
     origin: V,
     /// The distance from `origin` of the next point with that value; 0 until there is one.
     first_travel: f64,
+    /// The travel and ‖r‖/λ at two earlier sweeps, oldest first.
+    notes: [(f64, f64); 2],
     spare: V,
 }
 
@@ -68,6 +84,7 @@ impl<V: Vector> Drift<V> {
             velocity,
             origin,
             first_travel: 0.0,
+            notes: [(0.0, 0.0); 2],
             spare,
         }
     }
@@ -76,8 +93,8 @@ impl<V: Vector> Drift<V> {
         self.velocity = self.velocity.zero_like();
     }
 
-    /// Takes one more sweep. Returns the certificate in words, if this sweep completes it.
-    pub(super) fn observe(&mut self, seen: &Observation<V>) -> Option<String> {
+    /// Takes one more sweep. Returns the certificate, if this sweep completes it.
+    pub(super) fn observe(&mut self, seen: &Observation<V>) -> Option<Certificate> {
         let r = seen.displacement;
         let displacement_norm = seen.displacement.norm();
         if DRIFT_TOLERANCE * displacement_norm <= seen.report.noise {
@@ -91,6 +108,7 @@ impl<V: Vector> Drift<V> {
             std::mem::swap(&mut self.velocity, &mut self.spare);
             assign(&mut self.origin, seen.point);
             self.first_travel = 0.0;
+            self.notes = [(0.0, displacement_norm / seen.step); 2];
             return None;
         }
         let travel = &mut self.spare;
@@ -101,10 +119,25 @@ impl<V: Vector> Drift<V> {
             travel.norm()
         };
         let radius = component(travel, r) * displacement_norm;
+        let speed = displacement_norm / seen.step;
+        if radius > NOTE_SPACING * self.notes[1].0 {
+            self.notes = [self.notes[1], (radius, speed)];
+        }
+        // A speed that still falls by more than rounding explains may reach 0 further out.
+        if self.notes[0].1 - speed > GAP_AT_ROUNDING * seen.report.noise / seen.step {
+            return None;
+        }
         let is_far = radius > DRIFT_SWEEPS * displacement_norm || radius > DRIFT_DISTANCE;
         let is_along = radius > LEAST_DRIFT_COSINE * travel.norm();
-        (is_far && is_along && radius > (DRIFT_GROWTH * self.first_travel).max(LEAST_RELATIVE_RADIUS * self.origin.norm()))
-            .then(|| format!("every sweep moves the point the same way, however far out it starts, and no solution lies within {radius:.0e}"))
+        (is_far
+            && is_along
+            && radius
+                > (DRIFT_GROWTH * self.first_travel)
+                    .max(LEAST_RELATIVE_RADIUS * self.origin.norm()))
+        .then(|| Certificate {
+            radius,
+            evidence: "every sweep moves the point the same way, however far out it starts".into(),
+        })
     }
 }
 
@@ -134,6 +167,7 @@ mod tests {
     fn only_a_displacement_that_lasts_is_a_certificate() {
         assert!(is_certified(|_| -1.0) && is_certified(|x| -1e-3 - 1.0 / x));
         assert!(!is_certified(|x| 1e-11 * x - 1.0), "a far solution");
+        assert!(!is_certified(|x| 1e-14 * x - 1.0), "a farther solution");
         assert!(!is_certified(|x| -1.0 / x), "a force that fades");
         assert!(!is_certified(|_| 1.0), "jumps against the sweeps");
     }

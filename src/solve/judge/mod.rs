@@ -3,9 +3,13 @@
 //! They use only the measurements of single sweeps x ↦ Ux, the residual, and the phases'
 //! candidates. So they are valid however a phase reached its point.
 
+mod best;
 mod certificate;
 mod estimate;
+mod monotonicity;
+mod probe;
 mod underflow;
+mod weak;
 
 use super::Candidate;
 use super::extragradient::StepReport;
@@ -14,12 +18,16 @@ use super::thresholds::{
     GAP_NEAR_ROUNDING_PATIENCE, GAP_PATIENCE, NEAR_UNDERFLOW, PROGRESS_RATIO, STALL_PATIENCE,
     WARNING_PATIENCE,
 };
+use crate::numeric::deadline;
 use crate::problem::Residual;
 use crate::run::{DEFAULT_RESIDUAL, Oracle, Setup};
 use crate::space::Vector;
-use certificate::Drift;
+use best::Window;
+use certificate::{Certificate, Drift};
 use estimate::Amplification;
+use monotonicity::Trail;
 pub(super) use underflow::has_underflowed;
+pub(super) use weak::weakness;
 
 /// If λ falls to this share while ‖x‖ stays within `SAME_NORM_FACTOR`, F is taken to have no
 /// Lipschitz constant there. Eight decades are far more than backtracking on a smooth F should
@@ -88,6 +96,10 @@ pub(super) struct Judge<V, W> {
     has_split: bool,
     residual: Residual<V, W>,
     drift: Drift<V>,
+    trail: Trail<V>,
+    /// The pair on which an operator was found not to be monotone, in words.
+    violation: Option<String>,
+    window: Window<V>,
     amplification: Amplification<V>,
     /// The number of sweeps in this phase.
     sweeps: usize,
@@ -118,6 +130,9 @@ impl<V: Vector, W: Vector> Judge<V, W> {
             .rough(true),
             has_split: setup.problem().problem.split.is_some(),
             drift: Drift::new(setup.start().point()),
+            trail: Trail::new(setup.start().point()),
+            violation: None,
+            window: Window::new(setup.start().point()),
             amplification: Amplification::default(),
             sweeps: 0,
             progress: (0, f64::INFINITY),
@@ -164,11 +179,71 @@ impl<V: Vector, W: Vector> Judge<V, W> {
         self.residual_at(problem, x) == 0.0
     }
 
-    /// A certificate that there is no solution, if this sweep completes one.
-    pub(super) fn certificate(&mut self, seen: &Observation<V>) -> Option<String> {
-        certificate::conflict(seen)
+    /// Keeps x as the point to return, if it has the least residual so far.
+    pub(super) fn rank(&mut self, problem: &Oracle<V, W>, x: &V) {
+        if problem.problem.selection.is_none() {
+            problem.keep_if_best(x, self.residual_at(problem, x));
+        }
+    }
+
+    /// The same for the best of the last few sweeps.
+    pub(super) fn rank_window(&mut self, problem: &Oracle<V, W>) {
+        if let Some(x) = self.window.take() {
+            let residual = problem.uncounted(|problem| self.residual.at(problem, x));
+            problem.keep_if_best(x, residual.unwrap_or(f64::INFINITY));
+        }
+    }
+
+    /// `Infeasible` if this sweep completes a certificate that there is no solution, and `Stuck` if
+    /// it completes one whose hypotheses fail.
+    pub(super) fn certificate(
+        &mut self,
+        problem: &Oracle<V, W>,
+        seen: &Observation<V>,
+    ) -> Option<Judgement> {
+        self.trail.observe(seen.point);
+        // A sweep that was cut short, or whose step size has collapsed, is short for that reason.
+        if deadline::has_cut()
+            || problem.is_spoilt()
+            || problem.has_left_domain()
+            || self.is_singular(seen)
+        {
+            self.drift.forget();
+            return None;
+        }
+        let Certificate { radius, evidence } = certificate::conflict(seen)
             .filter(|_| self.has_split)
-            .or_else(|| self.drift.observe(seen))
+            .or_else(|| self.drift.observe(seen))?;
+        // The residual is the length of a step with λ = 1, so it does not shrink with the sweeps'.
+        if radius < 1.0 && radius < self.residual_at(problem, seen.point) {
+            return None;
+        }
+        if self.violation.is_none() {
+            self.violation = self.trail.violation(problem, seen.point);
+        }
+        if self.violation.is_some() {
+            return Some(Judgement::Stuck(
+                "the sweeps do not approach a solution".into(),
+            ));
+        }
+        Some(
+            match weakness(problem, seen.point, seen.step).root_distance {
+                Some(distance) => Judgement::Stuck(format!(
+                    "the sweeps are too slow along a weak direction, in which the residual falls toward 0 over a distance of {distance:.0e}"
+                )),
+                None => Judgement::Infeasible(format!(
+                    "{evidence}, and no solution lies within {radius:.0e}"
+                )),
+            },
+        )
+    }
+
+    /// The cause of a stall: these facts, and the pair that voided a certificate, if one did.
+    pub(super) fn cause_of_stall(&self, facts: String) -> String {
+        match &self.violation {
+            Some(violation) => format!("{facts}; a solution may exist, since {violation}"),
+            None => facts,
+        }
     }
 
     /// The judgement after a sweep, whose value U(x) is `next`.
@@ -195,8 +270,11 @@ impl<V: Vector, W: Vector> Judge<V, W> {
         if gap < PROGRESS_RATIO * self.progress.1 || is_inconclusive {
             self.progress = (self.sweeps, gap);
         }
-        if let Some(certificate) = self.certificate(seen) {
-            return Judgement::Infeasible(certificate);
+        if problem.problem.selection.is_none() && self.window.observe(next, gap / seen.step) {
+            self.rank_window(problem);
+        }
+        if let Some(judgement) = self.certificate(problem, seen) {
+            return judgement;
         }
         if seen.step * NEAR_UNDERFLOW > 1.0 {
             return Judgement::Stuck(
@@ -322,7 +400,7 @@ pub(super) fn warnings(
     caveat: Option<&str>,
 ) -> impl Iterator<Item = String> {
     let weak = format!(
-        "the problem is ill-conditioned: the residual is small, but the point may be {error:.0e} or more from the solution"
+        "the problem is ill-conditioned: the residual is small, but the point may be {error:.0e} or more from the solution; that estimate may miss the weakest directions, so it is at best a lower limit"
     );
     (!is_accurate(error, size))
         .then_some(weak)

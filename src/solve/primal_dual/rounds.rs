@@ -66,7 +66,8 @@ pub(super) struct Rounds {
 
 /// Gives the outcome its error estimate, and a warning if that is large beside this size of x.
 pub(super) fn report<V: Vector, W: Vector>(problem: &Oracle<V, W>, error: f64, size: f64) {
-    problem.report_error(error);
+    let is_doubtful = !judge::is_accurate(error, size) || problem.ledger().has_warned();
+    problem.report_error(error, is_doubtful);
     judge::warnings(error, size, None).for_each(|warning| problem.warn(warning));
 }
 

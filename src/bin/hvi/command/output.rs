@@ -120,6 +120,7 @@ fn fields(
         "norm": null,
         "distance": outcome.and_then(|outcome| outcome.distance),
         "error_estimate": outcome.and_then(|outcome| outcome.error_estimate),
+        "error_estimate_is_lower_limit": outcome.is_some_and(|outcome| outcome.error_estimate_is_lower_limit()),
         "warnings": outcome.map_or(&[][..], |outcome| &outcome.warnings),
     })
 }
