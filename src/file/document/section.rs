@@ -230,7 +230,7 @@ impl<'a> Item<'a> {
         }
     }
 
-    fn section(&self) -> Option<Section<'a>> {
+    pub fn section(&self) -> Option<Section<'a>> {
         self.value.get_ref().as_table().map(|table| Section {
             table,
             span: self.span,

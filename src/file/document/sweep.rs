@@ -1,12 +1,12 @@
 //! `[sweep]` and `seeds`.
 
-use super::section::{Gap, Section};
+use super::section::{Gap, Item, Section};
 use super::settings::{Changes, define};
 use crate::model::Model;
 use crate::model::expression::Expression;
-use crate::model::fault::Result;
+use crate::model::fault::{Result, Span};
 use crate::report::Sweep;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 /// The lists of a sweep, which are read once. Each setting reads the file without them, so that its
@@ -17,9 +17,62 @@ pub struct Lists {
     /// The text with each list emptied, and what that left out.
     pub(super) rest: String,
     pub(super) gaps: Vec<Gap>,
-    /// For each list, its values by the way they are written.
-    values: Vec<HashMap<String, Expression>>,
+    pub(super) names: Vec<SweptName>,
     sweep: Sweep,
+}
+
+pub(super) struct SweptName {
+    pub(super) name: String,
+    pub(super) latex: Option<String>,
+    at: Span,
+    /// Its values, by the way they are written.
+    values: HashMap<String, Expression>,
+}
+
+/// The items of a row, which has one for each of `count` names. For a single name it is the item itself.
+fn row(item: Item<'_>, count: usize) -> Result<Vec<Item<'_>>> {
+    if count == 1 {
+        return Ok(vec![item]);
+    }
+    let items = item.items().filter(|items| items.len() == count);
+    items.ok_or_else(|| {
+        item.span
+            .fault(format!("expected a list of {count}, one for each name"))
+            .help("write \"m, k\" = [[10, 20], [30, 60]]")
+    })
+}
+
+/// The list of an entry, and its `latex`.
+fn unpacked(entry: Item<'_>) -> Result<(Item<'_>, Option<Item<'_>>)> {
+    let Some(table) = entry.section() else {
+        return Ok((entry, None));
+    };
+    table.allow(&["values", "latex"])?;
+    let list = table.get("values");
+    let list = list.ok_or_else(|| entry.span.fault("the key `values` is missing"))?;
+    Ok((list, table.get("latex")))
+}
+
+/// The rows of a list as they are written. Each value is added to those of its name.
+fn rows(list: Item, names: &mut [SweptName]) -> Result<Vec<Vec<String>>> {
+    let items = list.items().filter(|items| !items.is_empty());
+    let items = items.ok_or_else(|| {
+        list.span
+            .fault("expected a list of values, such as [5, 10, 20]")
+    })?;
+    let (mut rows, mut seen) = (Vec::new(), HashSet::new());
+    for item in items {
+        let values = row(item, names.len())?;
+        let written: Vec<String> = values.iter().map(Item::written).collect();
+        for (name, value) in names.iter_mut().zip(&values) {
+            name.values.insert(value.written(), value.expr()?);
+        }
+        if !seen.insert(written.clone()) {
+            return Err(item.span.fault("this value is in the list twice"));
+        }
+        rows.push(written);
+    }
+    Ok(rows)
 }
 
 impl Lists {
@@ -31,28 +84,44 @@ impl Lists {
         changes: &Changes,
         model: &Model,
     ) -> Result<Self> {
-        let (mut values, mut sweep, mut insides) = (Vec::new(), Sweep::new(), Vec::new());
-        for (name, at, list) in top.table("sweep")?.iter().flat_map(Section::entries) {
-            if !model.checker.names().any(|known| known == name) {
-                return Err(at.fault(format!("there is no `{name}` in [let]")).help("give it a value there, which `solve` takes, and use that name where it should vary"));
-            }
-            let items = list
-                .items()
-                .filter(|items| !items.is_empty())
-                .ok_or_else(|| {
-                    list.span
-                        .fault("expected a list of values, such as [5, 10, 20]")
-                })?;
-            let mut read = HashMap::new();
-            for item in &items {
-                if read.insert(item.written(), item.expr()?).is_some() {
-                    return Err(item.span.fault("this value is in the list twice"));
+        let (mut sweep, mut insides) = (Sweep::new(), Vec::new());
+        let mut names: Vec<SweptName> = Vec::new();
+        for (key, at, entry) in top.table("sweep")?.iter().flat_map(Section::entries) {
+            let first = names.len();
+            for name in key.split(',').map(str::trim) {
+                if !model.checker.names().any(|known| known == name) {
+                    return Err(at.fault(format!("there is no `{name}` in [let]")).help("give it a value there, which `solve` takes, and use that name where it should vary"));
                 }
+                if names.iter().any(|known| known.name == name) {
+                    return Err(at.fault(format!("`{name}` is swept twice")));
+                }
+                names.push(SweptName {
+                    name: name.into(),
+                    latex: None,
+                    at,
+                    values: HashMap::new(),
+                });
             }
-            values.push(read);
+            let names = &mut names[first..];
+            let (list, latex) = unpacked(entry)?;
+            let labels = latex.map_or(Ok(Vec::new()), |latex| row(latex, names.len()))?;
+            for (name, label) in names.iter_mut().zip(labels) {
+                name.latex = Some(label.text()?);
+            }
+            let rows = rows(list, names)?;
             insides.push(list.span.0 - base + 1..list.span.1 - base - 1);
-            if !changes.assigns(name) {
-                sweep = sweep.over(name, items.iter().map(|item| item.written()));
+            let free: Vec<usize> = (0..names.len())
+                .filter(|&place| !changes.assigns(&names[place].name))
+                .collect();
+            if !free.is_empty() {
+                // Rows may differ only in a name that is fixed.
+                let mut seen = HashSet::new();
+                let rows = rows
+                    .iter()
+                    .map(|row| Vec::from_iter(free.iter().map(|&place| row[place].clone())))
+                    .filter(|row| seen.insert(row.clone()));
+                let free = free.iter().map(|&place| names[place].name.clone());
+                sweep = sweep.with_list(free.collect(), rows.collect());
             }
         }
         insides.sort_by_key(|inside| inside.start);
@@ -70,7 +139,7 @@ impl Lists {
             text,
             rest,
             gaps,
-            values,
+            names,
             sweep,
         })
     }
@@ -91,13 +160,12 @@ impl Lists {
                     .fault("`seeds` is the number of seeds, from 1 to 2^32 - 1")
             })
         })?;
-        let table = top.table("sweep")?;
-        for ((name, at, _), values) in table.iter().flat_map(Section::entries).zip(&self.values) {
+        for swept in &self.names {
             let mut chosen = changes.setting.iter().flat_map(|setting| setting.values());
-            if let Some((_, written)) = chosen.find(|(known, _)| *known == name)
-                && let Some(value) = values.get(written)
+            if let Some((_, written)) = chosen.find(|(known, _)| *known == swept.name)
+                && let Some(value) = swept.values.get(written)
             {
-                define(model, name, at, value.clone())?;
+                define(model, &swept.name, swept.at, value.clone())?;
             }
         }
         Ok(self.sweep.clone().seeds(model.checker.seed, count as usize))
