@@ -3,7 +3,7 @@
 use super::axes::{Axis, Quantity};
 use super::grid::{Column, Grid, cost, grouped};
 use super::latex::Label;
-use super::plot::{Line, Points};
+use super::plot::{Line, MOST_LINES, Points, left_out};
 use super::spread::Spread;
 use super::{Plot, Report};
 use crate::run::Outcome;
@@ -13,13 +13,6 @@ use std::collections::HashMap;
 const LONG_RUN: usize = 2000;
 /// An axis is also logarithmic where one run, or one swept value, is this many times another.
 const UNEQUAL: f64 = 50.0;
-/// The most lines in a figure, and values in the key of an axis. The whole catalogue fits.
-pub(super) const MOST_LINES: usize = 48;
-
-/// The entry of a legend or a key for what is beyond the first `MOST_LINES` of `count`.
-fn left_out(count: usize) -> Option<Label> {
-    (count > MOST_LINES).then(|| Label::of(&format!("{} more, not shown", count - MOST_LINES)))
-}
 
 /// The lines of the first items, and an empty line whose label counts the others.
 fn first_lines<T>(items: impl Iterator<Item = T> + Clone, line: impl Fn(T) -> Line) -> Vec<Line> {

@@ -34,6 +34,18 @@ const ACCENTS: [(char, char); 14] = [
     ('\u{328}', 'c'),
 ];
 
+/// Further accents on one letter are dropped, since TeX nests groups only so deep.
+const MOST_ACCENTS: usize = 4;
+
+/// Whether this command sets a Greek letter.
+pub(super) fn is_greek(name: &str) -> bool {
+    MATHEMATICS.split_whitespace().any(|entry| {
+        entry.split_once('\\').is_some_and(|(letter, command)| {
+            command == name && letter.chars().all(|c| ('Α'..='ϵ').contains(&c))
+        })
+    })
+}
+
 fn command(table: &'static str, c: char) -> Option<&'static str> {
     table
         .split_whitespace()
@@ -92,6 +104,7 @@ pub(super) fn text(text: &str) -> String {
                 ACCENTS.iter().find(|(accent, _)| *accent == c),
                 pieces.last_mut(),
             ) {
+                (Some(_), Some(base)) if base.matches('{').count() >= MOST_ACCENTS => {}
                 (Some((_, letter)), Some(base)) => *base = format!("\\{letter}{{{base}}}"),
                 _ => pieces.push(character(c)),
             }
@@ -133,13 +146,8 @@ impl Label {
 
     /// A swept name, which is set as a Greek letter if it spells one.
     pub(super) fn of_name(name: &str) -> Self {
-        let is_greek = MATHEMATICS.split_whitespace().any(|entry| {
-            entry.split_once('\\').is_some_and(|(letter, command)| {
-                command == name && letter.chars().all(|c| ('Α'..='ϵ').contains(&c))
-            })
-        });
         match name {
-            _ if is_greek => Self::new(name, &format!("$\\{name}$")),
+            _ if is_greek(name) => Self::new(name, &format!("$\\{name}$")),
             _ if name.len() == 1 && name != "_" => Self::new(name, &format!("${name}$")),
             _ => Self::of(name),
         }

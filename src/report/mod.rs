@@ -34,11 +34,13 @@ mod plot;
 mod rate;
 mod results;
 mod scale;
+mod sheet;
 mod spread;
 mod summary;
 mod svg;
 mod sweep;
 mod table;
+mod typeset;
 
 pub use axes::{Axis, Quantity};
 pub use comparison::{Comparison, repeated};

@@ -2,7 +2,7 @@
 
 use super::axes::{Axis, Quantity};
 use super::digest::evenly;
-use super::figures::MOST_LINES;
+use super::plot::MOST_LINES;
 use super::grid::{Column, Grid, grouped};
 use super::{Plot, Report};
 use crate::error::Error;

@@ -1,6 +1,7 @@
 //! Line plots as LaTeX documents.
 
-use super::plot::{BAND_OPACITY, COLOURS, Plot};
+use super::plot::{BAND_OPACITY, COLOURS, MOST_LINES, Plot, left_out};
+use super::typeset::Paragraph;
 
 /// With the markers, these tell lines apart in print.
 const DASHES: [&str; 4] = ["solid", "dashed", "densely dotted", "dashdotted"];
@@ -9,6 +10,11 @@ const MARKERS: [&str; 5] = ["*", "square*", "triangle*", "diamond*", "x"];
 const MARKS: usize = 8;
 /// The most rows of a legend, which is as tall as the axes then.
 const LEGEND_ROWS: usize = 14;
+
+/// In points: the widest title, name of an axis and entry of the legend. Longer ones are broken.
+const TITLE_WIDTH: f64 = 260.0;
+const NAME_WIDTH: f64 = 200.0;
+const ENTRY_WIDTH: f64 = 260.0;
 
 const OPENING: &str = r"\documentclass{article}
 \usepackage{amsmath,amssymb,pgfplots}
@@ -29,20 +35,24 @@ const CLOSING: &str = r"\end{axis}
 ";
 
 impl Plot {
-    /// The plot as a whole document for pdfLaTeX, with the package pgfplots.
+    /// The plot as a whole document for pdfLaTeX, with the package pgfplots. It shows the first 48 lines.
     pub fn pgfplots(&self) -> String {
-        let number = |axis: usize, placed: f64| {
-            let exponent = placed.floor();
+        // TeX's own numbers end at 16384, so it gets the ends, the ticks and their labels ready made.
+        let scales = self.scales();
+        let number = |axis: usize, reduced: f64| {
+            let exponent = reduced.floor();
             if self.log[axis] {
-                format!("{:.5}e{exponent}", 10_f64.powf(placed - exponent))
+                format!("{:.5}e{exponent}", 10_f64.powf(reduced - exponent))
             } else {
-                format!("{placed:.6e}")
+                format!("{reduced:.6e}")
             }
         };
+        let centred = |latex: &str, width: f64| Paragraph::centred(latex, width).latex;
         let coordinates = |points: &[(f64, f64)]| {
-            let lines = points
-                .iter()
-                .map(|&(x, y)| format!("({},{})\n", number(0, x), number(1, y)));
+            let lines = points.iter().map(|&(x, y)| {
+                let [x, y] = [scales[0].reduced(x), scales[1].reduced(y)];
+                format!("({},{})\n", number(0, x), number(1, y))
+            });
             format!("coordinates {{\n{}}}", lines.collect::<String>())
         };
         let mut text = OPENING.to_owned();
@@ -51,25 +61,42 @@ impl Plot {
         }
         text += &format!(
             "\\begin{{axis}}[width=9cm, height=7cm, grid=major, grid style={{black!12}}, title={{{}}},\n",
-            self.title.latex
+            centred(&self.title.latex, TITLE_WIDTH)
         );
-        for (axis, (letter, scale)) in ["x", "y"].into_iter().zip(self.scales()).enumerate() {
+        for (axis, (letter, scale)) in ["x", "y"].into_iter().zip(&scales).enumerate() {
             let [low, high] = scale.ends().map(|end| number(axis, end));
             let mode = if self.log[axis] { "log" } else { "normal" };
             text += &format!(
                 "  {letter}mode={mode}, {letter}min={low}, {letter}max={high}, {letter}label={{{}}},\n",
-                self.names[axis].latex
+                centred(&scale.named(&self.names[axis]).latex, NAME_WIDTH)
+            );
+            let (ticks, labels): (Vec<String>, Vec<String>) = scale
+                .ticks()
+                .map(|(tick, label)| (number(axis, tick), label.latex))
+                .unzip();
+            text += &format!(
+                "  {letter}tick={{{}}},\n  {letter}ticklabels={{{}}}, scaled {letter} ticks=false,\n",
+                ticks.join(","),
+                labels.join(",")
             );
         }
-        let columns = self.lines.len().div_ceil(LEGEND_ROWS).max(1);
-        text += &format!(
-            "  x tick label style={{/pgf/number format/.cd, fixed, precision=5}}, scaled x ticks={},\n",
-            self.scales()[0].ends()[1].abs().log10().abs() > 4.0
-        );
+        let lines = &self.lines[..self.lines.len().min(MOST_LINES + 1)];
+        // One line more may be the count of the others already.
+        let others = left_out(self.lines.len()).filter(|_| lines.len() < self.lines.len());
+        let lines = &lines[..lines.len() - usize::from(others.is_some())];
+        let columns = lines.len().div_ceil(LEGEND_ROWS).max(1);
         text += &format!(
             "  legend pos=outer north east, legend cell align=left, legend columns={columns}, legend style={{draw=none, font=\\small}}]\n"
         );
-        for (index, line) in self.lines.iter().enumerate() {
+        if lines.iter().all(|line| self.shown(&line.points).is_empty()) {
+            // Without any point, pgfplots discards the ends of the axes.
+            let corner = [0, 1].map(|axis| number(axis, scales[axis].ends()[0]));
+            text += &format!(
+                "\\addplot[forget plot, draw=none] coordinates {{({})}};\n",
+                corner.join(",")
+            );
+        }
+        for (index, line) in lines.iter().enumerate() {
             let outline = self.outline(line);
             if !outline.is_empty() {
                 let colour = index % COLOURS.len();
@@ -79,7 +106,7 @@ impl Plot {
                 );
             }
         }
-        for (index, line) in self.lines.iter().enumerate() {
+        for (index, line) in lines.iter().enumerate() {
             let points = self.shown(&line.points);
             let (colour, dash, marker) = (
                 index % COLOURS.len(),
@@ -97,7 +124,12 @@ impl Plot {
                     coordinates(&points)
                 ),
             };
-            text += &format!("\\addlegendentry{{{{{}}}}}\n", line.label.latex);
+            let entry = Paragraph::ragged(&line.label.latex, ENTRY_WIDTH).latex;
+            text += &format!("\\addlegendentry{{{{{entry}}}}}\n");
+        }
+        if let Some(others) = others {
+            text += "\\addlegendimage{empty legend}\n";
+            text += &format!("\\addlegendentry{{{{{}}}}}\n", others.latex);
         }
         text + CLOSING
     }

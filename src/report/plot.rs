@@ -15,10 +15,18 @@ pub(super) const COLOURS: [[u8; 3]; 7] = [
 ];
 /// Several bands may overlap before a line is hard to see.
 pub(super) const BAND_OPACITY: f64 = 0.15;
-/// A long line keeps the ends and the extremes of each of this many stretches, about a millimetre each in print.
-const STRETCHES: f64 = 120.0;
-/// A line of up to this many points is kept whole.
-const SHORT: usize = 400;
+/// A line keeps about this many points at most: four for each millimetre in print.
+const LINE_POINTS: usize = 480;
+/// All the lines and bands of a figure keep about this many, which is half of what fits in the
+/// memory of pdfLaTeX.
+const FIGURE_POINTS: usize = 12_000;
+/// The most lines in a figure, and values in the key of an axis. The whole catalogue fits.
+pub(super) const MOST_LINES: usize = 48;
+
+/// The entry of a legend or a key for what is beyond the first `MOST_LINES` of `count`.
+pub(super) fn left_out(count: usize) -> Option<Label> {
+    (count > MOST_LINES).then(|| Label::of(&format!("{} more, not shown", count - MOST_LINES)))
+}
 
 pub(super) type Points = Vec<(f64, f64)>;
 
@@ -38,6 +46,18 @@ pub struct Plot {
     pub(super) names: [Label; 2],
     pub(super) log: [bool; 2],
     pub(super) lines: Vec<Line>,
+}
+
+/// The ends of a path and its furthest points to each side, in their order.
+fn extremes(path: &[(f64, f64)]) -> impl Iterator<Item = (f64, f64)> {
+    let mut places = std::collections::BTreeSet::from([0, path.len() - 1]);
+    for axis in 0..2 {
+        let read = |index: &usize| [path[*index].0, path[*index].1][axis];
+        let order = |a: &usize, b: &usize| read(a).total_cmp(&read(b));
+        places.extend((0..path.len()).min_by(order));
+        places.extend((0..path.len()).max_by(order));
+    }
+    places.into_iter().map(|index| path[index])
 }
 
 impl Plot {
@@ -93,7 +113,8 @@ impl Plot {
         self
     }
 
-    /// The points that the axes can show, as exponents on a log axis, and thinned if they are many and in order.
+    /// The points that the axes can show, as exponents on a log axis. A long line is cut in stretches,
+    /// and keeps the ends and the extremes of each.
     pub(super) fn shown(&self, points: &[(f64, f64)]) -> Points {
         let place = |value: f64, log: bool| if log { value.log10() } else { value };
         let placed = points
@@ -102,25 +123,30 @@ impl Plot {
         let placed: Points = placed
             .filter(|(x, y)| x.is_finite() && y.is_finite())
             .collect();
-        if placed.len() <= SHORT || !placed.is_sorted_by_key(|point| point.0) {
+        let curves = self.lines.iter().take(MOST_LINES);
+        let curves = curves.map(|line| if line.band[0].is_empty() { 1 } else { 3 });
+        let share = FIGURE_POINTS / curves.sum::<usize>().max(1);
+        let is_graph = placed.is_sorted_by_key(|point| point.0);
+        // A stretch of a graph has two extremes between its ends, and one of any other path four.
+        let (most, each) = if is_graph {
+            (share.min(LINE_POINTS), 4)
+        } else {
+            (share, 6)
+        };
+        if placed.len() <= most {
             return placed;
         }
-        let (first, last) = (placed[0].0, placed[placed.len() - 1].0);
-        let stretch = |x: f64| (STRETCHES * (x - first) / (last - first)) as usize;
-        let kept = placed
-            .chunk_by(|a, b| stretch(a.0) == stretch(b.0))
-            .flat_map(|part| {
-                let by_height = |a: &usize, b: &usize| part[*a].1.total_cmp(&part[*b].1);
-                let extremes = [
-                    (0..part.len()).min_by(by_height),
-                    (0..part.len()).max_by(by_height),
-                ];
-                let places = std::collections::BTreeSet::from_iter(
-                    extremes.into_iter().flatten().chain([0, part.len() - 1]),
-                );
-                places.into_iter().map(|index| part[index])
-            });
-        kept.collect()
+        let stretches = most / each;
+        let (first, last) = (placed[0].0 / 2.0, placed[placed.len() - 1].0 / 2.0);
+        let stretch = |x: f64| ((x / 2.0 - first) / (last - first) * stretches as f64) as usize;
+        let parts: Vec<&[(f64, f64)]> = if is_graph {
+            placed
+                .chunk_by(|a, b| stretch(a.0) == stretch(b.0))
+                .collect()
+        } else {
+            placed.chunks(placed.len().div_ceil(stretches)).collect()
+        };
+        parts.into_iter().flat_map(extremes).collect()
     }
 
     /// The corners of a line's band.

@@ -148,6 +148,7 @@ impl Plot {
             .map(|line| self.shown(&line.points))
             .collect();
         let [x, y] = self.scales();
+        let names = [x.named(&self.names[0]), y.named(&self.names[1])];
         area.fill(&WHITE)?;
         let (left, _) = area.split_horizontally(CHART.0);
         // A title that is wider than the chart reaches over the legend.
@@ -175,8 +176,8 @@ impl Plot {
             .build_cartesian_2d(x, y)?;
         chart
             .configure_mesh()
-            .x_desc(&self.names[0].plain)
-            .y_desc(&self.names[1].plain)
+            .x_desc(&names[0].plain)
+            .y_desc(&names[1].plain)
             .label_style(("sans-serif", FONT))
             .axis_style(BLACK.stroke_width(2))
             .draw()?;

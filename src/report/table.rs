@@ -1,5 +1,6 @@
 //! Tables, for the terminal, CSV, Markdown and LaTeX.
 
+use super::sheet::{Column, Group, Sheet};
 use super::{escape, latex};
 use std::fmt;
 use unicode_width::UnicodeWidthStr;
@@ -51,6 +52,8 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 pub struct Table {
     /// The header, then the rows, all of one length.
     rows: Vec<Vec<Cell>>,
+    /// The columns that tell the rows apart. Each block of the LaTeX repeats them.
+    pub(super) keys: Vec<usize>,
 }
 
 pub(super) fn brief_latex(value: f64) -> String {
@@ -73,6 +76,7 @@ impl Table {
     pub fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             rows: vec![header.into_iter().map(|name| name.into().into()).collect()],
+            keys: vec![0],
         }
     }
 
@@ -136,19 +140,28 @@ impl Table {
             .collect()
     }
 
-    /// A LaTeX `tabular`, for the package booktabs.
+    /// A LaTeX `tabular`, for the package booktabs. Columns that do not fit across the page of an
+    /// `article` go below the others, and rows that do not fit on it go to a further `tabular`.
     pub fn latex(&self) -> String {
-        let lines: Vec<String> = self
-            .render(latex::text, brief_latex)
-            .iter()
-            .map(|row| row.join(" & ") + " \\\\\n")
-            .collect();
-        let columns = self.by_column("l", "r").concat();
-        let header = &lines[0];
-        let body = lines[1..].concat();
-        format!(
-            "\\begin{{tabular}}{{{columns}}}\n\\toprule\n{header}\\midrule\n{body}\\bottomrule\n\\end{{tabular}}\n"
-        )
+        let rows = self.render(latex::text, brief_latex);
+        let alignments = self.by_column('l', 'r');
+        let column = |j: usize| Column {
+            alignment: alignments[j],
+            heading: rows[0][j].clone(),
+            cells: rows[1..].iter().map(|row| row[j].clone()).collect(),
+        };
+        let (keys, others): (Vec<usize>, Vec<usize>) =
+            (0..alignments.len()).partition(|j| self.keys.contains(j));
+        let sheet = Sheet {
+            keys: keys.into_iter().map(column).collect(),
+            groups: vec![Group {
+                title: None,
+                columns: others.into_iter().map(column).collect(),
+            }],
+            rows_together: 1,
+            notes: Vec::new(),
+        };
+        sheet.latex()
     }
 }
 
