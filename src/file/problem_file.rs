@@ -99,10 +99,14 @@ impl ProblemFile {
         self.document.seed
     }
 
-    /// A report with no runs yet, which knows the `latex` of the methods and the cases.
+    /// A report with no runs yet, which knows its `[report]` and each `latex`.
     pub fn report(&self) -> Report<Point> {
         let mut report = Report::new();
         report.expect(self.measures());
+        report.style = self.document.style.clone();
+        for (name, latex) in self.document.lists.latex() {
+            report.sweep_latex(name, latex);
+        }
         for entrant in self.methods() {
             entrant
                 .latex

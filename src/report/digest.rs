@@ -23,7 +23,7 @@ pub struct Digest {
     longest: usize,
 }
 
-/// At most `count` evenly spaced items, with the first and the last. `count` is at least 2.
+/// At most `count` evenly spaced items, with the first, and with the last if there is room.
 pub(super) fn evenly<T>(items: &[T], count: usize) -> impl Iterator<Item = &T> {
     let count = count.min(items.len());
     (0..count).map(move |index| &items[index * (items.len() - 1) / (count - 1).max(1)])
@@ -46,9 +46,7 @@ impl Digest {
 
     /// Adds the runs of a report, which were made in this setting.
     pub fn merge<V>(&mut self, setting: &Setting, other: &Report<V>) {
-        for (ours, theirs) in self.report.latex.iter_mut().zip(&other.latex) {
-            ours.extend(theirs.clone());
-        }
+        self.report.style.merge(&other.style);
         self.report.admit(&other.measures);
         for trial in other.trials() {
             let outcome = trial.result.as_ref();

@@ -1,21 +1,25 @@
-//! The figures of a report: convergence, the cost against a swept value, and performance profiles.
+//! The figures of a report: convergence, and costs and errors against a swept value.
 
 use super::axes::{Axis, Quantity};
-use super::grid::{Column, Grid, cost, grouped};
+use super::grid::{Column, Grid, grouped};
 use super::latex::Label;
+use super::metric::{Metric, Source};
 use super::plot::{Line, MOST_LINES, Points, left_out};
 use super::spread::Spread;
 use super::{Plot, Report};
 use crate::run::Outcome;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// The axis of iterations is logarithmic past this count.
 const LONG_RUN: usize = 2000;
 /// An axis is also logarithmic where one run, or one swept value, is this many times another.
-const UNEQUAL: f64 = 50.0;
+pub(super) const UNEQUAL: f64 = 50.0;
 
 /// The lines of the first items, and an empty line whose label counts the others.
-fn first_lines<T>(items: impl Iterator<Item = T> + Clone, line: impl Fn(T) -> Line) -> Vec<Line> {
+pub(super) fn first_lines<T>(
+    items: impl Iterator<Item = T> + Clone,
+    line: impl Fn(T) -> Line,
+) -> Vec<Line> {
     let others = left_out(items.clone().count()).map(|label| banded(label, &[]));
     items.take(MOST_LINES).map(line).chain(others).collect()
 }
@@ -77,215 +81,181 @@ fn is_unequal(values: impl IntoIterator<Item = f64>) -> bool {
     least > 0.0 && greatest > UNEQUAL * least
 }
 
-impl<V> Column<'_, V> {
-    pub(super) fn outcomes(&self, method: usize) -> impl Iterator<Item = &Outcome<V>> {
-        self.runs[method]
-            .iter()
-            .filter_map(|trial| trial.result.as_ref().ok())
-    }
+/// Whether a measure gets a log axis: the least is the best, none is negative, and a line falls far.
+fn falls_to_zero(metric: &Metric, lines: &[Line]) -> bool {
+    let heights = |line: &Line| Vec::from_iter(line.points.iter().map(|point| point.1));
+    let falls = |mut heights: Vec<f64>| {
+        heights.retain(|&height| height > 0.0 && height.is_finite());
+        let last = heights.last().copied().unwrap_or(0.0);
+        heights.iter().any(|&height| height > UNEQUAL * last)
+    };
+    metric.sign > 0.0
+        && !lines.iter().flat_map(heights).any(|height| height < 0.0)
+        && lines.iter().map(heights).any(falls)
 }
 
-impl<V> Grid<'_, V> {
-    pub(super) fn convergence(
-        &self,
-        column: &Column<V>,
-        quantity: Quantity,
-        against: Axis,
-    ) -> Plot {
-        let methods =
-            (0..self.methods.len()).filter(|&method| column.outcomes(method).next().is_some());
-        let counts: Vec<usize> = methods
+/// The columns whose curves share a figure.
+pub(super) type Panel<'g, 'a, V> = Vec<&'g Column<'a, V>>;
+
+/// The values of one list of a sweep, as places on an axis.
+pub(super) struct SweptAxis<'a> {
+    pub(super) list: usize,
+    /// The first of its names whose values are different numbers; or else the first of all.
+    pub(super) name: &'a str,
+    label: Label,
+    /// What the places mean, if they are only counted.
+    key: Label,
+    places: HashMap<Vec<(&'a str, &'a str)>, f64>,
+    is_log: bool,
+}
+
+impl<'a, V> Grid<'a, V> {
+    /// The list whose values share a figure.
+    fn shared_list(&self, column: &Column<V>) -> Option<usize> {
+        column.setting.list_of(self.report.style.lines.as_ref()?)
+    }
+
+    /// The panels of these columns.
+    pub(super) fn panels<'g>(&self, columns: Panel<'g, 'a, V>) -> Vec<Panel<'g, 'a, V>> {
+        grouped(columns, |column| {
+            let [_, others] = column.setting.split(self.shared_list(column));
+            (column.case, others)
+        })
+    }
+
+    /// Whether a panel stands for some swept values.
+    pub(super) fn is_swept(&self, panel: &Panel<V>) -> bool {
+        let [_, others] = panel[0].setting.split(self.shared_list(panel[0]));
+        !others.is_empty()
+    }
+
+    pub(super) fn convergence(&self, panel: &Panel<V>, metric: &Metric, against: Axis) -> Plot {
+        let pairs = (0..self.methods.len())
+            .flat_map(|method| panel.iter().map(move |&column| (method, column)))
+            .filter(|(method, column)| column.outcomes(*method).next().is_some());
+        let counts: Vec<usize> = pairs
             .clone()
             .take(MOST_LINES)
-            .flat_map(|method| column.outcomes(method))
+            .flat_map(|(method, column)| column.outcomes(method))
             .map(|outcome| outcome.counts.iterations)
             .collect();
         let is_log = counts.iter().any(|&count| count > LONG_RUN)
             || is_unequal(counts.iter().map(|&count| count.max(1) as f64));
         // A log axis has no place for the start, unless the count begins at 1.
-        let is_shifted = is_log && against != Axis::Seconds && quantity != Quantity::Step;
+        let is_shifted =
+            is_log && against != Axis::Seconds && metric.source != Source::Error(Quantity::Step);
         let curve = |outcome: &Outcome<V>| {
-            let records = outcome.opening.iter().chain(&outcome.history);
-            records
-                .filter_map(|record| {
-                    Some((
-                        against.read(record) + f64::from(is_shifted),
-                        quantity.read(record)?,
-                    ))
-                })
+            let course = metric.course(outcome).into_iter();
+            course
+                .map(|(record, value)| (against.read(record) + f64::from(is_shifted), value))
                 .collect()
         };
-        Plot {
-            title: column.title.clone(),
-            names: [
-                Label::of(&format!(
-                    "{}{}",
-                    against.name(),
-                    if is_shifted { " + 1" } else { "" }
-                )),
-                quantity.name().1,
-            ],
-            log: [is_log, true],
-            lines: first_lines(methods, |method| {
-                over_seeds(
-                    self.methods[method].clone(),
-                    column.outcomes(method).map(curve).collect(),
-                )
-            }),
-        }
-    }
-
-    /// The cost against the swept name at this place. There is a line for each method, case and
-    /// combination of the other names. Values that are no numbers are counted from 1.
-    pub(super) fn sensitivity(&self, place: usize, name: &str, measure: Axis) -> Plot {
-        let columns = || {
-            self.columns.iter().filter(|column| {
-                column
-                    .setting
-                    .values
-                    .get(place)
-                    .is_some_and(|(known, _)| known == name)
-            })
-        };
-        let written: Vec<&str> = grouped(
-            columns().map(|column| column.setting.values[place].1.as_str()),
-            |value| *value,
-        )
-        .iter()
-        .map(|same| same[0])
-        .collect();
-        let numbers: Option<Vec<f64>> = written.iter().map(|value| value.parse().ok()).collect();
-        let indices: HashMap<&str, usize> = written.iter().copied().zip(0..).collect();
-        let position = |column: &Column<V>| {
-            let index = indices[column.setting.values[place].1.as_str()];
-            numbers
-                .as_ref()
-                .map_or(index as f64 + 1.0, |numbers| numbers[index])
-        };
-        let others = |column: &Column<V>| {
-            column
-                .setting
-                .values
-                .iter()
-                .filter(|(other, _)| other != name)
-                .cloned()
-                .collect::<Vec<_>>()
-        };
-        let mut families = grouped(columns(), |column| (column.case, others(column)));
-        for family in &mut families {
-            family.sort_by(|a, b| position(a).total_cmp(&position(b)));
-        }
-        let pairs = families
-            .iter()
-            .flat_map(|family| (0..self.methods.len()).map(move |method| (family, method)));
-        let lines = first_lines(pairs, |(family, method)| {
-            let spread = |column: &&Column<V>| {
-                let costs = column.runs[method]
-                    .iter()
-                    .map(|trial| cost(trial, measure.total()));
-                (position(column), Spread::of(costs))
-            };
-            let case =
-                (self.cases.len() > 1).then(|| Label::of(&format!("case {}", family[0].case)));
-            let values = others(family[0])
-                .into_iter()
-                .map(|(name, value)| Label::of_value(&name, &value));
-            banded(
-                Label::list(
-                    [self.methods[method].clone()]
-                        .into_iter()
-                        .chain(case)
-                        .chain(values),
-                ),
-                &family.iter().map(spread).collect::<Vec<_>>(),
-            )
+        let list = self.shared_list(panel[0]);
+        // The one method of a figure with several values is named in its title.
+        let is_alone = list.is_some() && self.methods.len() == 1;
+        let lines = first_lines(pairs, |(method, column)| {
+            let [values, _] = column.setting.split(list);
+            let name = (!is_alone).then(|| self.methods[method].clone());
+            let label = Label::list(name.into_iter().chain(self.report.style.values(&values)));
+            over_seeds(label, column.outcomes(method).map(curve).collect())
         });
-        let key = (1..=MOST_LINES)
-            .zip(&written)
-            .map(|(number, value)| Label::of(&format!("{number}: {value}")))
-            .chain(left_out(written.len()))
-            .filter(|_| numbers.is_none());
+        let alone = self.methods.iter().filter(|_| is_alone).cloned();
+        let shift = if is_shifted { " + 1" } else { "" };
         Plot {
-            title: Label::list(key),
-            names: [Label::of_name(name), Label::of(measure.name())],
+            title: Label::list(alone.chain([self.title(panel[0], list)])),
+            names: [
+                Label::of(&format!("{}{shift}", against.name())),
+                metric.label.clone(),
+            ],
             log: [
-                numbers.clone().is_some_and(is_unequal),
-                is_unequal(
-                    lines
-                        .iter()
-                        .flat_map(|line| &line.points)
-                        .map(|point| point.1),
-                ),
+                is_log,
+                metric.source != Source::Measure || falls_to_zero(metric, &lines),
             ],
             lines,
         }
     }
 
-    /// For each problem on which every method ran, the cost of each.
-    pub(super) fn costs(&self, measure: Axis) -> Vec<Vec<f64>> {
-        let by_seed = self
-            .columns
-            .iter()
-            .flat_map(|column| grouped(column.runs.iter().flatten(), |trial| trial.setting.seed()));
-        by_seed
-            .filter(|runs| runs.len() == self.methods.len())
-            .map(|runs| {
-                runs.iter()
-                    .map(|trial| cost(trial, measure.total()))
-                    .collect()
-            })
-            .collect()
-    }
-
-    pub(super) fn profile(&self, measure: Axis) -> Plot {
-        let problems = self.costs(measure);
-        let ratios = |method: usize| {
-            let ratio = |costs: &Vec<f64>| match costs.iter().copied().fold(f64::MAX, f64::min) {
-                best if best == costs[method] => 1.0,
-                // No count is between 0 and 1.
-                best => costs[method] / if best == 0.0 { 1.0 } else { best },
-            };
-            let mut ratios: Vec<f64> = problems
-                .iter()
-                .map(ratio)
-                .filter(|ratio| ratio.is_finite())
-                .collect();
-            ratios.sort_by(f64::total_cmp);
-            ratios
+    /// The axis of the list at this place, if there is one. Values that are no numbers are counted from 1.
+    pub(super) fn swept_axis(&self, list: usize) -> Option<SweptAxis<'a>> {
+        let row = |column: &Column<'a, V>| {
+            let [row, _] = column.setting.split(Some(list));
+            Some(row).filter(|row| !row.is_empty())
         };
-        let widest = (0..self.methods.len().min(MOST_LINES))
-            .flat_map(ratios)
-            .fold(1.0, f64::max);
-        let line = |(method, label): (usize, &Label)| {
-            let ratios = ratios(method);
-            let share = |count: usize| count as f64 / problems.len() as f64;
-            let wins = ratios.partition_point(|&ratio| ratio <= 1.0);
-            let stairs = (wins..ratios.len()).flat_map(|index| {
-                [
-                    (ratios[index], share(index)),
-                    (ratios[index], share(index + 1)),
-                ]
-            });
-            let points = [(1.0, share(wins))]
-                .into_iter()
-                .chain(stairs)
-                .chain([(1.1 * widest, share(ratios.len()))])
-                .collect();
-            Line {
-                label: label.clone(),
-                points,
-                band: Default::default(),
+        let rows = grouped(self.columns.iter().filter_map(row), Clone::clone);
+        let rows: Vec<Vec<(&str, &str)>> = rows.into_iter().map(|same| same[0].clone()).collect();
+        let names: Vec<&str> = rows.first()?.iter().map(|(name, _)| *name).collect();
+        let numeric = names.iter().enumerate().find_map(|(place, &name)| {
+            let number = |row: &Vec<(&str, &str)>| row.get(place)?.1.parse::<f64>().ok();
+            let numbers: Vec<f64> = rows.iter().map(number).collect::<Option<_>>()?;
+            let mut seen = HashSet::new();
+            let fits = |number: &f64| number.is_finite() && seen.insert(number.to_bits());
+            numbers.iter().all(fits).then_some((name, numbers))
+        });
+        let style = &self.report.style;
+        let (name, label, key, places) = match numeric {
+            Some((name, numbers)) => (name, style.swept(name), Label::of(""), numbers),
+            None => {
+                let entry = |(number, row): (usize, &Vec<(&str, &str)>)| {
+                    let values = Vec::from_iter(row.iter().map(|(_, value)| *value)).join(", ");
+                    Label::of(&match row.len() {
+                        1 => format!("{number}: {values}"),
+                        _ => format!("{number}: ({values})"),
+                    })
+                };
+                let key = (1..=MOST_LINES).zip(&rows).map(entry);
+                (
+                    names[0],
+                    Label::list(names.iter().map(|name| style.swept(name))),
+                    Label::list(key.chain(left_out(rows.len()))),
+                    (1..=rows.len()).map(|number| number as f64).collect(),
+                )
             }
         };
-        let plot = Plot::new(
-            format!("Performance profile: {}", measure.name()),
-            "factor τ of the best",
-            "share solved within τ",
-        );
+        Some(SweptAxis {
+            list,
+            name,
+            label,
+            is_log: key.plain.is_empty() && is_unequal(places.iter().copied()),
+            key,
+            places: rows.into_iter().zip(places).collect(),
+        })
+    }
+
+    /// A metric against swept values. There is a line for each method, case and combination of the
+    /// other values.
+    pub(super) fn sensitivity(&self, axis: &SweptAxis, metric: &Metric) -> Plot {
+        let placed = self.columns.iter().filter_map(|column| {
+            let [row, others] = column.setting.split(Some(axis.list));
+            Some((*axis.places.get(&row)?, column, others))
+        });
+        let mut families = grouped(placed, |(_, column, others)| (column.case, others.clone()));
+        for family in &mut families {
+            family.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        let pairs = families
+            .iter()
+            .flat_map(|family| (0..self.methods.len()).map(move |method| (family, method)));
+        let style = &self.report.style;
+        let lines = first_lines(pairs, |(family, method)| {
+            let spread = |(place, column, _): &(f64, &Column<V>, _)| {
+                let values = column.runs[method].iter().map(|trial| metric.earned(trial));
+                (*place, Spread::of(values))
+            };
+            let (_, column, others) = &family[0];
+            let case = (self.cases.len() > 1).then(|| style.case(column.case));
+            let method = [self.methods[method].clone()].into_iter();
+            banded(
+                Label::list(method.chain(case).chain(style.values(others))),
+                &family.iter().map(spread).collect::<Vec<_>>(),
+            )
+        });
+        let heights = lines.iter().flat_map(|line| &line.points);
+        let is_log = metric.sign > 0.0 && is_unequal(heights.map(|point| point.1));
         Plot {
-            log: [widest > UNEQUAL.sqrt(), false],
-            lines: first_lines(self.methods.iter().enumerate(), line),
-            ..plot
+            title: axis.key.clone(),
+            names: [axis.label.clone(), metric.label.clone()],
+            log: [axis.is_log, is_log],
+            lines,
         }
     }
 }
@@ -295,16 +265,22 @@ impl<V> Report<V> {
     /// of their range. The quantity has a log axis; so has the other, where the runs are long or of very
     /// different lengths.
     pub fn plot(&self, case: &str, quantity: Quantity, against: Axis) -> Plot {
-        let grid = Grid::new(self);
-        match grid.columns.iter().find(|column| column.case == case) {
-            Some(column) => grid.convergence(column, quantity, against),
-            None => Plot::new(format!("Case {case}"), against.name(), quantity.name().0).log_y(),
-        }
+        self.first_plot(case, &quantity.into(), against)
     }
 
-    /// The performance profile of Dolan and Moré (2002): for each method, the share of the problems that
-    /// it solves within a factor τ of the least cost. Each case, swept value and seed is one problem.
-    pub fn profile(&self, measure: Axis) -> Plot {
-        Grid::new(self).profile(measure)
+    /// The same for the measure of this name, if the runs have it. Its axis is linear, unless it falls
+    /// far towards 0.
+    pub fn measure_plot(&self, case: &str, name: &str, against: Axis) -> Option<Plot> {
+        let measure = self.measures().into_iter().find(|m| m.name() == name)?;
+        Some(self.first_plot(case, &measure, against))
+    }
+
+    fn first_plot(&self, case: &str, metric: &Metric, against: Axis) -> Plot {
+        let grid = Grid::new(self);
+        let columns = grid.columns.iter().filter(|column| column.case == case);
+        match grid.panels(columns.collect()).first() {
+            Some(panel) => grid.convergence(panel, metric, against),
+            None => Plot::new(format!("Case {case}"), against.name(), metric.name()).log_y(),
+        }
     }
 }

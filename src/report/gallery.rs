@@ -173,7 +173,7 @@ impl Gallery {
                 panel.file
             );
             let remarks = panel.remarks.iter().map(|remark| latex::text(remark));
-            let lines: Vec<_> = [picture, report.method_label(&panel.label).latex]
+            let lines: Vec<_> = [picture, report.style.method(&panel.label).latex]
                 .into_iter()
                 .chain(remarks)
                 .collect();

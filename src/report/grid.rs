@@ -10,12 +10,12 @@ use std::hash::Hash;
 pub(super) struct Column<'a, V> {
     pub(super) case: &'a str,
     pub(super) setting: &'a Setting,
-    pub(super) title: Label,
     /// For each method.
     pub(super) runs: Vec<Vec<&'a Trial<V>>>,
 }
 
 pub(super) struct Grid<'a, V> {
+    pub(super) report: &'a Report<V>,
     pub(super) methods: Vec<Label>,
     pub(super) columns: Vec<Column<'a, V>>,
     pub(super) cases: Vec<&'a str>,
@@ -36,14 +36,17 @@ pub(super) fn grouped<T, K: Eq + Hash>(
     groups
 }
 
-/// A cost of a run, which is infinite unless the run met its rule.
-pub(super) fn cost<V>(trial: &Trial<V>, read: fn(&Outcome<V>) -> f64) -> f64 {
-    let met = trial
-        .result
-        .as_ref()
-        .ok()
-        .filter(|outcome| outcome.status.is_success());
-    met.map_or(f64::INFINITY, read)
+impl<V> Column<'_, V> {
+    pub(super) fn outcomes(&self, method: usize) -> impl Iterator<Item = &Outcome<V>> {
+        self.runs[method]
+            .iter()
+            .filter_map(|trial| trial.result.as_ref().ok())
+    }
+
+    /// Whether any of its runs could start.
+    pub(super) fn has_started(&self) -> bool {
+        self.runs.iter().flatten().any(|trial| trial.result.is_ok())
+    }
 }
 
 impl<'a, V> Grid<'a, V> {
@@ -57,10 +60,6 @@ impl<'a, V> Grid<'a, V> {
         let cases: Vec<&str> = by_case.iter().map(|runs| runs[0].case.as_str()).collect();
         let column = |trials: Vec<&'a Trial<V>>| {
             let Trial { case, setting, .. } = trials[0];
-            let is_named = cases.len() > 1 || setting.values.is_empty();
-            let values = setting
-                .values()
-                .map(|(name, value)| Label::of_value(name, value));
             let mut runs = vec![Vec::new(); labels.len()];
             trials
                 .into_iter()
@@ -68,12 +67,6 @@ impl<'a, V> Grid<'a, V> {
             Column {
                 case,
                 setting,
-                title: Label::list(
-                    is_named
-                        .then(|| report.case_label(case))
-                        .into_iter()
-                        .chain(values),
-                ),
                 runs,
             }
         };
@@ -83,12 +76,21 @@ impl<'a, V> Grid<'a, V> {
             .map(column)
             .collect();
         Self {
+            report,
             methods: labels
                 .iter()
-                .map(|label| report.method_label(label))
+                .map(|label| report.style.method(label))
                 .collect(),
             columns,
             cases,
         }
+    }
+
+    /// The swept values of a column but for those of one list, after its case if that tells anything.
+    pub(super) fn title(&self, column: &Column<V>, without: Option<usize>) -> Label {
+        let style = &self.report.style;
+        let [_, values] = column.setting.split(without);
+        let case = (self.cases.len() > 1 || values.is_empty()).then(|| style.case(column.case));
+        Label::list(case.into_iter().chain(style.values(&values)))
     }
 }

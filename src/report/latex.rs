@@ -153,14 +153,15 @@ impl Label {
         }
     }
 
-    pub(super) fn of_value(name: &str, value: &str) -> Self {
+    /// This name, with its value.
+    pub(super) fn with_value(&self, value: &str) -> Self {
         let power = value
             .strip_prefix("1e")
             .and_then(|power| power.parse::<i32>().ok());
         let latex = power.map_or_else(|| text(value), |power| format!("$10^{{{power}}}$"));
         Self::new(
-            &format!("{name} = {value}"),
-            &format!("{} = {latex}", Self::of_name(name).latex),
+            &format!("{} = {value}", self.plain),
+            &format!("{} = {latex}", self.latex),
         )
     }
 }

@@ -26,16 +26,19 @@ mod figures;
 mod gallery;
 mod grid;
 mod latex;
+mod metric;
 mod paper;
 mod pgfplots;
 #[cfg(feature = "files")]
 mod picture;
 mod plot;
+mod profile;
 mod rate;
 mod results;
 mod scale;
 mod sheet;
 mod spread;
+mod style;
 mod summary;
 mod svg;
 mod sweep;
@@ -51,6 +54,8 @@ pub use gallery::Gallery;
 pub use picture::{Picture, Shades};
 pub use plot::Plot;
 pub use results::{Report, Trial};
+#[cfg(feature = "files")]
+pub(crate) use style::{Style, column_fault};
 pub use summary::Summary;
 pub use sweep::{Setting, Sweep};
 pub use table::{Cell, Table};

@@ -2,99 +2,134 @@
 
 use super::axes::{Axis, Quantity};
 use super::digest::evenly;
+use super::figures::Panel;
+use super::grid::{Grid, grouped};
+use super::metric::{BUILT_IN, Metric, Source};
 use super::plot::MOST_LINES;
-use super::grid::{Column, Grid, grouped};
 use super::{Plot, Report};
 use crate::error::Error;
-use crate::run::Outcome;
+use std::collections::HashSet;
 
 /// Performance profiles need this many problems: cases, swept values and seeds together.
 const MANY_PROBLEMS: usize = 8;
-/// The most combinations of swept values that get plots of convergence in one case. Each has up to
-/// twelve files.
-const MOST_SETTINGS: usize = 256;
+/// The figures of convergence that a sweep draws unasked. With two files each, the folder stays near
+/// a hundred files.
+const FIGURES: usize = 36;
+/// A name keeps this many characters in that of a file, which must be under 255 bytes.
+const WORD_LENGTH: usize = 64;
+/// Convergence is drawn against these.
+const AXES: [Axis; 2] = [Axis::Iterations, Axis::Seconds];
 
-impl<V> Grid<'_, V> {
-    fn has_any(&self, column: &Column<V>, test: fn(&Outcome<V>) -> bool) -> bool {
-        (0..self.methods.len()).any(|method| column.outcomes(method).any(test))
+/// A name as a part of that of a file.
+fn word(name: &str) -> String {
+    let plain = |c: char| if c.is_ascii_alphanumeric() { c } else { '_' };
+    name.chars().take(WORD_LENGTH).map(plain).collect()
+}
+
+/// Each metric with its word in the names of files. A measure whose word is taken gets a number, even
+/// if only the case differs, since some file systems cannot tell M from m.
+fn worded(metrics: impl IntoIterator<Item = Metric>) -> Vec<(String, Metric)> {
+    let mut taken: HashSet<String> = BUILT_IN.map(String::from).into();
+    let pair = |metric: Metric| {
+        let mut text = word(metric.name());
+        let mut number = 1;
+        while metric.source == Source::Measure && !taken.insert(text.to_lowercase()) {
+            number += 1;
+            text = format!("{}_{number}", word(metric.name()));
+        }
+        (text, metric)
+    };
+    metrics.into_iter().map(pair).collect()
+}
+
+impl<'a, V> Grid<'a, V> {
+    /// For each case, the panels in which a run could start.
+    fn panels_by_case(&self) -> Vec<Vec<Panel<'_, 'a, V>>> {
+        let started = self.columns.iter().filter(|column| column.has_started());
+        let cases = grouped(started, |column| column.case);
+        cases.into_iter().map(|case| self.panels(case)).collect()
     }
 
-    /// For each case, the columns in which a run could start.
-    fn columns_by_case(&self) -> Vec<Vec<&Column<'_, V>>> {
-        let started = self
-            .columns
-            .iter()
-            .filter(|column| self.has_any(column, |_| true));
-        grouped(started, |column| column.case)
+    /// What the plots of convergence show.
+    fn courses(&self) -> Vec<(String, Metric)> {
+        let distance = Some(Quantity::Distance).filter(|&known| self.report.knows(known));
+        let errors = [Quantity::Step, Quantity::Residual].into_iter();
+        let errors = errors.chain(distance).map(Metric::from);
+        worded(errors.chain(self.report.measures()))
+    }
+
+    /// The most panels that are drawn for one case.
+    fn most_panels(&self) -> usize {
+        let each = self.cases.len().max(1) * self.courses().len() * AXES.len();
+        (self.report.style.figures.unwrap_or(FIGURES) / each).max(1)
     }
 
     /// The plots of convergence, with the names of their files.
     fn convergence_plots(&self) -> impl Iterator<Item = (String, Plot)> {
-        let knows_distance = self
-            .columns
-            .iter()
-            .any(|column| self.has_any(column, |outcome| outcome.distance.is_some()));
+        let (courses, most) = (self.courses(), self.most_panels());
         let mut drawn = Vec::new();
-        for (case, columns) in (1..).zip(self.columns_by_case()) {
-            let numbered: Vec<_> = (1..).zip(columns).collect();
-            drawn.extend(evenly(&numbered, MOST_SETTINGS).map(|&(number, column)| {
-                match column.setting.values.is_empty() {
-                    true => (format!("case-{case}"), column),
-                    false => (format!("case-{case}-sweep-{number}"), column),
-                }
-            }));
+        for (case, panels) in (1..).zip(self.panels_by_case()) {
+            let numbered: Vec<_> = (1..).zip(panels).collect();
+            drawn.extend(evenly(&numbered, most).map(
+                |(number, panel)| match self.is_swept(panel) {
+                    true => (format!("case-{case}-sweep-{number}"), panel.clone()),
+                    false => (format!("case-{case}"), panel.clone()),
+                },
+            ));
         }
-        drawn.into_iter().flat_map(move |(stem, column)| {
-            [Quantity::Step, Quantity::Residual]
-                .into_iter()
-                .chain(knows_distance.then_some(Quantity::Distance))
-                .flat_map(|quantity| [Axis::Iterations, Axis::Seconds].map(|axis| (quantity, axis)))
-                .map(move |(quantity, axis)| {
-                    let name = format!("{stem}-{}-{}", quantity.name().0, axis.name());
-                    (name, self.convergence(column, quantity, axis))
+        drawn.into_iter().flat_map(move |(stem, panel)| {
+            (courses.clone().into_iter())
+                .flat_map(|course| AXES.map(|axis| (course.clone(), axis)))
+                .map(move |((word, metric), axis)| {
+                    let name = format!("{stem}-{word}-{}", axis.name());
+                    (name, self.convergence(&panel, &metric, axis))
                 })
         })
     }
 
-    /// The cost against each swept name, and the performance profiles.
-    fn cost_plots(&self) -> impl Iterator<Item = (String, Plot)> {
-        let names = self
-            .columns
-            .iter()
-            .take(1)
-            .flat_map(|column| column.setting.values());
-        let sweeps = names.enumerate().flat_map(move |(place, (name, _))| {
-            // Some file systems cannot tell M from m.
-            let plain = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-            [Axis::Iterations, Axis::Seconds].map(|axis| {
-                let file = format!("sweep-{}-{plain}-{}", place + 1, axis.name());
-                (file, self.sensitivity(place, name, axis))
+    /// The results against each swept name, and the performance profiles. On a budget the counts
+    /// tell nothing, and the errors take their place.
+    fn result_plots(&self) -> impl Iterator<Item = (String, Plot)> {
+        let report = self.report;
+        let costs = |axes: &[Axis]| Vec::from_iter(axes.iter().map(|&axis| Metric::from(axis)));
+        let (swept, profiled) = if report.has_budget() {
+            let judged = costs(&[Axis::Seconds]).into_iter().chain(report.error());
+            let judged = worded(judged.chain(report.measures()));
+            (judged.clone(), judged)
+        } else {
+            (
+                worded(costs(&AXES).into_iter().chain(report.measures())),
+                worded(costs(&[Axis::Iterations, Axis::Evaluations, Axis::Seconds])),
+            )
+        };
+        let axes = (0..).map_while(|list| self.swept_axis(list));
+        let sweeps = axes.flat_map(move |axis| {
+            // The number tells M from m.
+            let stem = format!("sweep-{}-{}", axis.list + 1, word(axis.name));
+            swept.clone().into_iter().map(move |(word, metric)| {
+                (format!("{stem}-{word}"), self.sensitivity(&axis, &metric))
             })
         });
         let has_profiles =
-            self.methods.len() > 1 && self.costs(Axis::Iterations).len() >= MANY_PROBLEMS;
-        let profiles = [Axis::Iterations, Axis::Evaluations, Axis::Seconds]
-            .into_iter()
+            self.methods.len() > 1 && self.problems(&Axis::Seconds.into()).len() >= MANY_PROBLEMS;
+        let profiles = (profiled.into_iter())
             .filter(move |_| has_profiles)
-            .map(|axis| (format!("profile-{}", axis.name()), self.profile(axis)));
+            .map(|(word, metric)| (format!("profile-{word}"), self.profile(&metric)));
         sweeps.chain(profiles)
     }
 
     /// What the figures leave out.
     fn omissions(&self) -> Vec<String> {
-        let (methods, settings) = (
-            self.methods.len(),
-            self.columns_by_case()
-                .iter()
-                .map(Vec::len)
-                .max()
-                .unwrap_or(0),
-        );
-        let lines = (methods > MOST_LINES).then(|| {
-            format!("the figures show the first {MOST_LINES} of {methods} methods; the tables have them all")
+        let cases = self.panels_by_case();
+        let widest = cases.iter().flatten().map(Vec::len).max().unwrap_or(1);
+        let lines = self.methods.len() * widest;
+        let kind = if widest > 1 { "lines" } else { "methods" };
+        let lines = (lines > MOST_LINES).then(|| {
+            format!("the figures show the first {MOST_LINES} of {lines} {kind}; the tables have them all")
         });
-        let plots = (settings > MOST_SETTINGS).then(|| {
-            format!("convergence is drawn for {MOST_SETTINGS} evenly spaced settings of {settings}; history.csv has them all")
+        let (settings, most) = (cases.iter().map(Vec::len).max(), self.most_panels());
+        let plots = settings.filter(|&settings| settings > most).map(|settings| {
+            format!("convergence is drawn for {most} of {settings} settings, evenly spaced; in [report], lines = \"NAME\" puts the values of a swept name in one figure, and figures = \"all\" draws every setting")
         });
         lines.into_iter().chain(plots).collect()
     }
@@ -130,7 +165,8 @@ impl<V> Report<V> {
     /// formats, the cost against each swept name, performance profiles where there are many problems,
     /// and a pgfplots document beside each SVG.
     ///
-    /// A figure shows its first 48 lines, and convergence is drawn for 256 evenly spaced settings at most.
+    /// A figure shows its first 48 lines, and a sweep draws convergence for evenly spaced settings; see
+    /// [`limit_figures`](Self::limit_figures).
     pub fn paper(&self) -> crate::Result<Vec<(String, String)>> {
         let mut files = Vec::new();
         self.each_file::<Error>(&mut |name, text| {
@@ -155,7 +191,7 @@ impl<V> Report<V> {
         write("summary.md".into(), summary.markdown())?;
         write("summary.tex".into(), summary.latex())?;
         let grid = Grid::new(self);
-        for (name, plot) in grid.convergence_plots().chain(grid.cost_plots()) {
+        for (name, plot) in grid.convergence_plots().chain(grid.result_plots()) {
             write(format!("{name}.svg"), plot.svg()?)?;
             write(format!("{name}.tex"), plot.pgfplots())?;
         }

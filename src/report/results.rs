@@ -1,11 +1,11 @@
 //! The results of a comparison, and their plain tables.
 
-use super::latex::Label;
 use super::rate::Rate;
+use super::style::Style;
 use super::{Cell, Setting, Table};
 use crate::error::Result;
 use crate::run::{Measure, Measured, Outcome, Record};
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 /// One method on one case.
 #[derive(Clone, Debug)]
@@ -130,8 +130,7 @@ fn without_estimates(warning: &str) -> String {
 #[derive(Clone, Debug)]
 pub struct Report<V> {
     pub(super) trials: Vec<Trial<V>>,
-    /// Raw LaTeX for the labels of methods, and for the names of cases.
-    pub(super) latex: [HashMap<String, String>; 2],
+    pub(crate) style: Style,
     /// The measures of all runs, without values.
     pub(super) measures: Vec<Measured>,
 }
@@ -140,7 +139,7 @@ impl<V> Default for Report<V> {
     fn default() -> Self {
         Self {
             trials: Vec::new(),
-            latex: Default::default(),
+            style: Style::default(),
             measures: Vec::new(),
         }
     }
@@ -179,10 +178,7 @@ impl<V> Report<V> {
                 setting: setting.clone(),
                 ..trial
             }));
-        self.latex
-            .iter_mut()
-            .zip(other.latex)
-            .for_each(|(ours, theirs)| ours.extend(theirs));
+        self.style.merge(&other.style);
     }
 
     /// Gives a measure its columns, even if no run comes to have a value of it.
@@ -200,29 +196,6 @@ impl<V> Report<V> {
                 self.measures.push(measured.without_values());
             }
         }
-    }
-
-    /// Gives raw LaTeX to stand for a method's label in the summary and the figures.
-    pub fn method_latex(&mut self, label: impl Into<String>, latex: impl Into<String>) {
-        self.latex[0].insert(label.into(), latex.into());
-    }
-
-    /// The same for the name of a case.
-    pub fn case_latex(&mut self, case: impl Into<String>, latex: impl Into<String>) {
-        self.latex[1].insert(case.into(), latex.into());
-    }
-
-    pub(super) fn method_label(&self, label: &str) -> Label {
-        self.latex[0]
-            .get(label)
-            .map_or_else(|| Label::of(label), |latex| Label::new(label, latex))
-    }
-
-    pub(super) fn case_label(&self, case: &str) -> Label {
-        let plain = format!("Case {case}");
-        self.latex[1]
-            .get(case)
-            .map_or_else(|| Label::of(&plain), |latex| Label::new(&plain, latex))
     }
 
     /// Whether anything is swept, or there is more than one seed.

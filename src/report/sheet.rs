@@ -289,7 +289,13 @@ impl Sheet {
             limits = [HEADING_WIDTH, CELL_WIDTH];
         }
         let groups: Vec<Vec<Fitted>> = (self.groups.iter())
-            .map(|group| group.columns.iter().map(|c| c.fitted(font, limits)).collect())
+            .map(|group| {
+                group
+                    .columns
+                    .iter()
+                    .map(|c| c.fitted(font, limits))
+                    .collect()
+            })
             .collect();
         let columns = groups.first().map_or(0, Vec::len).max(1);
         // Whole groups side by side, or else each group in ever more parts. No column is narrower
@@ -305,7 +311,9 @@ impl Sheet {
             let spans: Vec<Span> = (self.groups.iter().zip(&groups))
                 .flat_map(|(group, columns)| {
                     let title = group.title.as_deref();
-                    columns.chunks(length).map(move |columns| Span { title, columns })
+                    columns
+                        .chunks(length)
+                        .map(move |columns| Span { title, columns })
                 })
                 .collect();
             let layout = Layout::new(font, &keys, &spans, abreast.max(1));

@@ -56,7 +56,7 @@ pub struct Table {
     pub(super) keys: Vec<usize>,
 }
 
-pub(super) fn brief_latex(value: f64) -> String {
+fn brief_latex(value: f64) -> String {
     match brief(value).split_once('e') {
         Some((digits, power)) => format!("${digits} \\times 10^{{{power}}}$"),
         None => brief(value),

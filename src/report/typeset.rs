@@ -64,7 +64,11 @@ impl<'a> Reader<'a> {
     /// The width of the command after a backslash.
     fn command(&mut self, style: &mut Style) -> f64 {
         let start = self.place();
-        while self.rest.next_if(|(_, c)| c.is_ascii_alphabetic()).is_some() {}
+        while self
+            .rest
+            .next_if(|(_, c)| c.is_ascii_alphabetic())
+            .is_some()
+        {}
         let name = &self.text[start..self.place()];
         let width = match name {
             "" => self.rest.next().map_or(0.0, |(_, c)| letter_width(c)),
@@ -124,7 +128,8 @@ impl<'a> Reader<'a> {
             if c != '{' {
                 style = before.unwrap_or(style);
             }
-            let has_argument = matches!(c, '\\' | '}') && matches!(self.rest.peek(), Some((_, '{')));
+            let has_argument =
+                matches!(c, '\\' | '}') && matches!(self.rest.peek(), Some((_, '{')));
             if outer.is_empty() && !style.is_math && !has_argument {
                 break;
             }
@@ -193,7 +198,9 @@ impl Paragraph {
             }
         }
         Self {
-            latex: format!("\\parbox[{anchor}]{{{room:.1}pt}}{{\\{alignment}\\strut {text}\\strut}}"),
+            latex: format!(
+                "\\parbox[{anchor}]{{{room:.1}pt}}{{\\{alignment}\\strut {text}\\strut}}"
+            ),
             rows,
         }
     }

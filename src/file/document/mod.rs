@@ -1,6 +1,7 @@
 //! The sections of a problem file.
 
 mod methods;
+mod report;
 mod section;
 mod settings;
 mod statement;
@@ -22,7 +23,7 @@ use crate::model::fault::{At, Fault, Result};
 use crate::model::limits;
 use crate::model::measure::Offer;
 use crate::model::statement::StatedProblem;
-use crate::report::Sweep;
+use crate::report::{Style, Sweep};
 use crate::run::Measure;
 use crate::set::LevelSet;
 use crate::{Start, Stop};
@@ -46,6 +47,7 @@ pub struct Document {
     pub seed: u64,
     pub sweep: Sweep,
     pub lists: Arc<Lists>,
+    pub(crate) style: Style,
     /// The data files that were loaded.
     pub loaded: Vec<PathBuf>,
     /// Each level set, with the zero of its space.
@@ -74,7 +76,7 @@ impl Document {
     }
 }
 
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 17] = [
     "title",
     "space",
     "solution",
@@ -89,6 +91,7 @@ const KEYS: [&str; 16] = [
     "measure",
     "stop",
     "sweep",
+    "report",
     "case",
     "method",
 ];
@@ -171,6 +174,8 @@ pub fn read(
         .values()
         .map(|(space, set)| Ok((Point::zero(*space, model.precision())?, set.clone())))
         .collect::<Result<_>>()?;
+    let measured: Vec<&str> = measures.iter().map(Measure::name).collect();
+    let style = report::read(&top, &lists, &measured)?;
     let title = top.get("title").map(|item| item.text()).transpose()?;
     Ok(Document {
         title,
@@ -183,6 +188,7 @@ pub fn read(
         seed: model.checker.seed,
         sweep,
         lists,
+        style,
         loaded: loaded.paths(),
         level_sets,
         case_latex,

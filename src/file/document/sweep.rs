@@ -23,7 +23,7 @@ pub struct Lists {
 
 pub(super) struct SweptName {
     pub(super) name: String,
-    pub(super) latex: Option<String>,
+    latex: Option<String>,
     at: Span,
     /// Its values, by the way they are written.
     values: HashMap<String, Expression>,
@@ -142,6 +142,21 @@ impl Lists {
             names,
             sweep,
         })
+    }
+
+    /// Whether these names are in one list.
+    pub(super) fn are_together(&self, names: &[&str]) -> bool {
+        let named = self
+            .names
+            .iter()
+            .filter(|swept| names.contains(&&*swept.name));
+        let keys: Vec<usize> = named.map(|swept| swept.at.0).collect();
+        keys.iter().all(|&key| key == keys[0])
+    }
+
+    /// Each swept name that has raw LaTeX, with that.
+    pub fn latex(&self) -> impl Iterator<Item = (&str, &str)> {
+        (self.names.iter()).filter_map(|swept| Some((swept.name.as_str(), swept.latex.as_deref()?)))
     }
 
     /// The sweep with its seeds. If a setting is chosen, this defines the swept names.

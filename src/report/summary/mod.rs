@@ -1,19 +1,16 @@
 //! The table that a paper prints: a row for each method, and a group of columns for each case and swept value.
 
-mod print;
+mod cell;
+mod files;
+mod terminal;
 
-use crate::report::grid::{Grid, cost};
+use crate::report::grid::Grid;
 use crate::report::latex::Label;
+use crate::report::metric::{Metric, RATE, Source};
 use crate::report::rate::Rate;
 use crate::report::spread::Spread;
-use crate::report::{Report, Trial};
-use crate::run::Outcome;
+use crate::report::{Axis, Quantity, Report, Trial};
 use std::collections::BTreeSet;
-
-/// The places of the measures.
-const ITERATIONS: usize = 0;
-const SECONDS: usize = 1;
-const DISTANCE: usize = 2;
 
 /// The runs of one method in one group.
 #[derive(Clone, Debug)]
@@ -21,15 +18,22 @@ struct MethodRuns {
     runs: usize,
     /// Those that did not meet their rule.
     unmet: usize,
-    /// Iterations, seconds and distance. An unmet run has infinite costs, and its true distance.
-    measures: [Spread; 3],
-    evaluations: Spread,
+    /// For each metric.
+    spreads: Vec<Spread>,
+    is_best: Vec<bool>,
     rate: Option<Rate>,
-    is_best: [bool; 3],
 }
 
-/// The median over the seeds, and the range, of each method's iterations, time and distance, with its
-/// observed rate of convergence.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Field {
+    /// The metric at this place.
+    Metric(usize),
+    Rate,
+}
+
+/// The median over the seeds, and the range, of each method's iterations, time, distance and measures,
+/// with its observed rate of convergence. Runs with a fixed number of iterations are compared by time
+/// and error.
 ///
 /// A run that did not meet its rule counts as endless. It puts a † on its entry, which is then never
 /// the best. It prints for the terminal, where a star marks the best, and `{:#}` also makes that bold.
@@ -37,8 +41,14 @@ struct MethodRuns {
 pub struct Summary {
     methods: Vec<Label>,
     groups: Vec<(Label, Vec<MethodRuns>)>,
-    /// Whether any run knows its distance, and whether any has a rate.
-    shows: [bool; 2],
+    metrics: Vec<Metric>,
+    /// For each metric, its decimal places if it is printed without an exponent.
+    decimals: Vec<Option<usize>>,
+    /// The columns of a group, in print and in the CSV.
+    shown: Vec<Field>,
+    listed: Vec<Field>,
+    /// The iterations of every run, if they are fixed and all the same.
+    budget: Option<usize>,
     /// Whether any entry has more than one run.
     has_seeds: bool,
     /// How the runs ended that did not meet their rule.
@@ -46,80 +56,117 @@ pub struct Summary {
 }
 
 impl MethodRuns {
-    fn new<V>(trials: &[&Trial<V>]) -> Self {
-        let costs =
-            |read: fn(&Outcome<V>) -> f64| Spread::of(trials.iter().map(|trial| cost(trial, read)));
-        let outcomes = || trials.iter().map(|trial| trial.result.as_ref().ok());
+    fn new<V>(trials: &[&Trial<V>], metrics: &[Metric]) -> Self {
         let rate = |trial: &&Trial<V>| {
             trial
                 .rate
                 .unwrap_or_else(|| Rate::fit(&trial.result.as_ref().ok()?.history))
         };
-        let distances = Spread::of(
-            outcomes().map(|outcome| outcome.and_then(|o| o.distance).unwrap_or(f64::INFINITY)),
-        );
+        let spread = |metric: &Metric| Spread::of(trials.iter().map(|trial| metric.last(trial)));
         Self {
             runs: trials.len(),
-            unmet: trials
-                .iter()
-                .filter(|trial| cost(trial, |_| 0.0).is_infinite())
-                .count(),
-            measures: [
-                costs(|o| o.counts.iterations as f64),
-                costs(|o| o.seconds),
-                distances,
-            ],
-            evaluations: costs(|o| o.counts.evaluations as f64),
+            unmet: trials.iter().filter(|trial| !trial.is_met()).count(),
+            spreads: metrics.iter().map(spread).collect(),
+            is_best: vec![false; metrics.len()],
             rate: Rate::typical(&trials.iter().map(rate).collect::<Vec<_>>()),
-            is_best: [false; 3],
         }
     }
 }
 
+/// Marks the entries of a group that have the best median of the metric at this place.
+fn mark_best(entries: &mut [MethodRuns], index: usize, metric: &Metric) {
+    // After an interruption, a method may have fewer seeds than its rivals.
+    let most = entries.iter().map(|entry| entry.runs).max().unwrap_or(0);
+    let score = |entry: &MethodRuns| {
+        (entry.unmet == 0 && entry.runs == most).then(|| metric.sign * entry.spreads[index].median)
+    };
+    let best = entries.iter().filter_map(score).fold(f64::MAX, f64::min);
+    for entry in entries {
+        entry.is_best[index] = score(entry) == Some(best);
+    }
+}
+
+/// The place of a metric, which is added if it is new.
+fn field(metrics: &mut Vec<Metric>, metric: Metric) -> Field {
+    let is_same = |known: &Metric| known.source == metric.source && known.name() == metric.name();
+    Field::Metric(metrics.iter().position(is_same).unwrap_or_else(|| {
+        metrics.push(metric);
+        metrics.len() - 1
+    }))
+}
+
 impl<V> Report<V> {
+    /// The iterations of every run that met its rule, if they are fixed and all the same.
+    fn common_budget(&self) -> Option<usize> {
+        let met = self.trials.iter().filter(|trial| trial.is_met());
+        let mut counts = met
+            .flat_map(|trial| &trial.result)
+            .map(|o| o.counts.iterations);
+        let first = counts.next().filter(|_| self.has_budget())?;
+        counts.all(|count| count == first).then_some(first)
+    }
+
+    /// The columns in print and in the CSV, which refer to `metrics`.
+    fn fields(&self, metrics: &mut Vec<Metric>) -> [Vec<Field>; 2] {
+        let mut field = |metric| field(metrics, metric);
+        if let Some(names) = &self.style.columns {
+            let named = |name: &String| match self.metric(name) {
+                Some(metric) => Some(field(metric)),
+                None => (name == RATE).then_some(Field::Rate),
+            };
+            let chosen: Vec<Field> = names.iter().filter_map(named).collect();
+            return [chosen.clone(), chosen];
+        }
+        let error = match self.has_budget() {
+            true => self.error(),
+            false => (self.knows(Quantity::Distance)).then(|| Quantity::Distance.into()),
+        };
+        let iterations = (self.common_budget().is_none()).then(|| Axis::Iterations.into());
+        let shown: Vec<Field> = (iterations.into_iter())
+            .chain([Axis::Seconds.into()])
+            .chain(error)
+            .chain(self.measures())
+            .map(&mut field)
+            .chain([Field::Rate])
+            .collect();
+        let always: [Metric; 4] = [
+            Axis::Iterations.into(),
+            Axis::Seconds.into(),
+            Quantity::Distance.into(),
+            Axis::Evaluations.into(),
+        ];
+        let always = always.map(field);
+        let others = shown.iter().filter(|field| !always.contains(field));
+        let listed = always.iter().chain(others).copied().collect();
+        [shown, listed]
+    }
+
     /// The table that a paper prints. Rates need a [`History`](crate::run::History).
     pub fn summary(&self) -> Summary {
-        let Grid {
-            methods, columns, ..
-        } = Grid::new(self);
-        let mut groups: Vec<(Label, Vec<MethodRuns>)> = columns
-            .into_iter()
-            .map(|column| {
-                (
-                    column.title,
-                    column
-                        .runs
-                        .iter()
-                        .map(|runs| MethodRuns::new(runs))
-                        .collect(),
-                )
-            })
-            .collect();
-        for (_, entries) in groups.iter_mut().filter(|(_, entries)| entries.len() > 1) {
-            // After an interruption, a method may have fewer seeds than its rivals.
-            let most = entries.iter().map(|entry| entry.runs).max().unwrap_or(0);
-            let competes = |entry: &MethodRuns| entry.unmet == 0 && entry.runs == most;
-            for index in [ITERATIONS, SECONDS, DISTANCE] {
-                let best = entries
-                    .iter()
-                    .filter(|entry| competes(entry))
-                    .map(|entry| entry.measures[index].median)
-                    .fold(f64::MAX, f64::min);
-                entries.iter_mut().for_each(|entry| {
-                    entry.is_best[index] = competes(entry) && entry.measures[index].median == best
-                });
+        let grid = Grid::new(self);
+        let mut metrics = Vec::new();
+        let [mut shown, listed] = self.fields(&mut metrics);
+        let has_budget = self.has_budget();
+        let mut groups: Vec<(Label, Vec<MethodRuns>)> = Vec::new();
+        for column in &grid.columns {
+            let entries = column.runs.iter();
+            let mut entries = Vec::from_iter(entries.map(|runs| MethodRuns::new(runs, &metrics)));
+            for (index, metric) in metrics.iter().enumerate() {
+                let is_fixed = has_budget && metric.source == Source::Cost(Axis::Iterations);
+                if entries.len() > 1 && !is_fixed && shown.contains(&Field::Metric(index)) {
+                    mark_best(&mut entries, index, metric);
+                }
             }
+            groups.push((grid.title(column, None), entries));
         }
         let entries = || groups.iter().flat_map(|(_, entries)| entries);
-        let shows = [
-            entries().any(|entry| entry.measures[DISTANCE].least.is_finite()),
-            entries().any(|entry| entry.rate.is_some()),
-        ];
-        let has_seeds = entries().any(|entry| entry.runs > 1);
-        let unmet = self
-            .trials()
-            .iter()
-            .filter(|trial| cost(trial, |_| 0.0).is_infinite());
+        if self.style.columns.is_none() && entries().all(|entry| entry.rate.is_none()) {
+            shown.retain(|&field| field != Field::Rate);
+        }
+        let decimals = metrics.iter().enumerate().map(|(index, metric)| {
+            cell::decimals(metric, entries().map(|entry| entry.spreads[index].median))
+        });
+        let unmet = self.trials().iter().filter(|trial| !trial.is_met());
         let failures = unmet
             .map(|trial| {
                 trial
@@ -129,10 +176,14 @@ impl<V> Report<V> {
             })
             .collect();
         Summary {
-            methods,
+            methods: grid.methods,
+            decimals: decimals.collect(),
+            has_seeds: entries().any(|entry| entry.runs > 1),
             groups,
-            shows,
-            has_seeds,
+            metrics,
+            shown,
+            listed,
+            budget: self.common_budget(),
             failures,
         }
     }
