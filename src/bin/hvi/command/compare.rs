@@ -2,6 +2,7 @@
 
 use super::folder::{Results, Staging, Stream, Writer};
 use super::limits::Limits;
+use super::matlab::MatFile;
 use super::pictures::Album;
 use super::runner::Runner;
 use super::watch::{self, READING, REPORTING, Watch};
@@ -25,7 +26,7 @@ pub struct Arguments {
     /// Add this method, with its defaults, to those of the file; may be repeated
     #[arg(long = "method", value_name = "ID")]
     methods: Vec<String>,
-    /// Write the tables (CSV, Markdown, LaTeX), the histories (CSV), the runs (JSON) and figures (SVG, pgfplots)
+    /// Write the tables (CSV, Markdown, LaTeX), the histories (CSV), the runs (JSON, MATLAB) and figures (SVG, pgfplots)
     /// to this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -54,7 +55,7 @@ pub fn run(arguments: &Arguments, json: bool, watch: &Watch) -> Result<Answer> {
         file.add(hilbert_vi::Auto::default());
     }
     let file = Arc::new(file);
-    let begin = |folder| Folder::new(Results::begin(folder, Writer::Compare, watch)?);
+    let begin = |folder| Folder::new(Results::begin(folder, Writer::Compare, watch)?, &file);
     let mut folder = arguments.out.as_deref().map(begin).transpose()?;
     if let Some(folder) = &mut folder {
         folder.results.protect(arguments.input.paths(&file));
@@ -134,19 +135,22 @@ fn supersede(late: &mut Option<Failure>, failure: Failure) {
     }
 }
 
-/// The folder of `--out`, with the two files that grow by each run.
+/// The folder of `--out`, with the files that grow by each run.
 struct Folder {
     runs: Stream,
     history: Stream,
+    matlab: MatFile,
     album: Album,
     results: Results,
 }
 
 impl Folder {
-    fn new(results: Results) -> Result<Self> {
+    fn new(results: Results, file: &ProblemFile) -> Result<Self> {
+        let measures = file.measures().iter().map(|measure| measure.name().into());
         Ok(Self {
             runs: results.staging().create("runs.json")?,
             history: results.staging().create("history.csv")?,
+            matlab: MatFile::new(results.staging(), measures.collect())?,
             album: Album::default(),
             results,
         })
@@ -158,7 +162,8 @@ impl Folder {
         let fill = move |staging: &Staging| {
             let notes = digest.paper(|name, text| staging.write(&name, &text));
             show_notes(&notes?);
-            self.album.write(staging, digest.report())
+            self.album.write(staging, digest.report())?;
+            self.matlab.write(staging, digest.report())
         };
         self.results.publish(watch, None, was_interrupted, fill)
     }
@@ -221,6 +226,14 @@ impl Race<'_> {
         if self.folder.is_some() {
             let rows = self.digest.history(setting, run);
             self.append(|folder| (&folder.results, &mut folder.history), &rows);
+        }
+        if let Some(Folder {
+            matlab, results, ..
+        }) = &mut self.folder
+            && let Err(failure) = matlab.add(results.staging(), setting, &run.trials()[0])
+        {
+            self.folder = None;
+            supersede(&mut self.late, failure);
         }
         self.digest.merge(setting, run);
     }

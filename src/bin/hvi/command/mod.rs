@@ -6,6 +6,7 @@ pub mod compare;
 pub mod eval;
 mod folder;
 pub mod limits;
+mod matlab;
 mod output;
 mod pictures;
 mod progress;

@@ -102,7 +102,7 @@ impl Staging {
         self.files.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn failure(&self, name: &str, error: &io::Error) -> Failure {
+    pub fn failure(&self, name: &str, error: &io::Error) -> Failure {
         failure(&self.folder.join(name), error)
     }
 
@@ -118,6 +118,11 @@ impl Staging {
             name: name.into(),
             hash: Hash::EMPTY,
         })
+    }
+
+    /// A file with no name, for what will go into the result `name`.
+    pub fn scratch(&self, name: &str) -> Result<File> {
+        tempfile::tempfile_in(self.path()).map_err(|error| self.failure(name, &error))
     }
 
     pub fn append(&self, stream: &mut Stream, content: &(impl AsRef<[u8]> + ?Sized)) -> Result<()> {
