@@ -10,6 +10,8 @@ use super::{Plot, Report};
 
 /// The lines go on past the last step, by this share of the axis.
 const OVERHANG: f64 = 0.1;
+/// Values that differ by under this share are a tie: equivalent methods differ so, by rounding.
+const ROUNDING: f64 = 1e-9;
 
 impl<V> Grid<'_, V> {
     /// For each problem on which every method ran, the value of each.
@@ -37,7 +39,7 @@ impl<V> Grid<'_, V> {
                 scores.fold(f64::MAX, f64::min),
             );
             match best {
-                _ if own == best => tie,
+                _ if own == best || own - best <= ROUNDING * own.abs().min(best.abs()) => tie,
                 _ if !by_ratio => own - best,
                 // No count is between 0 and 1.
                 0.0 if metric.is_count() => own,

@@ -96,7 +96,7 @@ pub(super) fn tabulate<'a, V: 'a>(
             .chain(names.iter().map(AsRef::as_ref))
             .chain(last),
     );
-    table.keys = vec![0, 1, names.len() + 2, names.len() + 3];
+    table.keys = vec![1, names.len() + 2, names.len() + 3];
     for (Trial { label, case, .. }, setting, mut cells) in rows {
         cells.resize(names.len(), None::<f64>.into());
         if varies {

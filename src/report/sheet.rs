@@ -12,9 +12,9 @@ const PAGE_WIDTH: f64 = 330.0;
 const PAGE_HEIGHT: f64 = 490.0;
 /// The height of the rules of a block, with the space around them.
 const RULES: f64 = 17.0;
-/// Where labels are broken, the keys together and any other cell or title are at most this wide, so
-/// that one column always fits beside the keys.
-const KEYS_WIDTH: f64 = 160.0;
+/// Where labels are broken, the keys together get whichever of these widths gives the lowest table.
+const KEYS_WIDTHS: [f64; 3] = [210.0, 160.0, 100.0];
+/// Any other cell or title is at most this wide then, so that one column fits beside four keys.
 const CELL_WIDTH: f64 = 130.0;
 /// A heading is broken at this width, unless its cells are wider.
 const HEADING_WIDTH: f64 = 60.0;
@@ -159,6 +159,9 @@ impl<'a> Layout<'a> {
         let (cells, rows): (Vec<String>, Vec<usize>) =
             cells.map(|cell| (cell.latex, cell.rows)).unzip();
         let height = self.font.row * rows.into_iter().fold(1, usize::max) as f64;
+        if cells.iter().all(String::is_empty) {
+            return (String::new(), 0.0);
+        }
         (cells.join(" & ") + " \\\\\n", height)
     }
 
@@ -167,9 +170,7 @@ impl<'a> Layout<'a> {
             'l' => "raggedright",
             _ => "raggedleft",
         };
-        // The sum of the same widths in another order may differ by rounding.
-        let room = width * (1.0 + f64::EPSILON.sqrt());
-        Paragraph::new(latex, room, self.font.size, anchor, alignment)
+        Paragraph::new(latex, *width, self.font.size, anchor, alignment)
     }
 
     /// The titles and the headings of a block, and their height.
@@ -212,8 +213,10 @@ impl<'a> Layout<'a> {
         (text, height)
     }
 
-    /// The body of each page, which is at most `room` high. A block is divided only if it is higher.
-    fn pages(&self, rows_together: usize, room: f64) -> Vec<String> {
+    /// The body of each page, which is at most `room` high, and the height of all. A block is divided
+    /// only if it is higher than a page.
+    fn pages(&self, rows_together: usize, room: f64) -> (Vec<String>, f64) {
+        let mut total = 0.0;
         let (mut pages, mut page, mut filled) = (Vec::new(), String::new(), 0.0);
         for block in &self.blocks {
             let (head, head_height) = self.head(block);
@@ -225,6 +228,7 @@ impl<'a> Layout<'a> {
                 })
                 .collect();
             let height = |rows: &[(String, f64)]| rows.iter().map(|row| row.1).sum::<f64>();
+            total += head_height + height(&rows);
             if filled > 0.0 && filled + head_height + height(&rows) > room {
                 pages.push(std::mem::take(&mut page));
                 filled = 0.0;
@@ -242,10 +246,11 @@ impl<'a> Layout<'a> {
             }
         }
         pages.push(page);
-        pages
+        (pages, total)
     }
 
-    fn latex(&self, sheet: &Sheet) -> String {
+    /// The whole table, and its height.
+    fn latex(&self, sheet: &Sheet) -> (String, f64) {
         let mut alignments: Vec<char> = (self.columns(self.blocks[0]))
             .map(|fitted| fitted.column.alignment)
             .collect();
@@ -258,34 +263,40 @@ impl<'a> Layout<'a> {
         alignments.resize(alignments.len().max(1), 'l');
         let alignments = String::from_iter(alignments);
         let (foot, foot_height) = self.foot(&sheet.notes);
-        let pages = self.pages(sheet.rows_together, PAGE_HEIGHT - foot_height);
+        let (pages, height) = self.pages(sheet.rows_together, PAGE_HEIGHT - foot_height);
         let tabulars = pages.iter().map(|page| {
             format!("\\begin{{tabular}}{{{alignments}}}\n\\toprule\n{page}\\bottomrule\n{foot}\\end{{tabular}}")
         });
         let between = "\n\n% The rest does not fit on that page. Outside a float, LaTeX moves it to the next.\n";
         let [before, after] = self.font.around;
-        before.to_owned() + &tabulars.collect::<Vec<_>>().join(between) + after
+        let tabulars = tabulars.collect::<Vec<_>>().join(between);
+        (format!("{before}{tabulars}{after}"), height)
     }
 }
 
 impl Sheet {
     /// One `tabular` for each page, for the package booktabs.
     pub(super) fn latex(&self) -> String {
-        self.set(&NORMAL, false)
-            .or_else(|| self.set(&SMALL, false))
-            .or_else(|| self.set(&SMALL, true))
-            .unwrap_or_default()
+        let broken = || {
+            let tables = KEYS_WIDTHS
+                .iter()
+                .filter_map(|&room| self.set(&SMALL, Some(room)));
+            tables.min_by(|a, b| a.1.total_cmp(&b.1))
+        };
+        let whole = [NORMAL, SMALL].iter().find_map(|font| self.set(font, None));
+        whole.or_else(broken).unwrap_or_default().0
     }
 
-    /// The table in this font. Unless it `may_break` labels and rows, it may not fit.
-    fn set(&self, font: &Font, may_break: bool) -> Option<String> {
+    /// The table in this font and its height, if it fits. Labels and rows are broken only if the keys
+    /// are given a width.
+    fn set(&self, font: &Font, keys_width: Option<f64>) -> Option<(String, f64)> {
         let unlimited = [f64::INFINITY; 2];
         let mut keys: Vec<Fitted> = (self.keys.iter())
             .map(|key| key.fitted(font, unlimited))
             .collect();
         let mut limits = unlimited;
-        if may_break {
-            share(&mut keys, KEYS_WIDTH);
+        if let Some(room) = keys_width {
+            share(&mut keys, room);
             limits = [HEADING_WIDTH, CELL_WIDTH];
         }
         let groups: Vec<Vec<Fitted>> = (self.groups.iter())
@@ -317,10 +328,9 @@ impl Sheet {
                 })
                 .collect();
             let layout = Layout::new(font, &keys, &spans, abreast.max(1));
-            let is_last = may_break && length == 1 && abreast <= 1;
-            if layout.width() <= PAGE_WIDTH || is_last {
+            if layout.width() <= PAGE_WIDTH {
                 return Some(layout.latex(self));
-            } else if !may_break {
+            } else if keys_width.is_none() {
                 break;
             }
         }

@@ -52,7 +52,7 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 pub struct Table {
     /// The header, then the rows, all of one length.
     rows: Vec<Vec<Cell>>,
-    /// The columns that tell the rows apart. Each block of the LaTeX repeats them.
+    /// The columns that tell the rows apart, with the first. Each block of the LaTeX repeats those that vary.
     pub(super) keys: Vec<usize>,
 }
 
@@ -76,7 +76,7 @@ impl Table {
     pub fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self {
             rows: vec![header.into_iter().map(|name| name.into().into()).collect()],
-            keys: vec![0],
+            keys: Vec::new(),
         }
     }
 
@@ -150,8 +150,9 @@ impl Table {
             heading: rows[0][j].clone(),
             cells: rows[1..].iter().map(|row| row[j].clone()).collect(),
         };
+        let varies = |j: usize| rows[1..].windows(2).any(|pair| pair[0][j] != pair[1][j]);
         let (keys, others): (Vec<usize>, Vec<usize>) =
-            (0..alignments.len()).partition(|j| self.keys.contains(j));
+            (0..alignments.len()).partition(|&j| j == 0 || self.keys.contains(&j) && varies(j));
         let sheet = Sheet {
             keys: keys.into_iter().map(column).collect(),
             groups: vec![Group {

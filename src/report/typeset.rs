@@ -6,9 +6,11 @@ use super::latex::is_greek;
 use std::iter::Peekable;
 use std::str::CharIndices;
 
-/// Bold letters are this much wider. Scripts and `\scriptsize` have at most the second share of the width.
+/// Bold letters are this much wider. Scripts have at most the second share of the width, and
+/// `\scriptsize` the third.
 const BOLD: f64 = 1.16;
 const SMALLER: f64 = 0.87;
+const SCRIPT_SIZE: f64 = 0.94;
 /// The widest of the usual symbols, an arrow, with the space around it.
 const SYMBOL: f64 = 16.0;
 const GREEK: f64 = 8.4;
@@ -77,10 +79,12 @@ impl<'a> Reader<'a> {
                 0.0
             }
             "scriptsize" => {
-                style.factor *= SMALLER;
+                style.factor *= SCRIPT_SIZE;
                 0.0
             }
             "boldmath" | "texttt" => 0.0,
+            // In braces of its own an operator has no space around it.
+            "times" if self.text[start..].starts_with("times}") => letter_width('+'),
             "times" => letter_width('+') + AROUND_OPERATOR,
             "dagger" => letter_width('0'),
             _ if INVISIBLE.split_whitespace().any(|known| known == name) => 0.0,
@@ -156,8 +160,9 @@ pub(super) struct Paragraph {
 }
 
 impl Paragraph {
+    /// For a node of a figure, which makes room only above its line.
     pub(super) fn ragged(latex: &str, room: f64) -> Self {
-        Self::new(latex, room, 1.0, 't', "raggedright")
+        Self::new(latex, room, 1.0, 'b', "raggedright")
     }
 
     pub(super) fn centred(latex: &str, room: f64) -> Self {
@@ -167,14 +172,14 @@ impl Paragraph {
     /// The text as it is if it fits in `room`, and else in a box of that width. `size` is the width
     /// of the font beside that of 10 points. The box has its first or last row, `t` or `b`, on the line.
     pub(super) fn new(latex: &str, room: f64, size: f64, anchor: char, alignment: &str) -> Self {
-        let pieces: Vec<(&str, f64)> = pieces(latex).collect();
-        let length = |pieces: &[(&str, f64)]| size * pieces.iter().map(|p| p.1).sum::<f64>();
-        if length(&pieces) <= room {
+        if size * width(latex) <= room {
             return Self {
                 latex: latex.into(),
                 rows: 1,
             };
         }
+        let pieces: Vec<(&str, f64)> = pieces(latex).collect();
+        let length = |pieces: &[(&str, f64)]| size * pieces.iter().map(|p| p.1).sum::<f64>();
         let (mut text, mut rows, mut filled) = (String::new(), 1, 0.0);
         'words: for word in pieces.split_inclusive(|piece| piece.0 == " ") {
             // A word that is longer than a line may be broken anywhere.

@@ -51,6 +51,12 @@ impl Summary {
         }
     }
 
+    /// Whether two values of the metric at this place look the same in print.
+    pub(super) fn look_alike(&self, values: [f64; 2], index: usize) -> bool {
+        let [first, second] = values.map(|value| self.number(value, index, Format::Markdown));
+        first == second
+    }
+
     /// The range over the seeds. That of an error says little, and is left to the CSV.
     fn range(&self, entry: &MethodRuns, field: Field, format: Format) -> String {
         let Field::Metric(index) = field else {
@@ -63,7 +69,14 @@ impl Summary {
         if entry.runs < 2 || is_error || !least.is_finite() && !greatest.is_finite() {
             return String::new();
         }
-        let [least, greatest] = [least, greatest].map(|end| self.number(end, index, format));
+        // Two powers of ten would make the column twice as wide.
+        let [least, greatest] = [least, greatest].map(|end| {
+            let plain = self.number(end, index, Format::Markdown);
+            match plain.contains('e') {
+                true => plain,
+                false => self.number(end, index, format),
+            }
+        });
         match format {
             Format::Latex => format!("{{\\scriptsize ({least}, {greatest})}}"),
             _ => format!("({least}, {greatest})"),

@@ -73,16 +73,24 @@ impl MethodRuns {
     }
 }
 
-/// Marks the entries of a group that have the best median of the metric at this place.
-fn mark_best(entries: &mut [MethodRuns], index: usize, metric: &Metric) {
-    // After an interruption, a method may have fewer seeds than its rivals.
-    let most = entries.iter().map(|entry| entry.runs).max().unwrap_or(0);
-    let score = |entry: &MethodRuns| {
-        (entry.unmet == 0 && entry.runs == most).then(|| metric.sign * entry.spreads[index].median)
-    };
-    let best = entries.iter().filter_map(score).fold(f64::MAX, f64::min);
-    for entry in entries {
-        entry.is_best[index] = score(entry) == Some(best);
+impl Summary {
+    /// Marks the entries of a group whose median of the metric at this place prints as the best does.
+    fn mark_best(&mut self, group: usize, index: usize) {
+        let (entries, sign) = (&self.groups[group].1, self.metrics[index].sign);
+        // After an interruption, a method may have fewer seeds than its rivals.
+        let most = entries.iter().map(|entry| entry.runs).max().unwrap_or(0);
+        let medians = entries.iter().map(|entry| {
+            let median = entry.spreads[index].median;
+            let competes = entries.len() > 1 && entry.unmet == 0 && entry.runs == most;
+            (competes && sign * median < f64::INFINITY).then_some(median)
+        });
+        let scores = medians.clone().flatten().map(|median| sign * median);
+        let best = sign * scores.fold(f64::INFINITY, f64::min);
+        let is_best = |median| self.look_alike([median, best], index);
+        let marks: Vec<bool> = medians.map(|median| median.is_some_and(is_best)).collect();
+        for (entry, mark) in self.groups[group].1.iter_mut().zip(marks) {
+            entry.is_best[index] = mark;
+        }
     }
 }
 
@@ -150,17 +158,12 @@ impl<V> Report<V> {
         let mut groups: Vec<(Label, Vec<MethodRuns>)> = Vec::new();
         for column in &grid.columns {
             let entries = column.runs.iter();
-            let mut entries = Vec::from_iter(entries.map(|runs| MethodRuns::new(runs, &metrics)));
-            for (index, metric) in metrics.iter().enumerate() {
-                let is_fixed = has_budget && metric.source == Source::Cost(Axis::Iterations);
-                if entries.len() > 1 && !is_fixed && shown.contains(&Field::Metric(index)) {
-                    mark_best(&mut entries, index, metric);
-                }
-            }
+            let entries = Vec::from_iter(entries.map(|runs| MethodRuns::new(runs, &metrics)));
             groups.push((grid.title(column, None), entries));
         }
         let entries = || groups.iter().flat_map(|(_, entries)| entries);
-        if self.style.columns.is_none() && entries().all(|entry| entry.rate.is_none()) {
+        let has_rates = !has_budget && entries().any(|entry| entry.rate.is_some());
+        if self.style.columns.is_none() && !has_rates {
             shown.retain(|&field| field != Field::Rate);
         }
         let decimals = metrics.iter().enumerate().map(|(index, metric)| {
@@ -175,7 +178,7 @@ impl<V> Report<V> {
                     .map_or("error".into(), |outcome| outcome.status.to_string())
             })
             .collect();
-        Summary {
+        let mut summary = Summary {
             methods: grid.methods,
             decimals: decimals.collect(),
             has_seeds: entries().any(|entry| entry.runs > 1),
@@ -185,6 +188,14 @@ impl<V> Report<V> {
             listed,
             budget: self.common_budget(),
             failures,
+        };
+        for index in 0..summary.metrics.len() {
+            let source = summary.metrics[index].source;
+            let is_fixed = has_budget && source == Source::Cost(Axis::Iterations);
+            if !is_fixed && summary.shown.contains(&Field::Metric(index)) {
+                (0..summary.groups.len()).for_each(|group| summary.mark_best(group, index));
+            }
         }
+        summary
     }
 }

@@ -2,6 +2,7 @@
 
 use super::folder::{Results, Staging, Writer};
 use super::limits::Limits;
+use super::matlab::identifiers;
 use super::runner::Runner;
 use super::watch::{REPORTING, Watch};
 use super::{Answer, Input, Result, output, pictures};
@@ -80,10 +81,11 @@ fn saved(point: &Point) -> (String, Plot) {
         .chunks(count.div_ceil(STRETCHES))
         .flat_map(|part| {
             let by_value = |a: &&(f64, f64), b: &&(f64, f64)| a.1.total_cmp(&b.1);
-            [part.iter().min_by(by_value), part.iter().max_by(by_value)]
-                .into_iter()
-                .flatten()
-                .copied()
+            let mut pair = [part.iter().min_by(by_value), part.iter().max_by(by_value)];
+            if pair[0] > pair[1] {
+                pair.reverse();
+            }
+            pair.into_iter().flatten().copied()
         });
     let picture = Plot::new(format!("The solution in {space}"), place, "x").line("x", extremes);
     (std::iter::once(header).chain(lines).collect(), picture)
@@ -111,7 +113,8 @@ fn destination(out: &Path) -> (&Path, Option<String>) {
 /// Writes the files of the one run in `report`: only the solution and its plot, if that has a `name`.
 fn save(staging: &Staging, name: Option<&str>, report: &Report<Point>, json: &str) -> Result<()> {
     let trial = &report.trials()[0];
-    let point = &trial.result.as_ref().map_err(Clone::clone)?.point;
+    let outcome = trial.result.as_ref().map_err(Clone::clone)?;
+    let point = &outcome.point;
     if let Some((stem, ending)) = name.and_then(|name| name.rsplit_once('.')) {
         for (stem, table, picture) in pictured(point, stem) {
             staging.write(&format!("{stem}.{ending}"), &table)?;
@@ -124,6 +127,14 @@ fn save(staging: &Staging, name: Option<&str>, report: &Report<Point>, json: &st
     staging.write("history.csv", &report.histories().csv())?;
     let residual = report.plot(&trial.case, Quantity::Residual, Axis::Iterations);
     let mut plots = vec![("residual".into(), residual)];
+    let measures = outcome
+        .measures
+        .iter()
+        .map(|measured| measured.name.as_str());
+    for (name, word) in measures.clone().zip(identifiers(measures)) {
+        let plot = report.measure_plot(&trial.case, name, Axis::Iterations);
+        plots.extend(plot.map(|plot| (format!("measure-{word}"), plot)));
+    }
     for (stem, table, picture) in pictured(point, "solution") {
         staging.write(&format!("{stem}.csv"), &table)?;
         plots.push((stem, picture));
