@@ -19,6 +19,7 @@ mod named_functions;
 mod normals;
 mod pasted;
 mod penalties;
+mod printing;
 mod scales;
 mod sequences;
 mod solver;
