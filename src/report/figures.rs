@@ -81,17 +81,22 @@ fn is_unequal(values: impl IntoIterator<Item = f64>) -> bool {
     least > 0.0 && greatest > UNEQUAL * least
 }
 
-/// Whether a measure gets a log axis: the least is the best, none is negative, and a line falls far.
-fn falls_to_zero(metric: &Metric, lines: &[Line]) -> bool {
-    let heights = |line: &Line| Vec::from_iter(line.points.iter().map(|point| point.1));
-    let falls = |mut heights: Vec<f64>| {
-        heights.retain(|&height| height > 0.0 && height.is_finite());
-        let last = heights.last().copied().unwrap_or(0.0);
-        heights.iter().any(|&height| height > UNEQUAL * last)
-    };
-    metric.sign > 0.0
-        && !lines.iter().flat_map(heights).any(|height| height < 0.0)
-        && lines.iter().map(heights).any(falls)
+/// Whether a measure gets a log axis: the least is the best, none is negative, and in some run it falls far.
+fn falls_to_zero<'a, V: 'a>(
+    metric: &Metric,
+    outcomes: impl Iterator<Item = &'a Outcome<V>>,
+) -> bool {
+    let mut falls = false;
+    for outcome in outcomes {
+        let values = Vec::from_iter(metric.course(outcome).iter().map(|point| point.1));
+        if values.iter().any(|&value| value < 0.0) {
+            return false;
+        }
+        let mut shown = values.iter().filter(|value| value.is_normal());
+        let last = shown.next_back().copied().unwrap_or(0.0);
+        falls |= shown.any(|&value| value > UNEQUAL * last);
+    }
+    falls && metric.sign > 0.0
 }
 
 /// The columns whose curves share a figure.
@@ -133,12 +138,11 @@ impl<'a, V> Grid<'a, V> {
         let pairs = (0..self.methods.len())
             .flat_map(|method| panel.iter().map(move |&column| (method, column)))
             .filter(|(method, column)| column.outcomes(*method).next().is_some());
-        let counts: Vec<usize> = pairs
-            .clone()
-            .take(MOST_LINES)
-            .flat_map(|(method, column)| column.outcomes(method))
-            .map(|outcome| outcome.counts.iterations)
-            .collect();
+        let outcomes = || {
+            let drawn = pairs.clone().take(MOST_LINES);
+            drawn.flat_map(|(method, column)| column.outcomes(method))
+        };
+        let counts = Vec::from_iter(outcomes().map(|outcome| outcome.counts.iterations));
         let is_log = counts.iter().any(|&count| count > LONG_RUN)
             || is_unequal(counts.iter().map(|&count| count.max(1) as f64));
         // A log axis has no place for the start, unless the count begins at 1.
@@ -153,7 +157,7 @@ impl<'a, V> Grid<'a, V> {
         let list = self.shared_list(panel[0]);
         // The one method of a figure with several values is named in its title.
         let is_alone = list.is_some() && self.methods.len() == 1;
-        let lines = first_lines(pairs, |(method, column)| {
+        let lines = first_lines(pairs.clone(), |(method, column)| {
             let [values, _] = column.setting.split(list);
             let name = (!is_alone).then(|| self.methods[method].clone());
             let label = Label::list(name.into_iter().chain(self.report.style.values(&values)));
@@ -169,7 +173,7 @@ impl<'a, V> Grid<'a, V> {
             ],
             log: [
                 is_log,
-                metric.source != Source::Measure || falls_to_zero(metric, &lines),
+                metric.source != Source::Measure || falls_to_zero(metric, outcomes()),
             ],
             lines,
         }
