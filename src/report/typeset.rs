@@ -73,7 +73,13 @@ impl<'a> Reader<'a> {
         {}
         let name = &self.text[start..self.place()];
         let width = match name {
-            "" => self.rest.next().map_or(0.0, |(_, c)| letter_width(c)),
+            "" => match self.rest.next() {
+                Some((_, c @ ('(' | ')'))) => {
+                    style.is_math = c == '(';
+                    0.0
+                }
+                symbol => symbol.map_or(0.0, |(_, c)| letter_width(c)),
+            },
             "textbf" => {
                 style.factor *= BOLD;
                 0.0
