@@ -77,6 +77,7 @@ impl FastOptimisticGradient {
         let [mut y, mut zeta] = setup.buffers();
         Step::new(move |n, problem, x, next: &mut V| {
             let (lambda, inertia) = (step.at(n), n as f64 / (n as f64 + alpha));
+            problem.report_step_size(lambda);
             let (pull, s) = (lambda * (1.0 - inertia), lambda * (1.0 + inertia));
             y.combine([(1.0 + inertia, x), (-inertia, &before)]);
             y.accumulate(1.0, [(-pull, &f.value), (-pull, &zeta)]);

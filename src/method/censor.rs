@@ -69,9 +69,9 @@ impl Cq {
         });
         let mut split = SplitStep::new(setup);
         Step::new(move |n, problem, x, next| {
-            split
-                .aim_at_fixed_point(problem, x)
-                .advance(tau.at(n), x, next);
+            let tau = tau.at(n);
+            problem.report_step_size(tau);
+            split.aim_at_fixed_point(problem, x).advance(tau, x, next);
             problem.vi().project(next); // xₙ₊₁ = P_C(xₙ + τA*(P_Q − I)Axₙ)
         })
     }

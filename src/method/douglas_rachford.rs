@@ -108,6 +108,7 @@ impl DouglasRachford {
         let mut split = SplitStep::new(setup);
         let [mut reflected] = setup.buffers();
         Step::new(move |n, problem, _, next| {
+            problem.report_step_size(lambda);
             reflected.combine([(2.0, &x), (-1.0, &z)]);
             if problem.vi().has_operator() {
                 inverse.solve(problem, lambda, &reflected);

@@ -32,7 +32,9 @@ impl RelaxedCq {
                 assign(v, u);
                 q.project_relaxed(u, v);
             });
-            split.advance_adaptively(self.rho.at(n) / 2.0, x, next);
+            let tau = split.adaptive_size(self.rho.at(n) / 2.0);
+            problem.report_step_size(tau);
+            split.advance(tau, x, next);
             problem.vi().project_relaxed(x, next); // xₙ₊₁ = P_Cₙ(xₙ − τₙA*rₙ)
         })
     }
@@ -76,9 +78,11 @@ impl ReichTruongMai {
             .map(|_| Viscosity::new(setup));
         let [mut y] = setup.buffers();
         Step::new(move |n, problem, x, next| {
+            let gamma = gamma.at(n);
+            problem.report_step_size(gamma);
             split
                 .aim_at_fixed_point(problem, x)
-                .advance(gamma.at(n), x, &mut y);
+                .advance(gamma, x, &mut y);
             problem.vi().project(&mut y);
             match &mut viscosity {
                 Some(viscosity) => viscosity.mix(problem, self.alpha.at(n), x, &y, next),

@@ -102,6 +102,7 @@ impl ForwardReflectedBackward {
             ]);
             problem.vi().resolve(lambda.at(n), next);
             before = lambda.at(n);
+            problem.report_step_size(before);
         })
     }
 }

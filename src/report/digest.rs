@@ -18,6 +18,8 @@ const ENDS: usize = 2;
 pub struct Digest {
     report: Report<()>,
     has_settings: bool,
+    /// The measures that the header of the histories names, once there is one.
+    columns: Option<usize>,
     /// The records that are held, and the most that one run may have.
     records: usize,
     longest: usize,
@@ -39,6 +41,7 @@ impl Digest {
         Self {
             report: Report::new(),
             has_settings,
+            columns: None,
             records: 0,
             longest: RECORDS,
         }
@@ -49,6 +52,7 @@ impl Digest {
         self.report.style.merge(&other.style);
         self.report.admit(&other.measures);
         for trial in other.trials() {
+            self.columns.get_or_insert(self.report.measures.len());
             let outcome = trial.result.as_ref();
             let result = outcome.map(|outcome| self.condensed(outcome));
             self.report.trials.push(Trial {
@@ -113,12 +117,9 @@ impl Digest {
     /// What `other` adds to `history.csv`, with every record: to be asked before it is merged. The
     /// header comes with the first runs.
     pub fn history<V>(&self, setting: &Setting, other: &Report<V>) -> String {
-        // The header has been written, so later runs can add no column.
-        let measures = if self.report.trials.is_empty() && self.report.measures.is_empty() {
-            &other.measures
-        } else {
-            &self.report.measures
-        };
+        let mut all = Report::<()>::new();
+        all.admit(self.report.measures.iter().chain(&other.measures));
+        let measures = &all.measures[..self.columns.unwrap_or(all.measures.len())];
         let rows =
             history_rows(other.trials(), measures).map(|(trial, cells)| (trial, setting, cells));
         let mut text = tabulate(&history_columns(measures), self.has_settings, rows).csv();

@@ -190,7 +190,7 @@ impl<'a, V> Iterate<'a, V> {
     }
 
     /// The step size of the iteration that gave this point, if the method has
-    /// [reported](super::Oracle::report_step_size) one.
+    /// [reported](super::Oracle::report_step_size) one. The default solver has one during its sweeps.
     pub fn step_size(&self) -> Option<f64> {
         self.step_size
     }

@@ -18,6 +18,7 @@ pub struct ViOracle<'a, V> {
     pub(super) vi: &'a Vi<V>,
     pub(super) names: &'static Names,
     tally: &'a Tally,
+    /// Only the inequality in H₁ has one.
     spare: Option<&'a Spare<V>>,
 }
 
@@ -98,9 +99,13 @@ impl<V: Vector> ViOracle<'_, V> {
         }
     }
 
-    /// out ← P(x − λd); with a penalty, J_λ(x − λd).
+    /// out ← P(x − λd); with a penalty, J_λ(x − λd). In H₁, the last such λ of an iteration is its
+    /// [step size](super::Iterate::step_size).
     #[inline]
     pub fn descend(&self, x: &V, lambda: f64, d: &V, out: &mut V) {
+        if self.spare.is_some() {
+            self.tally.step_size.set(Some(lambda));
+        }
         let name = if self.vi.backward.is_some() {
             self.tally.has_resolved.set(true);
             self.vi.backward_name(self.names)
@@ -397,7 +402,8 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
         self.tally.estimates.borrow_mut().push(estimate);
     }
 
-    /// Tells the run's measures the step size of this iteration.
+    /// Tells the run's measures the step size of this iteration, if that is not the λ of a
+    /// [`descend`](ViOracle::descend).
     #[inline]
     pub fn report_step_size(&self, lambda: f64) {
         self.tally.step_size.set(Some(lambda));

@@ -236,12 +236,24 @@ impl Stop {
             self.max_iterations = self.given_limit.map_or(count, |limit| limit.min(count));
         }
         let has_other_rule = self.condition.is_some() || self.iterations.is_some();
-        if self.residual.or(self.step).or(self.distance).is_none() && (certifies || !has_other_rule)
-        {
+        if certifies || !has_other_rule {
+            self.ensure_tolerance();
+        }
+        Ok(self)
+    }
+
+    /// Adds the default rule if there is no other than a condition that cannot be tested.
+    pub(super) fn ensure_rule(&mut self) {
+        if self.iterations.is_none() {
+            self.ensure_tolerance();
+        }
+    }
+
+    fn ensure_tolerance(&mut self) {
+        if self.residual.or(self.step).or(self.distance).is_none() {
             self.residual = Some(DEFAULT_RESIDUAL);
             self.is_relative = true;
         }
-        Ok(self)
     }
 }
 

@@ -89,10 +89,16 @@ impl<V: Vector, W: Vector> SplitStep<V, W> {
     /// 0/0.
     #[inline]
     pub fn advance_adaptively(&self, rho: f64, x: &V, out: &mut V) {
+        self.advance(self.adaptive_size(rho), x, out);
+    }
+
+    /// The τ of [`advance_adaptively`](Self::advance_adaptively).
+    #[inline]
+    pub(in crate::method) fn adaptive_size(&self, rho: f64) -> f64 {
         let ratio = self
             .buffers
             .as_ref()
             .map_or(0.0, |(_, gap, direction)| square_ratio(gap, direction));
-        self.advance(rho * ratio, x, out);
+        rho * ratio
     }
 }

@@ -4,7 +4,7 @@ use super::Run;
 use crate::error::Error;
 use crate::numeric::{deadline, memory};
 use crate::run::measure::{Reading, failure, sound};
-use crate::run::{History, Iterate, Measure, Measured, Status};
+use crate::run::{History, Iterate, Measure, Measured, Phase, Status};
 use crate::space::Vector;
 use std::cell::RefCell;
 use std::time::Instant;
@@ -86,11 +86,20 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
             measures.readings.get_mut().fill(Reading::Pending);
         }
         let has_step = self.iterations > 0 && !measures.is_overwritten;
+        let is_sweep = matches!(
+            self.oracle.tally.phase.get(),
+            None | Some(Phase::Accelerated | Phase::Plain)
+        );
         let result = work(&Iterate {
             x: &self.x,
             previous: has_step.then_some(&self.other),
             n: self.iterations,
-            step_size: self.oracle.tally.step_size.get().filter(|_| has_step),
+            step_size: self
+                .oracle
+                .tally
+                .step_size
+                .get()
+                .filter(|_| has_step && is_sweep),
             states: self.step.states.as_deref().filter(|_| has_step),
             problem: self.oracle.problem,
             measures: &measures.rules,
@@ -163,6 +172,7 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
             Ok(None) => {
                 self.oracle
                     .warn("the stopping condition needs a value that this method lacks");
+                self.stop.ensure_rule();
                 None
             }
         };

@@ -236,6 +236,9 @@ impl Race<'_> {
             supersede(&mut self.late, failure);
         }
         self.digest.merge(setting, run);
+        if let Some(failure) = run.trials().iter().find_map(Failure::of_measure) {
+            self.fail(failure);
+        }
     }
 
     /// Writes the pictures of a run whose point holds a matrix.

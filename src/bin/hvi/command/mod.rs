@@ -16,6 +16,7 @@ pub mod watch;
 
 use hilbert_vi::Status;
 use hilbert_vi::file::{self, ProblemFile, Reader};
+use hilbert_vi::report::Trial;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use watch::{READING, Watch};
@@ -36,6 +37,15 @@ impl Failure {
             message: format!("error: {message}"),
             is_cut: false,
         }
+    }
+
+    /// The first measure that failed in a run, unless its iterates were to blame.
+    fn of_measure<V>(trial: &Trial<V>) -> Option<Self> {
+        let outcome = trial.result.as_ref().ok()?;
+        let failure = outcome.measures.iter().find_map(|m| m.failure.as_ref())?;
+        let Trial { label, case, .. } = trial;
+        (!matches!(outcome.status, Status::Diverged | Status::Unresolved))
+            .then(|| Self::new(format!("{label}, case {case}: {failure}")))
     }
 
     /// Work that was left behind `during` some phase.

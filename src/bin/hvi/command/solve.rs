@@ -5,7 +5,7 @@ use super::limits::Limits;
 use super::matlab::identifiers;
 use super::runner::Runner;
 use super::watch::{REPORTING, Watch};
-use super::{Answer, Input, Result, output, pictures};
+use super::{Answer, Failure, Input, Result, output, pictures};
 use hilbert_vi::file::{Entrant, Point, ProblemFile, Space, Value};
 use hilbert_vi::report::{Axis, Plot, Quantity, Report, Setting};
 use hilbert_vi::{Status, Vector};
@@ -253,6 +253,7 @@ pub fn run(arguments: &Arguments, json: bool, watch: &Watch) -> Result<Answer> {
         )
     };
     let was_interrupted = outcome.status == Status::Interrupted;
+    let of_measure = Failure::of_measure(&report.trials()[0]);
     let late = results.and_then(|mut results| {
         results.protect(arguments.input.paths(&file));
         let fill = move |staging: &Staging| save(staging, name.as_deref(), &report, &record);
@@ -263,6 +264,6 @@ pub fn run(arguments: &Arguments, json: bool, watch: &Watch) -> Result<Answer> {
     Ok(Answer {
         text,
         success,
-        late,
+        late: late.or(of_measure),
     })
 }
