@@ -23,7 +23,7 @@ pub(super) enum SplitScope {
     FixedPoint,
     /// A variational inequality or a set.
     SplitVi,
-    /// A set, with no operator in either space.
+    /// A set or an inclusion, with no operator in either space.
     Feasibility,
     /// A fixed point or a set, with A = I.
     OneSpace,
@@ -67,6 +67,22 @@ impl SplitScope {
                 Some("it has no step for both an operator F and a split condition")
             }
             (Self::Plain | Self::Inclusion, _) => Some("it has no step for a split condition"),
+            // A resolvent is firmly nonexpansive, which is all that these theorems use of P_Q.
+            (
+                Self::Feasibility,
+                Target::FixedPoint {
+                    resolvent: Some(_), ..
+                },
+            ) => None,
+            (
+                Self::SplitVi | Self::TwoResolvents,
+                Target::FixedPoint {
+                    resolvent: Some(_), ..
+                },
+            ) => Some("it has no step for an inclusion in H₂"),
+            (_, Target::Vi(vi)) if vi.term.is_some() => {
+                Some("it has no step for an inclusion in H₂")
+            }
             (
                 Self::SplitVi | Self::Feasibility | Self::TwoResolvents,
                 Target::FixedPoint { .. },

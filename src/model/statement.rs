@@ -7,7 +7,7 @@ use super::space::{Point, Space};
 use crate::operator::Each;
 use crate::operator::Operator;
 use crate::penalty::Resolvent;
-use crate::problem::{Pieces, Split, Target, merge};
+use crate::problem::{Pieces, Split, merge};
 use crate::set::Whole;
 use crate::{Condition, Problem, Selection};
 use std::sync::Arc;
@@ -25,9 +25,7 @@ pub struct StatedVi {
 pub struct StatedSplit {
     pub linear: LinearMap,
     pub norm: Option<f64>,
-    /// The map T with its demicontractive constant; or else the condition is `vi`.
-    pub fixed_point: Option<(Map, f64)>,
-    pub vi: StatedVi,
+    pub condition: Condition<Point>,
     /// The conditions that were merged into this one, if there were several.
     pub members: Vec<StatedSplit>,
 }
@@ -59,34 +57,21 @@ impl StatedSplit {
         if splits.len() < 2 {
             return splits.first().cloned();
         }
-        let conditions: Vec<Condition<Point>> = splits.iter().map(Self::condition).collect();
-        let merged = merge(
-            &conditions.iter().map(Condition::form).collect::<Vec<_>>(),
+        let conditions = || splits.iter().map(|split| &split.condition);
+        let condition = merge(
+            &conditions().map(Condition::form).collect::<Vec<_>>(),
             |form| {
-                let (maps, sets): (Vec<Map>, Vec<AnySet>) = conditions
-                    .iter()
+                let (maps, (sets, resolvents)): (Vec<Map>, (Vec<AnySet>, Vec<_>)) = conditions()
                     .map(|condition| condition.clone().pieces(form))
-                    .map(|Pieces { map, set }| (map, set))
+                    .map(|pieces| (pieces.map, (pieces.set, pieces.resolvent)))
                     .unzip();
                 Pieces {
                     map: Arc::new(Each(maps)),
                     set: Arc::new(Each(sets)),
+                    resolvent: Arc::new(Each(resolvents)),
                 }
             },
         );
-        let (fixed_point, vi) = match merged.0 {
-            Target::FixedPoint {
-                map,
-                demicontractive,
-            } => (Some((map, demicontractive)), StatedVi::default()),
-            Target::Vi(vi) => (
-                None,
-                StatedVi {
-                    operator: vi.operator,
-                    set: vi.set,
-                },
-            ),
-        };
         let linear = LinearMap::stack(
             &splits
                 .iter()
@@ -100,8 +85,7 @@ impl StatedSplit {
         Some(Self {
             linear,
             norm,
-            fixed_point,
-            vi,
+            condition,
             members: splits.to_vec(),
         })
     }
@@ -109,16 +93,21 @@ impl StatedSplit {
     fn split(&self) -> Split<Point, Point> {
         Split {
             members: self.members.iter().map(Self::split).collect(),
-            ..Split::new(Arc::new(self.linear.operator.clone()), self.condition())
+            ..Split::new(
+                Arc::new(self.linear.operator.clone()),
+                self.condition.clone(),
+            )
         }
     }
+}
 
-    fn condition(&self) -> Condition<Point> {
-        let set = self.vi.set.clone().unwrap_or_else(|| Arc::new(Whole));
-        match (&self.fixed_point, &self.vi.operator) {
-            (Some((map, kappa)), _) => Condition::demicontractive(map.clone(), *kappa),
-            (_, Some(operator)) => Condition::solves(operator.clone(), set),
-            _ => Condition::in_set(set),
+impl StatedVi {
+    /// The condition that Ax solves it.
+    pub(crate) fn condition(self) -> Condition<Point> {
+        let set = self.set.unwrap_or_else(|| Arc::new(Whole));
+        match self.operator {
+            Some(operator) => Condition::solves(operator, set),
+            None => Condition::in_set(set),
         }
     }
 }
@@ -127,11 +116,12 @@ impl StatedProblem {
     /// What a recurrence may call, with `split` in place of the file's own if it is given.
     pub(crate) fn parts(&self, split: Option<&StatedSplit>) -> Parts {
         let split = split.or(self.split.as_ref());
+        let parts = split.map_or_else(Parts::default, |split| {
+            Parts::of_split(&split.condition.0, split.linear.range)
+        });
         Parts {
-            second: split.map(|split| split.linear.range),
-            has_fixed_point: split.is_some_and(|split| split.fixed_point.is_some()),
-            has_second_operator: split.is_some_and(|split| split.vi.operator.is_some()),
             has_selection: self.choice.is_some(),
+            ..parts
         }
     }
 

@@ -4,7 +4,7 @@ use crate::error::{Error, PartFailure, require};
 use crate::operator::{Linear, Operator, check_value};
 use crate::penalty::{OnBox, Resolvent, Splitting, SumResolvent};
 use crate::set::Set;
-use crate::space::{Vector, validate};
+use crate::space::{Vector, assign, poison, validate};
 use std::sync::Arc;
 
 /// A variational inequality. Without an operator F is 0; without a set C is the whole space.
@@ -140,6 +140,7 @@ impl<V: Vector> Vi<V> {
         match (&self.term, &self.set) {
             (None, _) => names.set,
             (Some(_), None) => "the resolvent",
+            (Some(_), Some(_)) if names.set == Names::SECOND.set => "the resolvent or the set Q",
             (Some(_), Some(_)) => "the resolvent or the set C",
         }
     }
@@ -171,8 +172,29 @@ pub(crate) enum Target<W> {
     FixedPoint {
         map: Arc<dyn Operator<W>>,
         demicontractive: f64,
+        /// The B of an inclusion 0 ∈ B(Ax), whose resolvent at some λ is the map.
+        resolvent: Option<Arc<dyn Resolvent<W>>>,
     },
     Vi(Vi<W>),
+}
+
+/// The map (I + λB)⁻¹.
+struct ResolventMap<W>(Arc<dyn Resolvent<W>>, f64);
+
+impl<W: Vector> Operator<W> for ResolventMap<W> {
+    fn apply(&self, y: &W, out: &mut W) {
+        self.try_apply(y, out).unwrap_or_else(|_| poison(out));
+    }
+
+    fn try_apply(&self, y: &W, out: &mut W) -> Result<(), Error> {
+        assign(out, y);
+        self.0.resolve(self.1, out)
+    }
+
+    fn check(&self, y: &W) -> Result<(), Error> {
+        require("λ of the resolvent", self.1, self.1 > 0.0, "positive")?;
+        self.0.check(y)
+    }
 }
 
 /// What Ax must satisfy in the second space of a split problem.
@@ -208,7 +230,68 @@ impl<W: Vector> Condition<W> {
         Self(Target::FixedPoint {
             map: Arc::new(map),
             demicontractive: constant,
+            resolvent: None,
         })
+    }
+
+    /// 0 ∈ B(Ax), for a maximal monotone B such as a [penalty](crate::penalty): a split inclusion.
+    /// Methods see the fixed-point map T = (I + B)⁻¹.
+    ///
+    /// ```
+    /// use hilbert_vi::penalty::from_resolvent;
+    /// use hilbert_vi::{Condition, Problem, Selection, Vector, solve};
+    ///
+    /// // B(y) = y − 4.
+    /// let b = from_resolvent(|lambda, y: &[f64; 1]| [(y[0] + 4.0 * lambda) / (1.0 + lambda)]);
+    /// let problem = Problem::new().split([[1.0, 1.0]], Condition::inclusion(b)).select(Selection::least_norm());
+    /// assert!(solve(&problem, [0.0; 2])?.point.distance(&[2.0, 2.0]) < 1e-8);
+    /// # Ok::<(), hilbert_vi::Error>(())
+    /// ```
+    pub fn inclusion(b: impl Resolvent<W> + 'static) -> Self {
+        Self::inclusion_with_step(b, 1.0)
+    }
+
+    /// The same with T = (I + λB)⁻¹, for a positive λ. The solutions and the residual do not depend on λ.
+    pub fn inclusion_with_step(b: impl Resolvent<W> + 'static, lambda: f64) -> Self {
+        let resolvent: Arc<dyn Resolvent<W>> = Arc::new(b);
+        Self(Target::FixedPoint {
+            map: Arc::new(ResolventMap(resolvent.clone(), lambda)),
+            demicontractive: 0.0,
+            resolvent: Some(resolvent),
+        })
+    }
+
+    /// 0 ∈ G(Ax) + B(Ax), for an `operator` G and a maximal monotone B.
+    pub fn inclusion_with_operator(
+        operator: impl Operator<W> + 'static,
+        b: impl Resolvent<W> + 'static,
+    ) -> Self {
+        let term = MonotoneTerm {
+            resolvent: Arc::new(b),
+            kind: TermKind::Operator,
+        };
+        Self::with_term(Some(Arc::new(operator)), None, term, 1.0)
+    }
+
+    /// 0 ∈ G(Ax) + B(Ax) + N_Q(Ax). Without G, Ax is a fixed point of the resolvent of the rest at `lambda`.
+    pub(crate) fn with_term(
+        operator: Option<Arc<dyn Operator<W>>>,
+        set: Option<Arc<dyn Set<W>>>,
+        term: MonotoneTerm<W>,
+        lambda: f64,
+    ) -> Self {
+        let mut vi = Vi {
+            operator,
+            is_box: set.as_ref().is_some_and(|set| set.is_box()),
+            set,
+            term: Some(term),
+            ..Vi::trivial()
+        };
+        vi.rejoin();
+        match vi.backward {
+            Some(backward) if vi.operator.is_none() => Self::inclusion_with_step(backward, lambda),
+            _ => Self(Target::Vi(vi)),
+        }
     }
 }
 
@@ -254,6 +337,7 @@ impl<V: Vector, W: Vector> Split<V, W> {
             Target::FixedPoint {
                 map,
                 demicontractive,
+                ..
             } => {
                 require(
                     "demicontractive constant",
@@ -320,6 +404,10 @@ impl<V: Vector> SelectionRule<V> {
 impl<W> std::fmt::Debug for Condition<W> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(match self.0 {
+            Target::FixedPoint {
+                resolvent: Some(_), ..
+            }
+            | Target::Vi(Vi { term: Some(_), .. }) => "Condition::inclusion(..)",
             Target::FixedPoint { .. } => "Condition::fixed_point(..)",
             Target::Vi(Vi { operator: None, .. }) => "Condition::in_set(..)",
             Target::Vi(_) => "Condition::solves(..)",

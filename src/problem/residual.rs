@@ -231,6 +231,15 @@ impl<V: Vector, W: Vector> Residual<V, W> {
                 }
                 residual
             }
+            Target::FixedPoint {
+                resolvent: Some(resolvent),
+                ..
+            } => {
+                let value = &mut buffers[0];
+                crate::space::assign(value, image);
+                value_of("the resolvent in H₂", resolvent.resolve(1.0, value), value)?;
+                value.distance(image)
+            }
             Target::FixedPoint { map, .. } => {
                 let value = &mut buffers[0];
                 value_of("the fixed-point map", map.try_apply(image, value), value)?;
@@ -245,7 +254,7 @@ impl<V: Vector, W: Vector> Problem<V, W> {
     /// ‖Ax − T(Ax)‖. It is 0 at every solution, whether selected or not.
     ///
     /// With a penalty, its resolvent at λ = 1 takes the place of P_C. Where that has no formula, the
-    /// residual is found by iteration, to about two digits.
+    /// residual is found by iteration, to about two digits. That of a split inclusion takes the place of T.
     ///
     /// A point outside a set counts with its distance from it and with the measure at its
     /// projection, so no operator is evaluated outside its set.

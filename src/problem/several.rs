@@ -1,11 +1,12 @@
 //! Several split conditions, as one in the product of their spaces. The merged condition keeps its
 //! members, so that the default solver can give each a step size of its own.
 
-use super::{Condition, Problem, Split, Target, Vi};
+use super::{Condition, MonotoneTerm, Problem, Split, Target, TermKind, Vi};
 use crate::error::Result;
 use crate::operator::{
     Each, Identity, Linear, Operator, Scratch, Stack, in_place, scale, try_in_place,
 };
+use crate::penalty::Resolvent;
 use crate::set::{Set, Whole};
 use crate::space::{Vector, assign};
 use std::any::Any;
@@ -16,22 +17,59 @@ pub(crate) struct Pieces<W> {
     /// The fixed-point map, or the operator of a variational inequality.
     pub(crate) map: Arc<dyn Operator<W>>,
     pub(crate) set: Arc<dyn Set<W>>,
+    /// The B of an inclusion, which is 0 for a condition that has none.
+    pub(crate) resolvent: Arc<dyn Resolvent<W>>,
+}
+
+/// The normal cone of a set, whose resolvent is the projection.
+struct NormalCone<W>(Arc<dyn Set<W>>);
+
+impl<W: Vector> Resolvent<W> for NormalCone<W> {
+    fn resolve(&self, _: f64, y: &mut W) -> crate::Result<()> {
+        self.0.project(y)
+    }
+
+    fn check(&self, y: &W) -> crate::Result<()> {
+        self.0.check(y)
+    }
+}
+
+impl<V: Vector, W: Vector> Resolvent<(V, W)>
+    for Each<(Arc<dyn Resolvent<V>>, Arc<dyn Resolvent<W>>)>
+{
+    fn resolve(&self, lambda: f64, (v, w): &mut (V, W)) -> crate::Result<()> {
+        self.0.0.resolve(lambda, v)?;
+        self.0.1.resolve(lambda, w)
+    }
+
+    fn check(&self, (v, w): &(V, W)) -> crate::Result<()> {
+        self.0.0.check(v)?;
+        self.0.1.check(w)
+    }
 }
 
 /// The plainest form that can hold some conditions.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum ConditionForm {
     Set,
+    /// A set is then its normal cone.
+    Inclusion,
     /// With the demicontractive constant. A set is then its projection.
     FixedPoint(f64),
     /// A fixed-point map T is then the operator I − T, which points away from every fixed point.
     Inequality,
+    /// The same, with a B beside the operator.
+    Sum,
 }
 
 impl<W: Vector> Condition<W> {
     pub(crate) fn form(&self) -> ConditionForm {
         match &self.0 {
             Target::Vi(Vi { operator: None, .. }) => ConditionForm::Set,
+            Target::FixedPoint {
+                resolvent: Some(_), ..
+            } => ConditionForm::Inclusion,
+            Target::Vi(Vi { term: Some(_), .. }) => ConditionForm::Sum,
             Target::FixedPoint {
                 demicontractive, ..
             } => ConditionForm::FixedPoint(*demicontractive),
@@ -40,8 +78,29 @@ impl<W: Vector> Condition<W> {
     }
 
     pub(crate) fn pieces(self, form: ConditionForm) -> Pieces<W> {
+        let resolvent: Arc<dyn Resolvent<W>> = match (&self.0, form) {
+            (
+                Target::FixedPoint {
+                    resolvent: Some(b), ..
+                },
+                ConditionForm::Inclusion,
+            ) => b.clone(),
+            (Target::Vi(Vi { set: Some(set), .. }), ConditionForm::Inclusion) => {
+                Arc::new(NormalCone(set.clone()))
+            }
+            (
+                Target::Vi(Vi {
+                    term: Some(term), ..
+                }),
+                _,
+            ) => term.resolvent.clone(),
+            _ => Arc::new(NormalCone(Arc::new(Whole))),
+        };
         let (map, set): (Arc<dyn Operator<W>>, _) = match (self.0, form) {
-            (Target::FixedPoint { map, .. }, ConditionForm::FixedPoint(_)) => (map, None),
+            (
+                Target::FixedPoint { map, .. },
+                ConditionForm::Inclusion | ConditionForm::FixedPoint(_),
+            ) => (map, None),
             (Target::FixedPoint { map, .. }, _) => {
                 let displacement = move |y: &W, out: &mut W| {
                     map.try_apply(y, out)
@@ -49,7 +108,10 @@ impl<W: Vector> Condition<W> {
                 };
                 (Arc::new(try_in_place(displacement)), None)
             }
-            (Target::Vi(Vi { set: Some(set), .. }), ConditionForm::FixedPoint(_)) => {
+            (
+                Target::Vi(Vi { set: Some(set), .. }),
+                ConditionForm::Inclusion | ConditionForm::FixedPoint(_),
+            ) => {
                 let projection = move |y: &W, out: &mut W| {
                     assign(out, y);
                     set.project(out)
@@ -65,6 +127,7 @@ impl<W: Vector> Condition<W> {
         Pieces {
             map,
             set: set.unwrap_or_else(|| Arc::new(Whole)),
+            resolvent,
         }
     }
 }
@@ -78,13 +141,26 @@ pub(crate) fn merge<P: Vector>(
         .iter()
         .copied()
         .fold(ConditionForm::Set, |a, b| if b > a { b } else { a });
-    let Pieces { map, set } = join(widest);
+    let Pieces {
+        map,
+        set,
+        resolvent,
+    } = join(widest);
     match widest {
         ConditionForm::Set => Condition::in_set(set),
         ConditionForm::FixedPoint(constant) => {
             Condition::demicontractive(map, if constant < 0.0 { 0.0 } else { constant })
         }
         ConditionForm::Inequality => Condition::solves(map, set),
+        ConditionForm::Inclusion => Condition(Target::FixedPoint {
+            map,
+            demicontractive: 0.0,
+            resolvent: Some(resolvent),
+        }),
+        ConditionForm::Sum => {
+            let kind = TermKind::Operator;
+            Condition::with_term(Some(map), Some(set), MonotoneTerm { resolvent, kind }, 1.0)
+        }
     }
 }
 
@@ -127,6 +203,7 @@ impl<V: Vector, W: Vector> Split<V, W> {
             Pieces {
                 map: Arc::new(Each((a.map, b.map))),
                 set: Arc::new((a.set, b.set)),
+                resolvent: Arc::new(Each((a.resolvent, b.resolvent))),
             }
         });
         let stack = Stack {

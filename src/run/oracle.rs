@@ -84,9 +84,16 @@ impl<V: Vector> ViOracle<'_, V> {
         let Some(backward) = &self.vi.backward else {
             return self.project(x);
         };
-        self.tally.has_resolved.set(true);
+        self.note_resolved();
         let name = self.vi.backward_name(self.names);
         self.tally.project(name, x, |x| backward.resolve(lambda, x));
+    }
+
+    #[inline]
+    fn note_resolved(&self) {
+        if self.spare.is_some() {
+            self.tally.has_resolved.set(true);
+        }
     }
 
     /// x ← its projection on the half-space that is tangent to a level set at the point `at`. For any
@@ -107,7 +114,7 @@ impl<V: Vector> ViOracle<'_, V> {
             self.tally.step_size.set(Some(lambda));
         }
         let name = if self.vi.backward.is_some() {
-            self.tally.has_resolved.set(true);
+            self.note_resolved();
             self.vi.backward_name(self.names)
         } else if self.vi.set.is_some() {
             self.names.set
@@ -177,7 +184,7 @@ impl<'a, V: Vector, W: Vector> SplitOracle<'a, V, W> {
                 .apply("the fixed-point map", map.as_ref(), y, out);
         } else if let Some(vi) = self.vi() {
             assign(out, y);
-            vi.project(out);
+            vi.resolve(1.0, out);
         }
     }
 
@@ -304,11 +311,24 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
         }
     }
 
-    /// out ← T(y), where T is the split's fixed-point map or else the projection on Q.
+    /// out ← T(y), where T is the split's fixed-point map or resolvent, or else the projection on Q.
     #[inline]
     pub fn fixed_point_map(&self, y: &W, out: &mut W) {
         if let Some(split) = self.split() {
             split.fixed_point_map(y, out);
+        }
+    }
+
+    /// y ← (I + λB)⁻¹y, for the B of a split inclusion. For a set it is the projection on Q.
+    pub fn split_resolve(&self, lambda: f64, y: &mut W) {
+        if let Some(Target::FixedPoint {
+            resolvent: Some(b), ..
+        }) = self.problem.split.as_ref().map(|split| &split.target)
+        {
+            self.tally
+                .project("the resolvent in H₂", y, |y| b.resolve(lambda, y));
+        } else if let Some(vi) = self.split_vi() {
+            vi.resolve(lambda, y);
         }
     }
 

@@ -2,9 +2,11 @@
 
 use super::section::Section;
 use super::settings;
+use crate::Condition;
 use crate::model::fault::Result;
 use crate::model::statement::{Choice, StatedProblem, StatedSplit, StatedVi};
-use crate::model::{Model, Space, identity};
+use crate::model::{Model, Point, Space, identity};
+use crate::problem::{MonotoneTerm, TermKind};
 
 fn positive(section: &Section, key: &str, model: &mut Model) -> Result<Option<f64>> {
     let Some(expr) = section.expr(key)? else {
@@ -51,6 +53,9 @@ pub(super) fn split(
         "demicontractive",
         "operator",
         "set",
+        "penalty",
+        "resolvent",
+        "lambda",
     ])?;
     let first = model.space();
     let stated = section
@@ -82,11 +87,63 @@ pub(super) fn split(
             fault
         });
     }
+    Ok(StatedSplit {
+        linear,
+        condition: condition(section, name, space, model)?,
+        norm: positive(section, "norm", model)?.or(norm),
+        members: Vec::new(),
+    })
+}
+
+/// The `penalty` or the `resolvent` of a split.
+fn term(
+    section: &Section,
+    name: &str,
+    space: Space,
+    model: &mut Model,
+) -> Result<Option<MonotoneTerm<Point>>> {
+    let (resolvent, kind) = match (section.expr("penalty")?, section.expr("resolvent")?) {
+        (Some(_), Some(second)) => {
+            return Err(second.fault("give a `penalty` or a `resolvent`, not both"));
+        }
+        (Some(expr), _) => (
+            model
+                .key(&format!("{name}.penalty"))
+                .penalty(&expr, space)?,
+            TermKind::Penalty,
+        ),
+        (_, Some(expr)) => (
+            model
+                .key(&format!("{name}.resolvent"))
+                .resolvent(&expr, space)?,
+            TermKind::Operator,
+        ),
+        _ => return Ok(None),
+    };
+    Ok(Some(MonotoneTerm { resolvent, kind }))
+}
+
+/// What a split demands of Ax.
+fn condition(
+    section: &Section,
+    name: &str,
+    space: Space,
+    model: &mut Model,
+) -> Result<Condition<Point>> {
     let map = section.expr("fixed_point")?;
     let constant = section.expr("demicontractive")?;
-    let has_vi = section.get("operator").or(section.get("set")).is_some();
+    let has_vi = ["operator", "set", "penalty", "resolvent"]
+        .iter()
+        .any(|key| section.get(key).is_some());
     if map.is_some() == has_vi || constant.is_some() && has_vi {
-        return Err(section.span.fault("a split needs either `fixed_point`, with its `demicontractive` constant, or else `operator` or `set` or both"));
+        return Err(section.span.fault("a split needs either `fixed_point`, with its `demicontractive` constant, or else `operator` or `set` or both").help("for an inclusion 0 ∈ B(Ax), give the `resolvent` of B, or a `penalty`"));
+    }
+    let term = term(section, name, space, model)?;
+    if let Some(item) = section
+        .get("lambda")
+        .filter(|_| term.is_none() || section.get("operator").is_some())
+    {
+        return Err(item.span.fault("`lambda` is the λ of T = (I + λB)⁻¹, so it needs a `resolvent` or a `penalty`, and no `operator`"));
     }
     let kappa = constant
         .as_ref()
@@ -94,16 +151,17 @@ pub(super) fn split(
     if let Some(expr) = constant.filter(|_| kappa >= 1.0 || !kappa.is_finite()) {
         return Err(expr.fault("the demicontractive constant must be finite and below 1"));
     }
-    let fixed_point = map
-        .map(|expr| model.key(&format!("{name}.fixed_point")).map(&expr, space))
-        .transpose()?
-        .map(|map| (map.0, kappa));
-    Ok(StatedSplit {
-        linear,
-        norm: positive(section, "norm", model)?.or(norm),
-        fixed_point,
-        vi: vi(section, name, space, model)?,
-        members: Vec::new(),
+    if let Some(expr) = map {
+        let (map, _) = model
+            .key(&format!("{name}.fixed_point"))
+            .map(&expr, space)?;
+        return Ok(Condition::demicontractive(map, kappa));
+    }
+    let vi = vi(section, name, space, model)?;
+    let lambda = positive(section, "lambda", model)?.unwrap_or(1.0);
+    Ok(match term {
+        Some(term) => Condition::with_term(vi.operator, vi.set, term, lambda),
+        None => vi.condition(),
     })
 }
 

@@ -10,6 +10,8 @@ use crate::model::fault::Result;
 use crate::model::space::Point;
 use crate::model::space::lift::AnySet;
 use crate::model::statement::{Choice, Map, StatedProblem, StatedSplit, StatedVi};
+use crate::penalty::Resolvent;
+use crate::problem::Target;
 use crate::run::{Method, Start, Stop};
 use crate::set::LevelSet;
 use std::sync::Arc;
@@ -257,14 +259,41 @@ impl Auditor<'_> {
             finding => drop(self.judge(&name, &finding?, [&xs, &ys])),
         }
         self.linear_norm(owner, split, &xs[0]);
-        if let Some(map) = &split.fixed_point {
-            self.demicontractive(owner, map, &images)?;
+        let name = format!("{owner}the resolvent in H₂");
+        match &split.condition.0 {
+            Target::FixedPoint {
+                resolvent: Some(resolvent),
+                ..
+            } => self.resolvent(&name, resolvent, &images[0]),
+            Target::FixedPoint {
+                map,
+                demicontractive,
+                ..
+            } => self.demicontractive(owner, &(map.clone(), *demicontractive), &images)?,
+            Target::Vi(vi) => {
+                vi.term
+                    .iter()
+                    .for_each(|term| self.resolvent(&name, &term.resolvent, &images[0]));
+                let vi = StatedVi {
+                    operator: vi.operator.clone(),
+                    set: vi.set.clone(),
+                };
+                self.vi([&format!("{owner}the operator in H₂"), "Q"], &vi, &images)?;
+            }
         }
-        self.vi(
-            [&format!("{owner}the operator in H₂"), "Q"],
-            &split.vi,
-            &images,
-        )
+        Ok(())
+    }
+
+    fn resolvent(&mut self, name: &str, resolvent: &Arc<dyn Resolvent<Point>>, like: &Point) {
+        let points = check::samples(like, SAMPLES, self.seed);
+        match check::resolvent(resolvent, &points) {
+            Ok(finding) => {
+                drop(self.judge(&format!("{name} obeys its laws"), &finding, [&points; 2]))
+            }
+            Err(error) => self
+                .lines
+                .push((Verdict::Fails, name.into(), error.to_string())),
+        }
     }
 
     fn contraction(&mut self, g: &Map, centres: &[Point]) {
@@ -306,16 +335,7 @@ impl Auditor<'_> {
     /// The resolvent and the gradients that a file writes out.
     fn formulas(&mut self, file: &Audited) -> Result<()> {
         if let Some(resolvent) = &file.statement.resolvent {
-            let points = check::samples(file.cases[0].1.point(), SAMPLES, self.seed);
-            match check::resolvent(resolvent, &points) {
-                Ok(finding) => {
-                    self.judge("the resolvent obeys its laws", &finding, [&points; 2]);
-                }
-                Err(error) => {
-                    self.lines
-                        .push((Verdict::Fails, "the resolvent".into(), error.to_string()))
-                }
-            }
+            self.resolvent("the resolvent", resolvent, file.cases[0].1.point());
         }
         for (zero, set) in file.level_sets {
             let far = check::samples(zero, SAMPLES, self.seed);

@@ -10,9 +10,10 @@ use crate::model::code::number::Variable;
 use crate::model::code::part::{PARTS, Role};
 use crate::model::expression::{Builtin, Expression};
 use crate::model::fault::{Fault, Result, Span};
-use crate::model::space::Space;
+use crate::model::space::{Point, Space};
 use crate::model::typed::{Op, Typed};
 use crate::model::types::Type;
+use crate::problem::Target;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// The names that mean a variable wherever they mean anything.
@@ -42,7 +43,28 @@ pub(crate) struct Parts {
     pub(crate) second: Option<Space>,
     pub(crate) has_fixed_point: bool,
     pub(crate) has_second_operator: bool,
+    /// Whether the split is a set, an inequality or an inclusion.
+    pub(crate) has_second_resolvent: bool,
     pub(crate) has_selection: bool,
+}
+
+impl Parts {
+    /// Those of a split with this condition in the space `second`.
+    pub(crate) fn of_split(target: &Target<Point>, second: Space) -> Self {
+        Self {
+            second: Some(second),
+            has_fixed_point: matches!(target, Target::FixedPoint { .. }),
+            has_second_operator: matches!(target, Target::Vi(vi) if vi.operator.is_some()),
+            has_second_resolvent: !matches!(
+                target,
+                Target::FixedPoint {
+                    resolvent: None,
+                    ..
+                }
+            ),
+            has_selection: false,
+        }
+    }
 }
 
 /// What the expressions of a recurrence or a resolvent can see, beside the simplifier's `locals`.
@@ -69,10 +91,21 @@ fn spaces(part: Role, first: Space, parts: Parts) -> std::result::Result<[Space;
         Role::SecondOperator if !parts.has_second_operator => {
             return second.and(Err("`operator` in its [split]"));
         }
+        Role::SecondProjection if parts.has_fixed_point && parts.has_second_resolvent => {
+            return Err("`set` alone in its [split]; JQ(lambda, v) is its resolvent");
+        }
         Role::SecondProjection if parts.has_fixed_point => {
             return Err("`set` in its [split]; T is its fixed-point map");
         }
-        Role::FixedPointMap | Role::SecondOperator | Role::SecondProjection => [second?; 2],
+        Role::SecondResolvent if !parts.has_second_resolvent => {
+            return second.and(Err(
+                "`resolvent` or `penalty` in its [split]; T is its fixed-point map",
+            ));
+        }
+        Role::FixedPointMap
+        | Role::SecondOperator
+        | Role::SecondProjection
+        | Role::SecondResolvent => [second?; 2],
     })
 }
 
@@ -405,8 +438,12 @@ impl Checker {
             ))
         })?;
         let (step, vectors) = match (role, arguments) {
-            (Role::Resolvent, [step, _]) => (self.number(step, domain)?, &arguments[1..]),
-            (Role::Resolvent, _) => return Err(Fault::new("`J` is written J(lambda, v)")),
+            (Role::Resolvent | Role::SecondResolvent, [step, _]) => {
+                (self.number(step, domain)?, &arguments[1..])
+            }
+            (Role::Resolvent | Role::SecondResolvent, _) => {
+                return Err(Fault::new(format!("`{name}` is written {name}(lambda, v)")));
+            }
             (Role::Projection | Role::SecondProjection, [_, _]) | (_, [_]) => {
                 (Typed::number(0.0), arguments)
             }

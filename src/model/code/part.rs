@@ -14,6 +14,7 @@ pub enum Role {
     FixedPointMap,
     SecondOperator,
     SecondProjection,
+    SecondResolvent,
     Contraction,
     UpperLevel,
 }
@@ -32,7 +33,7 @@ impl Role {
 }
 
 /// Each part, by its letter.
-pub(crate) const PARTS: [(&str, Role); 10] = [
+pub(crate) const PARTS: [(&str, Role); 11] = [
     ("F", Role::Operator),
     ("P", Role::Projection),
     ("J", Role::Resolvent),
@@ -41,6 +42,7 @@ pub(crate) const PARTS: [(&str, Role); 10] = [
     ("T", Role::FixedPointMap),
     ("G", Role::SecondOperator),
     ("PQ", Role::SecondProjection),
+    ("JQ", Role::SecondResolvent),
     ("g", Role::Contraction),
     ("S", Role::UpperLevel),
 ];

@@ -4,7 +4,7 @@ use super::machine::Machine;
 use super::plan::{Home, Plan};
 use crate::model::check::Parts;
 use crate::model::space::{Point, Space};
-use crate::problem::{Problem, Target};
+use crate::problem::Problem;
 use crate::run::{Iterate, Oracle, State};
 use crate::{Error, Result};
 
@@ -29,11 +29,14 @@ pub(crate) struct Gauge {
 
 /// Whether the problem's split is of the kind that `parts` describe.
 fn fits(parts: Parts, oracle: &Oracle<Point>, x: &Point) -> bool {
-    let is_map = |target: &Target<Point>| matches!(target, Target::FixedPoint { .. });
-    let split = oracle.problem.split.as_ref();
-    split.is_some_and(|split| is_map(&split.target) == parts.has_fixed_point)
-        && oracle.split_vi().is_some_and(|vi| vi.has_operator()) == parts.has_second_operator
-        && oracle.range_zero(x).map(|zero| zero.space()) == parts.second
+    let split = oracle.problem.split.as_ref().zip(oracle.range_zero(x));
+    split.is_some_and(|(split, zero)| {
+        parts
+            == Parts {
+                has_selection: parts.has_selection,
+                ..Parts::of_split(&split.target, zero.space())
+            }
+    })
 }
 
 impl Gauge {

@@ -226,7 +226,18 @@ impl Machine {
             }
             Role::Linear => problem.linear(v, out),
             Role::Adjoint => problem.adjoint(v, out),
-            Role::FixedPointMap | Role::SecondProjection => problem.fixed_point_map(v, out),
+            Role::FixedPointMap => problem.fixed_point_map(v, out),
+            Role::SecondProjection => {
+                assign(out, v);
+                problem
+                    .split_vi()
+                    .into_iter()
+                    .for_each(|vi| vi.project(out));
+            }
+            Role::SecondResolvent => {
+                assign(out, v);
+                problem.split_resolve(step, out);
+            }
             Role::SecondOperator => problem
                 .split_vi()
                 .into_iter()

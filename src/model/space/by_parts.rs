@@ -4,6 +4,7 @@ use crate::model::space::Point;
 use crate::model::space::Space;
 use crate::model::space::lift::{AnyLinear, AnySet};
 use crate::operator::{Each, Linear, Operator, Stack, product_map, stack_actions};
+use crate::penalty::Resolvent;
 use crate::set::{Set, product_set};
 use crate::space::{FactorList, assign};
 use crate::{Result, Vector};
@@ -91,6 +92,15 @@ impl Linear<Point> for Stack<Vec<AnyLinear>, Point, Space> {
 
 impl Operator<Point> for Each<Vec<Arc<dyn Operator<Point>>>> {
     product_map!(list, Point);
+}
+
+impl Resolvent<Point> for Each<Vec<Arc<dyn Resolvent<Point>>>> {
+    fn resolve(&self, lambda: f64, x: &mut Point) -> Result<()> {
+        crate::space::each_factor!(list, i in [&self.0, x] => {
+            i.of(&self.0).resolve(lambda, i.of_mut(x))?;
+        });
+        Ok(())
+    }
 }
 
 impl FactorList for Each<Vec<AnySet>> {

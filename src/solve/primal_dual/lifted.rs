@@ -13,7 +13,7 @@
 use crate::error::Result;
 use crate::operator::{Linear, Operator, Scratch, infallible_forms, try_in_place};
 use crate::penalty::{Erased, Resolvent, Splitting};
-use crate::problem::{Problem, SelectionRule, Split, Target, Vi};
+use crate::problem::{MonotoneTerm, Problem, SelectionRule, Split, Target, Vi};
 use crate::set::Set;
 use crate::space::{Boxed, Stacked, Vector, assign, poison};
 use std::sync::Arc;
@@ -28,6 +28,10 @@ pub(super) struct Parts {
 
 fn erased<V: Vector>(map: &Arc<dyn Operator<V>>) -> Arc<dyn Operator<Boxed>> {
     Arc::new(Erased(map.clone()))
+}
+
+fn erased_resolvent<V: Vector>(b: &Arc<dyn Resolvent<V>>) -> Arc<dyn Resolvent<Boxed>> {
+    Arc::new(Erased(b.clone()))
 }
 
 /// The same condition on the first part of a point.
@@ -47,9 +51,11 @@ fn lifted_split<V: Vector, W: Vector>(
             Target::FixedPoint {
                 map,
                 demicontractive,
+                resolvent,
             } => Target::FixedPoint {
                 map: erased(map),
                 demicontractive: *demicontractive,
+                resolvent: resolvent.as_ref().map(erased_resolvent),
             },
             Target::Vi(vi) => Target::Vi(Vi {
                 operator: vi.operator.as_ref().map(erased),
@@ -57,6 +63,12 @@ fn lifted_split<V: Vector, W: Vector>(
                     .set
                     .clone()
                     .map(|set| Arc::new(Erased(set)) as Arc<dyn Set<Boxed>>),
+                term: vi.term.as_ref().map(|term| MonotoneTerm {
+                    resolvent: erased_resolvent(&term.resolvent),
+                    kind: term.kind,
+                }),
+                is_box: vi.is_box,
+                backward: vi.backward.as_ref().map(erased_resolvent),
                 ..Vi::trivial()
             }),
         },

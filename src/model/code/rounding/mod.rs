@@ -93,9 +93,10 @@ impl Propagation {
             | Operation::ProjectOnMoving(_, source) => Self::Nonexpansive(source.clone()),
             Operation::Call(call) => match call.part {
                 Role::Linear | Role::Adjoint => Self::Linear(call.argument.clone(), None),
-                Role::Projection | Role::SecondProjection | Role::Resolvent => {
-                    Self::Nonexpansive(call.argument.clone())
-                }
+                Role::Projection
+                | Role::SecondProjection
+                | Role::Resolvent
+                | Role::SecondResolvent => Self::Nonexpansive(call.argument.clone()),
                 _ => Self::Data,
             },
         }
