@@ -288,7 +288,7 @@ impl Auditor<'_> {
         let points = check::samples(like, SAMPLES, self.seed);
         match check::resolvent(resolvent, &points) {
             Ok(finding) => {
-                drop(self.judge(&format!("{name} obeys its laws"), &finding, [&points; 2]))
+                self.judge(&format!("{name} obeys its laws"), &finding, [&points; 2]);
             }
             Err(error) => self
                 .lines

@@ -324,6 +324,7 @@ impl Checker {
                         name,
                         self.names()
                             .chain(self.locals())
+                            .chain(self.measures.iter().map(String::as_str))
                             .chain(CONSTANTS)
                             .chain(["x"]),
                     ),
