@@ -14,6 +14,7 @@ mod functions;
 mod inclusions;
 mod limits;
 mod matrices;
+mod measures;
 mod mistakes;
 mod named_functions;
 mod normals;
@@ -23,6 +24,7 @@ mod printing;
 mod scales;
 mod sequences;
 mod solver;
+mod split_inclusions;
 #[cfg(unix)]
 mod stopping;
 mod stored;
