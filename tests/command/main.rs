@@ -20,6 +20,7 @@ mod named_functions;
 mod normals;
 mod pasted;
 mod penalties;
+mod pictures;
 mod printing;
 mod scales;
 mod sequences;
