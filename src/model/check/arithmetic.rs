@@ -363,6 +363,17 @@ impl Checker {
                 }
                 Ok(Typed::new(Op::Power(power as usize), [a], ty))
             }
+            // A first factor with no shape of its own, such as `diag(k)`, follows the second.
+            (
+                Type::Vector(Space::Matrices(_, n)),
+                Multiply,
+                Type::Vector(Space::Matrices(rows, _)),
+            ) if n != rows
+                && let Ok(adapted) = self.settled(&pair[0], Space::Matrices(rows, rows))
+                && adapted.ty == Type::Vector(Space::Matrices(rows, rows)) =>
+            {
+                super::matrices::product(adapted, b)
+            }
             (Type::Vector(Space::Matrices(..)), Multiply, Type::Vector(_)) => {
                 super::matrices::product(a, b)
             }
