@@ -62,6 +62,14 @@ fn every_bundled_example_is_solved() {
     assert_eq!(listed["examples"].as_array().unwrap().len(), bundled);
     for example in listed["examples"].as_array().unwrap() {
         let folder = Folder::example(example["name"].as_str().unwrap());
+        // These stop by rules of their own, and `sections.rs` runs them.
+        if example["title"]
+            .as_str()
+            .unwrap()
+            .ends_with("a whole numerical section")
+        {
+            continue;
+        }
         let run = folder.json(&["solve", "p.toml"], 0);
         assert!(
             run["status"] == "converged"
@@ -94,6 +102,7 @@ fn the_snippets_of_the_manual_run() {
         include_str!("../../docs/recurrences.md"),
         include_str!("../../docs/experiments.md"),
         include_str!("../../docs/more-problems.md"),
+        include_str!("../../docs/images.md"),
     ];
     let files: Vec<&str> = pages
         .iter()

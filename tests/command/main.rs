@@ -23,6 +23,7 @@ mod penalties;
 mod pictures;
 mod printing;
 mod scales;
+mod sections;
 mod sequences;
 mod solver;
 mod split_inclusions;
