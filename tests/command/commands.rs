@@ -135,7 +135,7 @@ fn the_snippets_of_the_manual_run() {
             "{command}: {printed}"
         );
     }
-    assert_eq!((files.len(), lines.len()), (7, 5));
+    assert_eq!((files.len(), lines.len()), (10, 5));
 }
 
 #[test]
