@@ -216,7 +216,7 @@ impl Panels {
 
     /// The supremum of the sizes of weights, and an estimate of its error.
     pub(crate) fn supremum(&self) -> (f64, f64) {
-        debug_assert_eq!(self.class, SequenceClass::Bounded);
+        assert_eq!(self.class, SequenceClass::Bounded);
         let mut largest = 0.0_f64;
         for (strand, block) in self.strands().filter(|(strand, _)| strand.rule.count > 0) {
             let places = strand.places();
