@@ -89,11 +89,14 @@ pub(crate) fn symmetric_eigen(a: ArrayView2<f64>) -> Result<(Array1<f64>, Array2
     ))
 }
 
-/// The singular values, falling, and if they are wanted the thin factors U and Vᵀ.
+/// The thin factors U and Vᵀ of a singular value decomposition.
+type Factors = [Array2<f64>; 2];
+
+/// The singular values, falling, and the factors if they are wanted.
 pub(crate) fn singular(
     a: ArrayView2<f64>,
     with_vectors: bool,
-) -> Result<(Array1<f64>, Option<[Array2<f64>; 2]>)> {
+) -> Result<(Array1<f64>, Option<Factors>)> {
     let (a, scale) = prepared(a)?;
     let sweeps = SWEEPS_FOR_EACH_ROW * a.nrows().min(a.ncols());
     let svd = a
