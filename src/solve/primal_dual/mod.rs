@@ -19,8 +19,13 @@ use rounds::{Rounds, report};
 use std::cell::RefCell;
 use std::rc::Rc;
 
+/// One point in this many is ranked by its residual, which costs about half of a sweep.
+const RANKING_PERIOD: usize = 16;
+
 struct PrimalDual<V> {
     rounds: Rounds,
+    /// The steps since a point was ranked.
+    unranked: usize,
     /// Newton's method, until it has been tried, and the sweeps that are left before it.
     newton: Option<Newton<V>>,
     sweeps_left: usize,
@@ -51,6 +56,7 @@ pub(super) fn step<V: Vector, W: Vector>(
     let newton = Newton::new(setup);
     let solver = Rc::new(RefCell::new(PrimalDual {
         rounds: rounds.map_err(|failure| failure.error)?,
+        unranked: 0,
         sweeps_left: newton.as_ref().map_or(0, Newton::cost_in_sweeps),
         newton,
         tolerance: (setup.stop.residual.unwrap_or(0.0), setup.stop.is_relative),
@@ -77,6 +83,7 @@ impl<V: Vector> PrimalDual<V> {
                 }
                 match (progress, self.newton.take()) {
                     (Progress::Reached(candidate), Some(newton)) => {
+                        self.unranked = RANKING_PERIOD;
                         self.accept(problem, &newton, candidate)
                     }
                     _ => false,
@@ -88,7 +95,21 @@ impl<V: Vector> PrimalDual<V> {
             .get()
             .into_iter()
             .for_each(|x| assign(next, x));
+        self.unranked += 1;
+        if !is_solved && self.unranked >= RANKING_PERIOD {
+            self.rank(problem, next);
+        }
         is_solved
+    }
+
+    /// Keeps x as the point to return, if it has the least residual so far. The residual cannot rank
+    /// the points of a selection.
+    fn rank<W: Vector>(&mut self, problem: &Oracle<V, W>, x: &V) {
+        self.unranked = 0;
+        if problem.problem.selection.is_none() {
+            let residual = problem.uncounted(|_| self.rounds.residual(Boxed::new(x.clone())));
+            problem.keep_if_best(x, residual.unwrap_or(f64::INFINITY));
+        }
     }
 
     /// Goes on from Newton's candidate. Returns whether its residual confirms it. Under the default
