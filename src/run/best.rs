@@ -1,7 +1,7 @@
 //! The best point that a method has seen, which a run returns if it ends short at a worse one.
 
-use super::Oracle;
-use crate::space::Vector;
+use crate::space::{Vector, assign};
+use std::cell::RefCell;
 
 /// What is known of the quality of a point.
 #[derive(Clone, Copy)]
@@ -20,15 +20,22 @@ pub(super) struct Best<V> {
     pub(super) is_ahead: bool,
 }
 
-impl<V: Vector, W: Vector> Oracle<'_, V, W> {
+/// The place where a method keeps that point.
+pub(crate) struct BestPoint<V>(pub(super) RefCell<Option<Best<V>>>);
+
+impl<V: Vector> BestPoint<V> {
     /// Keeps this point if it has the least residual so far.
-    pub(crate) fn keep_if_best(&self, point: &V, residual: f64) {
-        match &mut *self.best.borrow_mut() {
+    pub(crate) fn keep_if_better(&self, point: &V, residual: f64) {
+        match &mut *self.0.borrow_mut() {
             Some(Best {
                 merit: Merit::Residual(least),
                 is_ahead,
                 ..
             }) if *least < residual => *is_ahead = true,
+            Some(best) if residual.is_finite() => {
+                assign(&mut best.point, point);
+                (best.merit, best.is_ahead) = (Merit::Residual(residual), false);
+            }
             best if residual.is_finite() => {
                 *best = Some(Best {
                     point: point.clone(),
@@ -42,14 +49,14 @@ impl<V: Vector, W: Vector> Oracle<'_, V, W> {
 
     /// Keeps a solution whose distance from the selected one is estimated as `error`.
     pub(crate) fn keep_solution(&self, point: &V, error: f64) {
-        self.best.replace(error.is_finite().then(|| Best {
+        self.0.replace(error.is_finite().then(|| Best {
             point: point.clone(),
             merit: Merit::SelectionError(error),
             is_ahead: true,
         }));
     }
 
-    pub(crate) fn forget_best(&self) {
-        self.best.take();
+    pub(crate) fn forget(&self) {
+        self.0.take();
     }
 }

@@ -1,6 +1,6 @@
 //! A method's view of the problem. Every call through it is counted.
 
-use super::best::Best;
+use super::best::BestPoint;
 use super::spare::Spare;
 use super::tally::{Tally, is_fatal};
 use super::{Phase, Status};
@@ -203,7 +203,7 @@ pub struct Oracle<'a, V, W = V> {
     pub(crate) problem: &'a Problem<V, W>,
     pub(super) tally: Rc<Tally>,
     pub(super) spare: Spare<V>,
-    pub(super) best: RefCell<Option<Best<V>>>,
+    pub(crate) best: BestPoint<V>,
 }
 
 /// The counts, warnings and verdict of a run, for a method that works on a problem of its own making.
@@ -236,7 +236,7 @@ impl<'a, V: Vector, W: Vector> Oracle<'a, V, W> {
             problem,
             tally: Rc::default(),
             spare: Spare::new(),
-            best: RefCell::new(None),
+            best: BestPoint(RefCell::new(None)),
         }
     }
 

@@ -286,7 +286,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             && judge::has_underflowed(&mut problem.vi(), &found.point)
         {
             self.judge.rank_window(problem);
-            problem.forget_best();
+            problem.best.forget();
             if !self.try_origin() {
                 problem.stall(
                     "the operator is too small for a float here, so its residual proves nothing",
@@ -313,7 +313,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             .unwrap_or(found);
         if (wants_newton || self.selects && !is_sure) && self.begin_next_phase(problem, next) {
             if self.selects {
-                problem.keep_solution(&best.point, best.error);
+                problem.best.keep_solution(&best.point, best.error);
                 self.unconfirmed = Some(best);
             } else {
                 self.judge.rank(problem, &best.point);
@@ -321,7 +321,7 @@ impl<V: Vector, W: Vector> Solver<V, W> {
             return false;
         }
         assign(next, &best.point);
-        problem.forget_best();
+        problem.best.forget();
         problem.report_error(best.error, !is_sure);
         if self.selects && best.error > MOST_SELECTION_ERROR * best.scale {
             let how_far = if best.error.is_finite() {

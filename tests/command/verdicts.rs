@@ -106,6 +106,24 @@ fn monotone_problems_without_a_solution_are_infeasible() {
     }
 }
 
+/// Each sweep moves the point by so little that 10¹¹ of them stay far short of the solution.
+#[test]
+fn a_drift_that_ends_further_out_is_no_certificate() {
+    for file in [
+        "space = 'R^2'; vi = { operator = '[x[1] - 1, -1e-9]', set = 'ball(0, 1000)' }",
+        "space = 'l2'; vi = { operator = '[x[1] - 1, -1e-6]', set = 'ball(0, 1e6)' }",
+        "space = 'l2'; vi = { operator = '[x[1] - 1, -1e-9]', set = 'ball(0, 1e18)' }",
+        "space = 'l2'; vi = { operator = '[1e11 * (x[1] - 1), -1]', set = 'ball(0, 10)' }",
+        "space = 'l2'; vi.operator = '[1e9 * (x[1] - 1), 1e-5 * x[2] - 1]'",
+        "space = 'l2'; vi.operator = 'diag(if(k < 2, 1e9, 1e-6)) * x - [1e9, 1]'",
+        "space = 'l2'; vi.operator = '[1e9 * (x[1] - 1), tanh(x[2] - 1e5)]'",
+        "space = 'l2'; vi = { operator = '[1e9 * (x[1] - 1), -1]', penalty = 'distance(ball(0, 1e4), 2)' }",
+    ] {
+        let run = run_in(&Folder::new(), file, &["--max-iterations", "2000"]);
+        assert_ne!(run["status"], "infeasible", "{file}: {run}");
+    }
+}
+
 #[test]
 fn a_weakly_scaled_part_is_solved_or_warned_of() {
     for weight in ["1e-10", "1e-12", "1e-14"] {

@@ -138,7 +138,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         // The old copy goes first, so that there is never room needed for two.
         *kept = None;
         // A copy's measures are those of the last iterate, so it must then hold that point.
-        let best = self.oracle.best.borrow();
+        let best = self.oracle.best.0.borrow();
         let best = best
             .as_ref()
             .filter(|best| best.is_ahead && stops_short(status) && self.measures.values.is_empty());

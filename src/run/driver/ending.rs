@@ -37,7 +37,7 @@ impl<V: Vector, W: Vector> Run<'_, V, W> {
     /// Replaces the last point of a run that stops short by the best one, if the method kept one.
     #[cold]
     pub(super) fn return_to_best(&mut self, status: Status) {
-        let Some(best) = self.oracle.best.take().filter(|_| stops_short(status)) else {
+        let Some(best) = self.oracle.best.0.take().filter(|_| stops_short(status)) else {
             return;
         };
         match best.merit {

@@ -89,6 +89,11 @@ impl<V: Vector> Drift<V> {
         }
     }
 
+    /// The travel of the drift that has reached this point.
+    pub(super) fn travel(&self, point: &V) -> V {
+        point.plus(-1.0, &self.origin)
+    }
+
     pub(super) fn forget(&mut self) {
         self.velocity = self.velocity.zero_like();
     }

@@ -8,6 +8,7 @@ mod certificate;
 mod estimate;
 mod monotonicity;
 mod probe;
+mod ray;
 mod underflow;
 mod weak;
 
@@ -181,16 +182,18 @@ impl<V: Vector, W: Vector> Judge<V, W> {
 
     /// Keeps x as the point to return, if it has the least residual so far.
     pub(super) fn rank(&mut self, problem: &Oracle<V, W>, x: &V) {
-        if problem.problem.selection.is_none() {
-            problem.keep_if_best(x, self.residual_at(problem, x));
+        if problem.problem.selection.is_none() && !deadline::is_interrupted() {
+            problem.best.keep_if_better(x, self.residual_at(problem, x));
         }
     }
 
     /// The same for the best of the last few sweeps.
     pub(super) fn rank_window(&mut self, problem: &Oracle<V, W>) {
-        if let Some(x) = self.window.take() {
+        if let Some(x) = self.window.take().filter(|_| !deadline::is_interrupted()) {
             let residual = problem.uncounted(|problem| self.residual.at(problem, x));
-            problem.keep_if_best(x, residual.unwrap_or(f64::INFINITY));
+            problem
+                .best
+                .keep_if_better(x, residual.unwrap_or(f64::INFINITY));
         }
     }
 
@@ -211,9 +214,9 @@ impl<V: Vector, W: Vector> Judge<V, W> {
             self.drift.forget();
             return None;
         }
-        let Certificate { radius, evidence } = certificate::conflict(seen)
-            .filter(|_| self.has_split)
-            .or_else(|| self.drift.observe(seen))?;
+        let conflict = certificate::conflict(seen).filter(|_| self.has_split);
+        let is_drift = conflict.is_none();
+        let Certificate { radius, evidence } = conflict.or_else(|| self.drift.observe(seen))?;
         // The residual is the length of a step with λ = 1, so it does not shrink with the sweeps'.
         if radius < 1.0 && radius < self.residual_at(problem, seen.point) {
             return None;
@@ -225,6 +228,19 @@ impl<V: Vector, W: Vector> Judge<V, W> {
             return Some(Judgement::Stuck(
                 "the sweeps do not approach a solution".into(),
             ));
+        }
+        if is_drift
+            && let Some(distance) = ray::end_of_drift(
+                problem,
+                seen.point,
+                self.drift.travel(seen.point),
+                seen.step,
+                seen.displacement.norm(),
+            )
+        {
+            return Some(Judgement::Stuck(format!(
+                "the sweeps are too slow along a weak direction, in which the set ends or the force turns within a distance of {distance:.0e}"
+            )));
         }
         Some(
             match weakness(problem, seen.point, seen.step).root_distance {

@@ -108,7 +108,9 @@ impl<V: Vector> PrimalDual<V> {
         self.unranked = 0;
         if problem.problem.selection.is_none() {
             let residual = problem.uncounted(|_| self.rounds.residual(Boxed::new(x.clone())));
-            problem.keep_if_best(x, residual.unwrap_or(f64::INFINITY));
+            problem
+                .best
+                .keep_if_better(x, residual.unwrap_or(f64::INFINITY));
         }
     }
 
