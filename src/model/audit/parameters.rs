@@ -52,7 +52,7 @@ pub(super) fn check(
     };
     warnings.retain(|warning| !estimates.contains(warning));
     let entry = catalogue().iter().find(|entry| entry.id() == method.name());
-    if entry.is_none() && method.name() != "auto" {
+    if method.name() == "recurrence" {
         warnings.insert(0, "not tested, since a recurrence states no ranges".into());
     }
     warnings.extend(error.map(|error| format!("not tested, since {error}")));
@@ -60,7 +60,11 @@ pub(super) fn check(
         return (Verdict::Warning, warnings.join("; "));
     }
     let Some(entry) = entry else {
-        return (Verdict::Holds, "it has none to test".into());
+        let detail = match method.name() {
+            "auto" => "it has none to test",
+            _ => "its start gave no warning; only what the method itself tests was tested",
+        };
+        return (Verdict::Holds, detail.into());
     };
     let mut caveats = observed
         .caveats
