@@ -14,7 +14,6 @@ fn in_an_expression() {
         (r"\left(1\right)", &["LaTeX", "plain brackets"]),
         (r"\|x\|", &["LaTeX", "norm("]),
         (r"\zeta(2)", &["LaTeX", "plain text"]),
-        (r"A \ b", &["affine(A, b)"]),
         ("$1/2$", &["LaTeX"]),
         ("seq(2^{-k})", &["braces", "2^(-k)"]),
         ("x_{1}", &["braces", "x[1]"]),

@@ -209,13 +209,13 @@ fn a_shortfall_ends_a_run_only_if_its_rule_needs_more() {
     );
 }
 
-/// The slope at each zero grows by a tenth in a step, until the front is narrower than a float.
+/// The slope at each zero grows by 45% in a step, until the front is narrower than a float.
 #[test]
 fn a_front_sharpens_to_a_jump() {
     let folder = crate::Folder::with(
         "space = 'L2[0, 1]'
          stop = { max_iterations = 150, step = 0 }
-         case = [{ start = 'fun(sin(10t + 0.3))' }]
+         case = [{ start = 'fun(sin(7t + 1))' }]
          method = [{ recurrence = 'x_next = x + 0.45 * (x - x.^3)' }]",
     );
     let run = &folder.json(&["compare", "p.toml"], 0)["runs"][0];

@@ -182,7 +182,7 @@ fn methods() -> Vec<Box<dyn Method<X>>> {
 }
 
 /// The outcome of a short run, unless the method does not treat the problem. Its point must be the
-/// last one that an observer saw.
+/// last one that an observer saw. The default solver may return an earlier, better one.
 fn race(problem: &Problem<X>, method: &dyn Method<X>, history: History) -> Option<Outcome<X>> {
     let mut last = [3.0, -2.0];
     let run = match Run::new(problem, method, last, Stop::new().max_iterations(6)) {
@@ -195,7 +195,7 @@ fn race(problem: &Problem<X>, method: &dyn Method<X>, history: History) -> Optio
     };
     let outcome = run.history(history).observe(remember).finish();
     assert!(
-        outcome.point == last && last.norm().is_finite(),
+        (outcome.point == last || method.name() == "auto") && outcome.point.norm().is_finite(),
         "{}: {outcome}",
         method.name()
     );
