@@ -6,10 +6,15 @@ use crate::formula::{Tree, chain};
 use crate::model::code::number::{Leaf, Number};
 use crate::model::code::scope::{Scope, Source};
 use crate::model::space::Point;
-use smallvec::SmallVec;
+use std::cell::Cell;
 
 /// The places at which an entrywise map of sequences or functions is read.
 const PLACES: usize = 48;
+
+thread_local! {
+    /// The room of the last pass, so that a run under way allocates nothing.
+    static ROOM: Cell<Vec<ErrorBound>> = const { Cell::new(Vec::new()) };
+}
 
 impl Rounding {
     pub(super) fn bound(&self, scope: &Scope, by_entries: bool) -> ErrorBound {
@@ -17,13 +22,16 @@ impl Rounding {
             steps: &self.steps,
             scope,
             by_entries,
-            bounds: SmallVec::new(),
+            bounds: ROOM.take(),
         };
         for (value, rule) in &self.steps {
             let bound = pass.step(value, rule).unwrap_or_default();
             pass.bounds.push(bound);
         }
-        pass.bounds.pop().unwrap_or_default()
+        let last = pass.bounds.pop().unwrap_or_default();
+        pass.bounds.clear();
+        ROOM.set(pass.bounds);
+        last
     }
 }
 
@@ -75,7 +83,7 @@ struct Pass<'a> {
     steps: &'a [(Value, Propagation)],
     scope: &'a Scope<'a>,
     by_entries: bool,
-    bounds: SmallVec<[ErrorBound; 16]>,
+    bounds: Vec<ErrorBound>,
 }
 
 impl Pass<'_> {
