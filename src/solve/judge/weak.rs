@@ -11,11 +11,11 @@
 
 use super::probe::{attempt, inside_and_value};
 use crate::error::Result;
-use crate::numeric::ratio_or;
+use crate::numeric::{deadline, ratio_or};
 use crate::problem::{Target, Vi};
 use crate::run::Oracle;
 use crate::solve::thresholds::GAP_AT_ROUNDING;
-use crate::space::{Vector, normalize};
+use crate::space::{Sealed, Vector, normalize};
 
 /// The length of a secant, as a share of ‖x‖. It is about √ε, and a tenth of the error at which a
 /// warning begins.
@@ -60,6 +60,10 @@ const LINEAR_SHARES: [f64; 3] = [1.0, 0.6, 0.3];
 /// A gradient of slope 1 has ‖Δ‖² ≤ ⟨Δ, step⟩ for its change Δ over a step. A change over this
 /// multiple of that is a rotation, which can remove a defect without lowering it along the step.
 const MOST_ROTATION: f64 = 10.0;
+
+/// The counted work after which a probe in ℓ² or L² makes no further evaluation. It is a fraction of a second.
+/// A defect of rounding errors has no smooth tail, so in ℓ² a secant along it can cost more than the run.
+const MOST_WORK: u64 = 1 << 27;
 
 #[derive(Clone)]
 struct Defect<V, W> {
@@ -127,6 +131,8 @@ struct DefectMap<'a, 'p, V, W> {
     steps: [f64; 2],
     /// The factor of the second part, about 1/‖A‖.
     weight: f64,
+    /// The count of work at which the probe ends.
+    last_work: u64,
 }
 
 impl<'a, 'p, V: Vector, W: Vector> DefectMap<'a, 'p, V, W> {
@@ -141,6 +147,7 @@ impl<'a, 'p, V: Vector, W: Vector> DefectMap<'a, 'p, V, W> {
             problem,
             steps: [first?.unwrap_or(step), 1.0],
             weight: 1.0,
+            last_work: deadline::work_done().saturating_add(MOST_WORK),
         };
         let Some(split) = &problem.problem.split else {
             return Ok(map);
@@ -158,6 +165,9 @@ impl<'a, 'p, V: Vector, W: Vector> DefectMap<'a, 'p, V, W> {
     }
 
     fn at(&self, x: &V) -> Option<Defect<V, W>> {
+        if x.coordinates(Sealed).is_none() && deadline::work_done() > self.last_work {
+            return None;
+        }
         let problem = self.problem.problem;
         attempt(self.problem, || {
             let first = vi_defect(&problem.vi, self.steps[0], x)?;
