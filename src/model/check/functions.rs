@@ -34,6 +34,8 @@ pub(super) struct Call {
     arguments: Vec<Argument>,
     /// The binders that were open at the call.
     binders: Counts,
+    /// The words that tell this call from others, for the seeds of random tables in the body.
+    pub(super) site: Vec<u64>,
 }
 
 #[derive(Default)]
@@ -105,6 +107,7 @@ impl Checker {
         &mut self,
         name: &str,
         arguments: &[Expression],
+        at: Option<Span>,
         wanted: Space,
     ) -> Result<Checked> {
         let NamedFunction { parameters, body } = self.functions.written[name].clone();
@@ -137,6 +140,7 @@ impl Checker {
         let call = Call {
             arguments: bound,
             binders: self.functions.binders,
+            site: at.map_or(Vec::new(), |at| self.site(at)),
         };
         self.inside(&format!("{name}(…)"), &body, Some(call), |checker| {
             checker.used(&body, wanted)
@@ -145,7 +149,10 @@ impl Checker {
 
     /// Whether a parameter hides the variable of its name, which it does unless the body has bound that anew.
     pub(super) fn parameter(&mut self, name: &str, is_variable: bool) -> Result<Option<Checked>> {
-        let Some(Call { arguments, binders }) = &self.functions.call else {
+        let Some(Call {
+            arguments, binders, ..
+        }) = &self.functions.call
+        else {
             return Ok(None);
         };
         let now = self.functions.binders;

@@ -207,7 +207,7 @@ impl Checker {
 
     fn node(&mut self, expression: &Expression, wanted: Space) -> Result<Checked> {
         if let Some((name, arguments)) = self.overridden(expression) {
-            return self.apply_function(&name, arguments, wanted);
+            return self.apply_function(&name, arguments, expression.span, wanted);
         }
         let typed = match expression.node() {
             Node::Word(_) => return Err(Fault::new("text in quotes belongs in load(…)")),

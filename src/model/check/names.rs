@@ -397,7 +397,7 @@ impl Checker {
                 .map(Into::into);
         }
         if self.has_function(name) {
-            return self.apply_function(name, arguments, wanted);
+            return self.apply_function(name, arguments, at, wanted);
         }
         if let Some(form) = self.host.as_ref().and_then(|host| host.form(name)) {
             return Err(Fault::new(format!(

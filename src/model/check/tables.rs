@@ -3,7 +3,7 @@
 
 use super::{Checked, Checker, calls};
 use crate::model::expression::{Builtin, Expression};
-use crate::model::fault::{At, Fault, Result};
+use crate::model::fault::{At, Fault, Result, Span};
 use crate::model::limits;
 use crate::model::space::Space;
 use crate::model::table::{Matrix, Readings};
@@ -67,19 +67,25 @@ impl Checker {
         self.table(shape, || value, wanted)
     }
 
+    /// The words for a place: those of the call of a named function around it, if there is one, then
+    /// the key or the definition that it stands in, and its distance from the start of that.
+    pub(super) fn site(&self, at: Span) -> Vec<u64> {
+        let (name, start) = &self.owner;
+        let call = self.functions.call.iter().flat_map(|call| &call.site);
+        call.copied()
+            .chain(name.bytes().map(u64::from))
+            .chain([at.0.wrapping_sub(*start) as u64])
+            .collect()
+    }
+
     /// The generator of a call. Its seed comes from the model's, from the key or the definition that
     /// the call stands in, and from its place there. A call with no place takes its number instead.
     fn generator(&mut self, (call, serial): (&Expression, usize)) -> Random {
         let words: Vec<u64> = match call.span {
             Some(span) => {
-                let (name, start) = &self.owner;
-                let place = [span.0.wrapping_sub(*start)]
-                    .into_iter()
-                    .chain((serial > 0).then_some(serial));
-                name.bytes()
-                    .map(u64::from)
-                    .chain(place.map(|word| word as u64))
-                    .collect()
+                let mut words = self.site(span);
+                words.extend((serial > 0).then_some(serial as u64));
+                words
             }
             None => {
                 let known = self.draws.iter().position(|draw| draw.is(call));
@@ -165,6 +171,12 @@ impl Checker {
         wanted: Space,
     ) -> Result<Checked> {
         calls::count(builtin, arguments)?;
+        if self.frame.is_some() && self.x.is_some() {
+            self.simplifier.note(format!(
+                "`{}` is drawn once, and has the same numbers in every iteration",
+                builtin.name()
+            ));
+        }
         if matches!(builtin, Builtin::Spikes | Builtin::Permutation) {
             return self
                 .random_places(builtin, arguments, call, wanted)
