@@ -192,6 +192,14 @@ impl Checker {
             self.functions.uses.variables += 1;
             return Ok(Typed::new(Op::Variable(variable), [], Type::Number).into());
         }
+        if self.functions.call.is_some()
+            && self.defines(name)
+            && self.locals().any(|local| local == name)
+        {
+            self.simplifier.note(format!(
+                "in a named function, `{name}` is the name of [let], and not the method's own; to use that one, pass it as an argument"
+            ));
+        }
         if let Some(local) = self.local(name)? {
             self.functions.uses.x += 1;
             return Ok(local.into());
