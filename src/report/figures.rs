@@ -47,7 +47,7 @@ fn banded(label: Label, spreads: &[(f64, Spread)]) -> Line {
 }
 
 /// One line for the curves of several seeds. A run that has ended keeps its last value, and the median
-/// ends when half of the runs have.
+/// ends when more than half of the runs have.
 fn over_seeds(label: Label, mut curves: Vec<Points>) -> Line {
     curves.retain(|curve| !curve.is_empty());
     let end = |curve: &Points| curve[curve.len() - 1].0;
@@ -68,7 +68,9 @@ fn over_seeds(label: Label, mut curves: Vec<Points>) -> Line {
             .map(|&(x, _)| (x, at(x)))
             .collect::<Vec<_>>(),
     );
-    let half_ended = Spread::of(curves.iter().map(end)).median;
+    let mut ends = Vec::from_iter(curves.iter().map(end));
+    ends.sort_by(f64::total_cmp);
+    let half_ended = ends.get(ends.len() / 2).copied().unwrap_or(0.0);
     line.points
         .truncate(line.points.partition_point(|point| point.0 < half_ended) + 1);
     line
