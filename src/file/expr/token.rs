@@ -170,7 +170,7 @@ pub fn tokens(source: &str, place: &dyn Fn(usize, usize) -> Span) -> Result<Vec<
             let fault = place(from, from + first.len_utf8())
                 .fault(format!("unexpected character {first:?}"));
             match first {
-                ';' => fault.help("write a matrix as [[1, 2], [3, 4]]"),
+                ';' => fault.help("write a matrix as [[1, 2], [3, 4]], and each statement on a line of its own"),
                 '|' | '‖' => fault.help("write abs(…) or norm(…)"),
                 '@' if source[from + 1..].trim_start().starts_with('(') => fault.help("there are no function handles: write the expression itself, in x for a map, or as fun(sin(t)) or seq(1/k)"),
 '@' => fault.help("write A * x"),

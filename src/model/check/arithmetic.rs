@@ -386,10 +386,12 @@ impl Checker {
             }
             (_, Multiply, _) => Err(refusal("multiply", &a, &b)
                 .help("write `.*` to multiply term by term, or dot(a, b) for the inner product")),
-            (_, Divide, _) => {
-                Err(refusal("divide", &a, &b).help("write `./` to divide term by term"))
-            }
-            _ => Err(refusal("form a power of", &a, &b).help("write `.^` for powers term by term")),
+            (_, Divide, _) => Err(refusal("divide", &a, &b).help(
+                "write `./` to divide term by term, or A * inv(B) for a quotient of matrices",
+            )),
+            _ => Err(refusal("form a power of", &a, &b).help(
+                "write `.^` for powers term by term, or A * A and inv(A) for those of a matrix",
+            )),
         }
     }
 

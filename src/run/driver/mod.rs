@@ -294,7 +294,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
             && self.oracle.problem.vi.term.is_some()
             && !self.oracle.tally.has_resolved.get()
         {
-            self.oracle.warn("the method never used the problem's penalty: it needs the resolvent J in place of the projection P");
+            self.oracle.warn("the method never used the problem's penalty: unless it has its own formula for that, it needs the resolvent J in place of the projection P");
         }
         let tally = self.oracle.tally;
         Outcome {
