@@ -136,3 +136,43 @@ fn a_name_has_a_value_if_every_path_assigns_one() {
         );
     }
 }
+
+#[test]
+fn each_call_draws_anew_and_a_name_draws_once() {
+    let lets =
+        "'noise(a)' = 'uniform(-a, a)'\nu = 'noise(1)'\nv = 'noise(1)'\n'with_u(a)' = 'a * u'";
+    for (difference, is_zero) in [
+        ("u - v", false),
+        ("noise(1) - noise(1)", false),
+        ("u - u", true),
+        ("with_u(1) - with_u(1)", true),
+    ] {
+        let (point, _) = step(lets, &format!("x_next = abs({difference})"));
+        assert_eq!(point == "[0.0,0.0]", is_zero, "{difference}: {point}");
+    }
+}
+
+#[test]
+fn what_a_recurrence_may_not_expect_is_noted() {
+    for (lets, recurrence, note) in [
+        (
+            "",
+            "x_next = x + normal(0, 1)",
+            "same numbers in every iteration",
+        ),
+        (
+            "c = 1\n'f(v)' = 'c * v'",
+            "c = 2\nx_next = f(x)",
+            "`c` is the name of [let]",
+        ),
+    ] {
+        let output = problem(lets, recurrence)
+            .command(&["compare", "p.toml"])
+            .output()
+            .unwrap();
+        assert_has(
+            &String::from_utf8_lossy(&[output.stdout, output.stderr].concat()),
+            &[note],
+        );
+    }
+}
