@@ -16,7 +16,8 @@ const TOLERANCE: f64 = 1e-13;
 const LEAST_ROUNDINGS: f64 = 16.0;
 const RESTING_ROUNDINGS: f64 = 4.0;
 
-/// After this many sweeps, the caller may look for a reason why they will never end.
+/// After this many sweeps, the caller may look for a reason why they will never end, or for the answer
+/// by another method.
 const SUSPECT_AFTER: usize = 200;
 
 /// The passes over a vector in one sweep, with two simple resolvents.
@@ -44,13 +45,14 @@ impl<V: Vector> Dykstra<V> {
         }
     }
 
-    /// Moves x to the resolvent of the sum, which errors call `what`.
+    /// Moves x to the resolvent of the sum, which errors call `what`. If the sweeps are slow, `inspect`
+    /// gets their point and the original x, and returns whether it has moved the latter to the answer.
     pub(crate) fn run(
         &self,
         what: &str,
         x: &mut V,
         resolve: Resolve<V>,
-        inspect: &dyn Fn(&V) -> Result<()>,
+        inspect: &dyn Fn(&V, &mut V) -> Result<bool>,
     ) -> Result<()> {
         self.work.with(|kept| {
             let [p, q, y] = kept.get_or_insert_with(|| std::array::from_fn(|_| x.zero_like()));
@@ -78,7 +80,12 @@ impl<V: Vector> Dykstra<V> {
                     return Ok(());
                 }
                 if sweep == SUSPECT_AFTER {
-                    inspect(x)?;
+                    // The sweeps keep x + p + q constant.
+                    y.combine([(1.0, &*x), (1.0, &*p), (1.0, &*q)]);
+                    if inspect(x, y)? {
+                        std::mem::swap(x, y);
+                        return Ok(());
+                    }
                 }
             }
             Err(Error::Unresolved {

@@ -3,6 +3,7 @@
 
 use super::linear::LinearSet;
 use super::{ActiveSet, Constraints, Dykstra, Face, Set, written_out};
+use crate::complementarity::Conic;
 use crate::error::{Error, Result, require};
 
 use crate::operator::Scratch;
@@ -16,6 +17,9 @@ const SHARP: f64 = 1e-6;
 
 /// Half-spaces that meet this many times further out than the sets are parallel but for rounding.
 const TOO_FAR: f64 = 1e9;
+
+/// The most unknowns for the interior point method, whose matrices may be dense.
+const MOST_INTERIOR_UNKNOWNS: usize = 2000;
 
 /// The points that lie in both of two sets. Nest it for more.
 ///
@@ -70,6 +74,21 @@ impl<V: Vector> Intersection<V> {
         })
     }
 
+    /// Projects by the interior point method, if the intersection is a set of ℝⁿ with a cone in it. A
+    /// plane that is nearly tangent to a cone makes the sweeps very slow.
+    fn project_with_cones(&self, x: &mut V) -> Option<()> {
+        let entries = x
+            .coordinates(Sealed)
+            .filter(|entries| entries.len() <= MOST_INTERIOR_UNKNOWNS)?;
+        let set = self.constraints(x).filter(|set| !set.cones.is_empty())?;
+        let identity = Vec::from_iter((0..entries.len()).map(|j| vec![(j, 1.0)]));
+        let offset = Vec::from_iter(entries.iter().map(|entry| -entry));
+        let conic = Conic::new(&identity, &offset, &set.with_pairs_joined(), &[])?;
+        let nearest = conic.solve(None, &entries)?;
+        x.set_coordinates(Sealed, &mut nearest.x.into_iter());
+        Some(())
+    }
+
     /// Whether half-spaces around the two sets, taken near x, leave no point within reach.
     fn look_disjoint(&self, x: &V) -> Result<bool> {
         let mut faces = Vec::new();
@@ -111,11 +130,11 @@ impl<V: Vector> Set<V> for Intersection<V> {
         }
         let step =
             |which: usize, x: &V, d: &V, out: &mut V| self.sets[which].project_step(x, 1.0, d, out);
-        let inspect = |x: &V| {
+        let inspect = |x: &V, original: &mut V| {
             if self.look_disjoint(x)? {
                 Err(Error::empty("the two sets of the intersection do not meet"))
             } else {
-                Ok(())
+                Ok(self.project_with_cones(original).is_some())
             }
         };
         self.dykstra

@@ -218,3 +218,14 @@ fn terms_that_do_not_fit_are_refused() {
         assert_has(&folder.text(&["solve", "p.toml"], 2), &[cause]);
     }
 }
+
+/// The planes x₁ − x₂ = c and x₃ = 1 meet the cone where x₁ + x₂ ≥ 1/c.
+#[test]
+fn planes_that_are_nearly_tangent_to_the_cone() {
+    for c in [0.5, 0.1, 0.01] {
+        converges(&format!(
+            "space = 'R^3'; solution = '[1/{c} + {c}, 1/{c} - {c}, 2]/2'; vi.operator = 'x'; \
+             vi.set = 'intersect(cone, hyperplane([1, -1, 0], {c}), hyperplane([0, 0, 1], 1))'"
+        ));
+    }
+}
