@@ -36,7 +36,6 @@ pub use functionals::Functionals;
 pub use kernel::Kernel;
 pub(crate) use linear::infallible_forms;
 pub use linear::{Linear, from_closures};
-#[cfg(feature = "files")]
 pub(crate) use map::blend_diagonal;
 pub(crate) use map::check_value;
 pub use map::{Affine, Derivative, Operator};
