@@ -134,7 +134,7 @@ fn what_has_no_value_is_named() {
         ("R^5", "spikes(6)", "5 places"),
         ("R^(4, 4)", "ssim(ones, ones)", "11×11"),
         ("R^(4, 4)", "convolve(ones(3), 'circ')", "circular"),
-        ("R^(2, 3)", "ones * ones(2, 3)", "product of matrices"),
+        ("R^(2, 3)", "ones(2, 3) * ones(2, 3)", "product of matrices"),
         ("L2[0, 1]", "norm(fun(t^-0.2), inf)", "no bound"),
     ] {
         assert_has(
