@@ -118,9 +118,13 @@ fn a_drift_that_ends_further_out_is_no_certificate() {
         "space = 'l2'; vi.operator = 'diag(if(k < 2, 1e9, 1e-6)) * x - [1e9, 1]'",
         "space = 'l2'; vi.operator = '[1e9 * (x[1] - 1), tanh(x[2] - 1e5)]'",
         "space = 'l2'; vi = { operator = '[1e9 * (x[1] - 1), -1]', penalty = 'distance(ball(0, 1e4), 2)' }",
+        "space = 'l2'; vi.set = 'halfspace([0, 1], 0)'; split.set = 'halfspace([1e-7, -1], -1)'",
     ] {
-        let run = run_in(&Folder::new(), file, &["--max-iterations", "2000"]);
-        assert_ne!(run["status"], "infeasible", "{file}: {run}");
+        let run = run(file);
+        assert!(
+            run["status"] == "stalled" || run["status"] == "converged",
+            "{file}: {run}"
+        );
     }
 }
 

@@ -229,6 +229,11 @@ impl<V: Vector, W: Vector> Judge<V, W> {
                 "the sweeps do not approach a solution".into(),
             ));
         }
+        if is_drift && !ray::can_drift(problem.problem) {
+            return Some(Judgement::Stuck(
+                "the sweeps are too slow, since the sets are nearly parallel here".into(),
+            ));
+        }
         if is_drift
             && let Some(distance) = ray::end_of_drift(
                 problem,

@@ -6,6 +6,7 @@
 //! solution may lie before that point.
 
 use super::probe::attempt;
+use crate::problem::{Problem, Target};
 use crate::run::Oracle;
 use crate::solve::thresholds::GAP_AT_ROUNDING;
 use crate::space::{Vector, normalize, validate};
@@ -33,6 +34,14 @@ const AFFINE_SHARE: f64 = 1e-2;
 
 /// The shares of the way to twice the distance at which that is tested.
 const BETWEEN: [f64; 3] = [0.17, 0.41, 0.63];
+
+/// Whether the problem has more than sets. Steps toward sets alone minimise a sum of squared distances.
+/// That is bounded below, so they cannot keep their length for ever.
+pub(super) fn can_drift<V: Vector, W: Vector>(problem: &Problem<V, W>) -> bool {
+    problem.vi.has_force()
+        || (problem.split.as_ref())
+            .is_some_and(|split| !matches!(&split.target, Target::Vi(vi) if !vi.has_force()))
+}
 
 /// The distance from x at which a drift along `travel` has ended, if it does. The drift moves by
 /// `speed` in a sweep whose λ is `step`.
