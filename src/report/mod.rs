@@ -18,6 +18,7 @@
 //! ```
 
 mod axes;
+mod choices;
 mod comparison;
 mod digest;
 mod escape;
