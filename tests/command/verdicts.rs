@@ -224,3 +224,14 @@ fn a_run_that_stops_short_returns_its_best_point() {
         assert!((number(&run, "residual") - 0.5_f64.tanh()).abs() < 1e-15);
     }
 }
+
+#[test]
+fn a_run_with_dual_variables_returns_its_best_point() {
+    let file = "space = 'l2'; case = [{ start = [1.5, 1] }]; \
+        vi = { operator = '-tanh(x - unit(1))', penalty = 'l1(1e-3, diag(if(k < 3, 1, 0)))' }";
+    let run = run_in(&Folder::new(), file, &["--max-iterations", "40"]);
+    assert!(
+        (number(&run, "norm") - 1.5_f64.hypot(1.0)).abs() < 1e-15,
+        "{run}"
+    );
+}

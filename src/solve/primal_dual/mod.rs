@@ -56,7 +56,7 @@ pub(super) fn step<V: Vector, W: Vector>(
     let newton = Newton::new(setup);
     let solver = Rc::new(RefCell::new(PrimalDual {
         rounds: rounds.map_err(|failure| failure.error)?,
-        unranked: 0,
+        unranked: RANKING_PERIOD,
         sweeps_left: newton.as_ref().map_or(0, Newton::cost_in_sweeps),
         newton,
         tolerance: (setup.stop.residual.unwrap_or(0.0), setup.stop.is_relative),
@@ -70,6 +70,10 @@ pub(super) fn step<V: Vector, W: Vector>(
 impl<V: Vector> PrimalDual<V> {
     /// Makes one step from `x`, and writes its point. Returns whether that is the answer.
     fn advance<W: Vector>(&mut self, problem: &Oracle<V, W>, x: &V, next: &mut V) -> bool {
+        if self.unranked >= RANKING_PERIOD {
+            self.rank(problem, x);
+        }
+        self.unranked += 1;
         let is_solved = match self.newton.as_mut().filter(|_| self.sweeps_left == 0) {
             None => {
                 self.sweeps_left = self.sweeps_left.saturating_sub(1);
@@ -95,10 +99,6 @@ impl<V: Vector> PrimalDual<V> {
             .get()
             .into_iter()
             .for_each(|x| assign(next, x));
-        self.unranked += 1;
-        if !is_solved && self.unranked >= RANKING_PERIOD {
-            self.rank(problem, next);
-        }
         is_solved
     }
 
