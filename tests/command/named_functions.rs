@@ -176,3 +176,23 @@ fn what_a_recurrence_may_not_expect_is_noted() {
         );
     }
 }
+
+#[test]
+fn a_random_name_in_two_sizes_is_noted() {
+    for (noise, value, is_noted) in [
+        ("normal(0, 1)", "norm(noise)", true),
+        ("normal(0, 1)", "norm(b - noise)", false),
+        ("normal(0, 1, 3, 1)", "norm(noise)", false),
+    ] {
+        let lets = format!("H = 'ones(3, 2)'\nnoise = '{noise}'\nb = 'H * [1, 2] + noise'");
+        let folder = problem(&lets, &format!("x_next = {value} * H' * b"));
+        let output = folder.command(&["compare", "p.toml"]).output().unwrap();
+        let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        assert_eq!(
+            text.contains("`noise` is random and has no shape"),
+            is_noted,
+            "{text}"
+        );
+        assert!(!text.contains("error"), "{text}");
+    }
+}

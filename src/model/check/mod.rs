@@ -14,11 +14,13 @@
 //! | `matrices` | matrices as points and as operators; solves and decompositions |
 //! | `measures` | norms, means and the quality of a signal, from plainer operations |
 //! | `parts` | lists, slices, and the parts of a product |
+//! | `draws` | the note on a random name that has two sizes |
 //! | `tables` | tables of a given shape, and the seeds of random ones |
 
 mod arithmetic;
 mod calls;
 mod convert;
+mod draws;
 mod functions;
 mod matrices;
 mod measures;
@@ -123,6 +125,7 @@ pub(crate) struct Checker {
     owner: (String, usize),
     /// The random calls without a span, in the order in which they were first met.
     draws: Vec<Expression>,
+    sizes: draws::Sizes,
     /// The space of x, where x has a meaning.
     x: Option<Space>,
     /// The other variables that have a meaning.
@@ -149,6 +152,7 @@ impl Checker {
             definitions: Default::default(),
             owner: Default::default(),
             draws: Vec::new(),
+            sizes: Default::default(),
             x: None,
             variables: &[],
             frame: None,

@@ -147,6 +147,9 @@ impl Checker {
     pub(crate) fn check_unused(&mut self, spaces: &[Space], names: &HashSet<String>) -> Result<()> {
         use Variable::{K, N, S, T};
         self.refuse_recursion()?;
+        self.sizes
+            .notes()
+            .for_each(|note| self.simplifier.note(note));
         let written = self.definitions.written.clone();
         let mut mentioned = HashSet::new();
         written
@@ -209,7 +212,13 @@ impl Checker {
             return Ok(Typed::new(Op::Unknown, [], Type::Vector(space)).into());
         }
         match self.definitions.written.get(name).cloned() {
-            Some((_, value)) => self.defined(name, &value, wanted),
+            Some((_, value)) => {
+                let checked = self.defined(name, &value, wanted)?;
+                if let Some(Type::Vector(space)) = checked.ty() {
+                    self.sizes.record(name, &self.owner.0, space);
+                }
+                Ok(checked)
+            }
             None => self.built_in(name, wanted),
         }
     }

@@ -194,6 +194,9 @@ impl Checker {
                 "`normal` needs a finite mean, and a finite deviation that is not negative",
             ));
         }
+        if arguments.len() == 2 {
+            self.sizes.watch(&self.owner.0);
+        }
         let mut random = self.generator(call);
         let draw = move || {
             if is_uniform {
