@@ -223,7 +223,7 @@ fn a_checkpoint_has_the_last_iterate_of_a_run_that_is_held() {
     use hilbert_vi::file::ProblemFile;
     use hilbert_vi::run::{Checkpoint, History};
     use hilbert_vi::{Run, Status};
-    let file = ProblemFile::parse(ENDLESS).unwrap();
+    let file = ProblemFile::parse(&format!("solution = [1, 0]\n{ENDLESS}")).unwrap();
     let (problem, start) = (file.problem(), &file.cases()[0].1);
     let checkpoint = Checkpoint::default();
     let take = || checkpoint.take(start.point(), Status::TimeLimit);
@@ -244,6 +244,7 @@ fn a_checkpoint_has_the_last_iterate_of_a_run_that_is_held() {
         (Status::TimeLimit, 4, 3)
     );
     assert_eq!(kept.point.values(2)[0].1, 4.0);
+    assert_eq!(kept.distance, Some(5.0));
     let last = run.finish();
     let kept = take();
     assert_eq!(

@@ -2,6 +2,7 @@
 
 use super::Run;
 use super::ending::stops_short;
+use crate::numeric::deadline;
 use crate::run::{Counts, Measured, Outcome, Status};
 use crate::space::Vector;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -134,16 +135,22 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
         let has_ended = end.is_some();
         let (status, cause) = end.unwrap_or((Status::Interrupted, None));
         let tally = &self.oracle.tally;
-        let mut kept = checkpoint.kept();
-        // The old copy goes first, so that there is never room needed for two.
-        *kept = None;
         // A copy's measures are those of the last iterate, so it must then hold that point.
         let best = self.oracle.best.0.borrow();
         let best = best
             .as_ref()
             .filter(|best| best.is_ahead && stops_short(status) && self.measures.values.is_empty());
+        let point = best.map_or(&self.x, |best| &best.point);
+        // This may be slow, so the old copy stays until it is known.
+        let distance = (self.oracle.problem.solution.as_ref())
+            .map(|solution| point.distance(solution))
+            .filter(|distance| distance.is_finite() && !deadline::has_cut());
+        let mut kept = checkpoint.kept();
+        // The old copy goes first, so that there is never room needed for two.
+        *kept = None;
         let outcome = Outcome {
             cause,
+            distance,
             counts: Counts {
                 iterations: self.iterations,
                 evaluations: tally.evaluations.get(),
@@ -166,7 +173,7 @@ impl<'a, V: Vector, W: Vector> Run<'a, V, W> {
                 })
                 .collect(),
             budget: self.fixed_budget,
-            ..Outcome::at(best.map_or(&self.x, |best| &best.point).clone(), status)
+            ..Outcome::at(point.clone(), status)
         };
         *kept = Some((outcome, has_ended));
         self.clock.exclude(began.elapsed());
