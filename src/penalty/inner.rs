@@ -10,7 +10,6 @@ use super::splitting::Splitting;
 use crate::complementarity::{Conic, ConicSolution, Constraints, Norms};
 use crate::error::{Error, Result};
 use crate::numeric::deadline;
-use crate::numeric::lu::SparseRow;
 use crate::operator::Scratch;
 use crate::set::written_out;
 use crate::space::{Boxed, Sealed, Stacked, Vector, assign};
@@ -31,9 +30,6 @@ const RESIDUAL_ACCURACY: f64 = 1e-2;
 /// The steps after which the interior point method is tried. They cost about as much as it does on a
 /// small problem.
 const STEPS_BEFORE_INTERIOR: usize = 200;
-
-/// The most unknowns for that method. Writing out D takes a product for each.
-const MOST_INTERIOR_UNKNOWNS: usize = 2000;
 
 /// The dual step is this share of the inverse of its Lipschitz constant, since ‖D‖ is estimated from
 /// below.
@@ -68,7 +64,7 @@ impl Interior {
     fn new(splitting: &Splitting, like: &Boxed) -> Result<Option<Self>> {
         let set = like
             .coordinates(Sealed)
-            .filter(|entries| entries.len() <= MOST_INTERIOR_UNKNOWNS)
+            .filter(|entries| entries.len() <= Conic::MOST_RESOLVENT_UNKNOWNS)
             .and_then(|entries| match &splitting.set {
                 Some(set) => written_out(set, like),
                 None => Some(Constraints::whole(entries.len())),
@@ -86,11 +82,7 @@ impl Interior {
     /// Moves z to its resolvent, and sets the dual variables. `None` if the method fails.
     fn resolve(&mut self, lambda: f64, z: &mut Boxed, duals: &mut Stacked) -> Option<()> {
         let entries = z.coordinates(Sealed)?;
-        let matrix: Vec<SparseRow> = (0..entries.len())
-            .map(|j| vec![(j, lambda.recip())])
-            .collect();
-        let offset: Vec<f64> = entries.iter().map(|z| -z / lambda).collect();
-        let conic = Conic::new(&matrix, &offset, &self.set, &self.norms.terms)?;
+        let conic = Conic::resolvent(lambda, &entries, &self.set, &self.norms.terms)?;
         let solution = conic.solve(self.last.take(), &entries)?;
         z.set_coordinates(Sealed, &mut solution.x.iter().copied());
         duals.set_coordinates(Sealed, &mut conic.subgradients(&solution).into_iter());

@@ -18,9 +18,6 @@ const SHARP: f64 = 1e-6;
 /// Half-spaces that meet this many times further out than the sets are parallel but for rounding.
 const TOO_FAR: f64 = 1e9;
 
-/// The most unknowns for the interior point method, whose matrices may be dense.
-const MOST_INTERIOR_UNKNOWNS: usize = 2000;
-
 /// The points that lie in both of two sets. Nest it for more.
 ///
 /// In ℝⁿ, boxes, half-spaces, hyperplanes, affine sets, polyhedra and simplices make one sparse
@@ -79,11 +76,9 @@ impl<V: Vector> Intersection<V> {
     fn project_with_cones(&self, x: &mut V) -> Option<()> {
         let entries = x
             .coordinates(Sealed)
-            .filter(|entries| entries.len() <= MOST_INTERIOR_UNKNOWNS)?;
+            .filter(|entries| entries.len() <= Conic::MOST_RESOLVENT_UNKNOWNS)?;
         let set = self.constraints(x).filter(|set| !set.cones.is_empty())?;
-        let identity = Vec::from_iter((0..entries.len()).map(|j| vec![(j, 1.0)]));
-        let offset = Vec::from_iter(entries.iter().map(|entry| -entry));
-        let conic = Conic::new(&identity, &offset, &set.with_pairs_joined(), &[])?;
+        let conic = Conic::resolvent(1.0, &entries, &set.with_pairs_joined(), &[])?;
         let nearest = conic.solve(None, &entries)?;
         x.set_coordinates(Sealed, &mut nearest.x.into_iter());
         Some(())

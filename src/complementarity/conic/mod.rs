@@ -173,6 +173,22 @@ impl Conic {
         });
     }
 
+    /// The most unknowns for which a resolvent is worth finding this way, since the matrices may be dense.
+    pub(crate) const MOST_RESOLVENT_UNKNOWNS: usize = 2000;
+
+    /// The problem whose solution is the resolvent at z of the norms on a set, with the step λ. Without
+    /// norms that is the projection.
+    pub(crate) fn resolvent(
+        lambda: f64,
+        z: &[f64],
+        set: &Constraints,
+        norms: &[Norm],
+    ) -> Option<Self> {
+        let matrix: Vec<SparseRow> = (0..z.len()).map(|j| vec![(j, lambda.recip())]).collect();
+        let offset: Vec<f64> = z.iter().map(|z| -z / lambda).collect();
+        Self::new(&matrix, &offset, set, norms)
+    }
+
     /// Replaces q.
     pub(crate) fn set_offset(&mut self, offset: Vec<f64>) {
         self.offset = offset;
